@@ -1,0 +1,18 @@
+"""Stated limits, well above real use. Past one, input is refused before it can exhaust memory."""
+
+FILE_BYTES = 4 * 2**30
+UNPACKED_BYTES = 4 * 2**30
+# Spreadsheets and JSON arrays are parsed whole, at many times their size.
+WHOLE_DOCUMENT_BYTES = 200 * 2**20
+STUDY_BYTES = 2**20
+STUDY_VALUES = 200_000  # after aliases are expanded
+STUDY_DEPTH = 100
+STATES = 200
+LEVELS = 20
+BLOCK_NESTING = 40
+BLOCKS = 5_000  # after copied assemblies are expanded
+COPIES = 100_000
+PARTS = 10**9
+SIMULATION_RUNS = 10_000_000
+RESAMPLES = 100_000
+BINS = 1_000

@@ -1,0 +1,28 @@
+"""What passes from reading files to making sojourns."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from sojourn.findings import Finding
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """One file's validated rows, or None for a file that is held back, and the findings from reading it.
+
+    `records` is stored as Arrow between runs, so all that is known of the file is in its columns.
+    """
+
+    name: str
+    records: pd.DataFrame | None
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True)
+class History:
+    """The `sojourns` table, every finding that still holds, and the positions of the deliveries left out."""
+
+    sojourns: pd.DataFrame
+    findings: tuple[Finding, ...]
+    held: frozenset[int]

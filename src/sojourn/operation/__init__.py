@@ -1,0 +1,1 @@
+"""The semi-Markov operation process: estimation, sojourn laws, tests and prediction."""

@@ -1,0 +1,1 @@
+"""Families of sojourn laws, behind the interface in `base`."""

@@ -1,0 +1,1 @@
+"""Structures, lifetimes, risk, renewal, optimization and simulation."""

@@ -1,0 +1,56 @@
+"""The plant's equipment, and what each operation state needs of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+UNNAMED = " #"  # no user's name starts with a space
+
+
+@dataclass(frozen=True)
+class Life:
+    """A part's lifetime, with cumulative hazard (rate * t) ** shape. Shape 1 is exponential."""
+
+    rate: float
+    shape: float = 1.0
+
+
+@dataclass(frozen=True)
+class Component:
+    """A kind of part: a `Life` for each reliability level 1..z, and others for some operation states."""
+
+    lives: tuple[Life, ...]
+    in_state: Mapping[str, tuple[Life, ...]] = field(default_factory=dict)
+
+    def life(self, state: str, level: int) -> Life:
+        return self.in_state.get(state, self.lives)[level - 1]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Independent, identical copies of a series of parts, counted by component name."""
+
+    parts: Mapping[str, int]
+    copies: int = 1
+
+
+@dataclass(frozen=True)
+class Gate:
+    """Up while at least so many members are. A member is a gate, or a block with each copy counted."""
+
+    at_least: int
+    members: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Plant:
+    """Blocks and gates share one set of names, and a name is one physical thing wherever it stands.
+
+    `gates` lists each gate after its members. `needs` gives each state's gate, or None where it needs
+    nothing. Gates that the study left unnamed have names that start with `UNNAMED`.
+    """
+
+    levels: int
+    components: Mapping[str, Component]
+    blocks: Mapping[str, Block]
+    gates: Mapping[str, Gate]
+    needs: Mapping[str, str | None]

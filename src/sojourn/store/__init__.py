@@ -1,0 +1,1 @@
+"""Table schemas, versions and publishing."""

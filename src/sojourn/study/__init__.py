@@ -1,0 +1,3 @@
+"""The study file: its schema, loading and messages."""
+
+STUDY_FILE = "study.yaml"

@@ -1,0 +1,49 @@
+"""From a file, text or mapping to a valid `Study`."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from sojourn import limits
+from sojourn.findings import InputError, refuse
+from sojourn.study import STUDY_FILE
+from sojourn.study.document import Document, decode
+from sojourn.study.messages import explain
+from sojourn.study.schema import Study
+
+
+def load_study(source: str | PathLike[str] | Mapping[str, Any]) -> Study:
+    """Load a study from its folder, its file, or a mapping with the same keys. Raises `InputError`."""
+    if isinstance(source, Mapping):
+        return _validate(source, Document("study"))
+    path = Path(source)
+    return parse_study(read_study_file(path / STUDY_FILE if path.is_dir() else path))
+
+
+def parse_study(data: bytes) -> Study:
+    document = Document(STUDY_FILE)
+    return _validate(document.parse(decode(data, STUDY_FILE)) or {}, document)
+
+
+def read_study_file(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(limits.STUDY_BYTES + 1)
+    except OSError as error:
+        message = f"cannot be read ({error.strerror}). Check the path, or start a study with `sojourn init`."
+        raise refuse("no_study", message, str(path)) from None
+
+
+def _validate(content: Any, document: Document) -> Study:
+    if isinstance(content, Mapping):
+        # A section whose lines are all commented out is as good as absent.
+        content = {
+            key: value for key, value in content.items() if value is not None or key not in Study.model_fields
+        }
+    try:
+        return Study.model_validate(content)
+    except ValidationError as error:
+        raise InputError(*explain(error, document)) from None

@@ -1,0 +1,124 @@
+"""A whole study, and the checks that reach across its sections."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from sojourn import limits
+from sojourn.findings import suggestion
+from sojourn.reliability.plant import Plant
+from sojourn.study.assembly import assemble
+from sojourn.study.equipment import BlockSpec, ComponentSpec, StateSpec
+from sojourn.study.log import Log, Window
+from sojourn.study.operation import Fits, Operation
+from sojourn.study.section import Misplaced, Name, Place, Positive, Section, Share
+from sojourn.study.settings import Forecast, Optimize, Renewal, Risk, Simulation, TimeUnits, Uncertainty
+from sojourn.units import SECONDS
+
+FORMAT = 1
+
+
+class Study(Section):
+    """A plant's operation states and equipment, how its log is read, and what to work out."""
+
+    format: int = Field(description="The version of the study format: 1.")
+    title: str | None = Field(None, description="The plant's name in summaries and the report.")
+    time_units: TimeUnits
+    log: Log = Log()
+    window: Window = Window()
+    components: dict[Name, ComponentSpec] = Field(default_factory=dict, description="Kinds of part.")
+    blocks: dict[Name, BlockSpec] = Field(default_factory=dict, description="Physical things.")
+    states: dict[Name, StateSpec] = Field(
+        default_factory=dict, max_length=limits.STATES, description="Left out, they come from the log."
+    )
+    operation: Operation | None = None
+    censoring: Literal["drop", "adjust"] = Field("drop", description="What to do with unfinished sojourns.")
+    fits: Fits = Fits()
+    idle_wear: Share = Field(1.0, description="How fast a block wears while the state does not need it.")
+    horizon: Positive | None = Field(None, description="The planning period in the lifetime unit; a year.")
+    risk: Risk = Risk()
+    renewal: Renewal | None = None
+    optimize: Optimize | None = None
+    simulation: Simulation = Simulation()
+    uncertainty: Uncertainty = Uncertainty()
+    forecast: Forecast = Forecast()
+
+    @cached_property
+    def plant(self) -> Plant | None:
+        return assemble(self.components, self.blocks, self.states)
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        """The declared states; empty where they come from the log."""
+        return tuple(self.states)
+
+    @property
+    def sojourn_unit(self) -> str:
+        return self.time_units.sojourn
+
+    @property
+    def horizon_length(self) -> float:
+        return self.horizon or SECONDS["year"] / SECONDS[self.time_units.lifetime]
+
+    @property
+    def critical_level(self) -> int:
+        return self.risk.critical_level
+
+    @property
+    def permitted(self) -> float:
+        return self.risk.permitted
+
+    @property
+    def seed(self) -> int:
+        return self.simulation.seed
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, format: int) -> int:
+        if format != FORMAT:
+            raise ValueError(f"this Sojourn reads `format: {FORMAT}`. Write that, or upgrade Sojourn.")
+        return format
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for name, place in self._state_references() if self.states else ():
+            if name not in self.states:
+                raise Misplaced(f"'{name}' is not under `states`. {suggestion(name, self.states)}", *place)
+        if self.plant is None:
+            if self.optimize is not None:
+                raise Misplaced(
+                    "the best mix is the one that lasts longest, so it needs equipment. Add `components`, "
+                    "`blocks` and what each state `needs`, or remove `optimize`.",
+                    "optimize",
+                )
+        elif self.critical_level > self.plant.levels:
+            raise Misplaced(
+                f"the components have {self.plant.levels} level(s). Choose from 1 to {self.plant.levels}.",
+                "risk",
+                "critical_level",
+            )
+        return self
+
+    def _state_references(self) -> Iterator[tuple[str, Place]]:
+        for name, component in self.components.items():
+            yield from ((state, ("components", name, "in_state", state)) for state in component.in_state)
+        for value, state in self.log.rename.items():
+            if state not in self.log.unobserved:
+                yield state, ("log", "rename", value)
+        yield from ((state, ("log", "priority", index)) for index, state in enumerate(self.log.priority))
+        operation = self.operation or Operation()
+        yield from ((state, ("operation", "initial", state)) for state in operation.initial)
+        for section, rows in (("operation", operation.transitions), ("fits", self.fits.transitions)):
+            for source, targets in rows.items():
+                yield source, (section, "transitions", source)
+                yield from ((target, (section, "transitions", source, target)) for target in targets)
+        if self.optimize is not None:
+            yield from ((state, ("optimize", "bounds", state)) for state in self.optimize.bounds)
+        single = {
+            ("log", "fill"): self.log.fill,
+            ("forecast", "from_state"): self.forecast.from_state,
+            ("optimize", "keep_mean_sojourn_of"): self.optimize and self.optimize.keep_mean_sojourn_of,
+        }
+        yield from ((state, place) for place, state in single.items() if isinstance(state, str))
