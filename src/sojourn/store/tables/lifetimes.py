@@ -1,6 +1,7 @@
 """Tables of lifetime and risk, to which each model and scenario adds rows."""
 
 from sojourn.store.schema import LIFETIME_UNIT, PROBABILITY, Column, Table
+from sojourn.store.tables.operation import FROM_STATE, TO_STATE
 
 SCENARIO = Column("scenario", "text", "The operating mix: `current`, `optimal` or `attainable`.")
 MODEL = Column("model", "text", "The lifetime model: `mixture`, `restart` or `ageing`.")
@@ -63,5 +64,17 @@ OPTIMUM = Table(
         Column("current_mean_sojourn", "number", "Its mean sojourn now.", "sojourn unit"),
         Column("optimal_mean_sojourn", "number", "The mean sojourn that gives that share.", "sojourn unit"),
         Column("reachable", "boolean", "Whether a change of durations can give the state that share."),
+    ),
+)
+
+OPTIMAL_TRANSITIONS = Table(
+    "optimal_transitions",
+    "The mean sojourn before each transition in the best operating mix. Each scales with its state's.",
+    (
+        SCENARIO,
+        FROM_STATE,
+        TO_STATE,
+        Column("current_mean_sojourn", "number", "The mean sojourn before it now, M_bl.", "sojourn unit"),
+        Column("optimal_mean_sojourn", "number", "The same in the best mix.", "sojourn unit"),
     ),
 )

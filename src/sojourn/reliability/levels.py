@@ -1,0 +1,35 @@
+"""Weibull laws whose levels contradict each other."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from sojourn.reliability.plant import Plant
+
+_LOG_HOPELESS = math.log(25)  # of a cumulative hazard that about one part in 1e11 survives
+
+
+class Crossing(NamedTuple):
+    """Before or after `time`, a part is likelier to be above `level` than to be at it or above."""
+
+    component: str
+    level: int
+    time: float
+    before: bool
+
+
+def crossings(plant: Plant) -> Iterator[Crossing]:
+    """Two Weibull laws of unlike shape always cross. Those that hardly a part lives to see are left out."""
+    for name, component in plant.components.items():
+        for lives in (component.lives, *component.in_state.values()):
+            for level, (lower, higher) in enumerate(pairwise(lives), start=1):
+                if lower.shape == higher.shape:
+                    continue
+                log_lower, log_higher = math.log(lower.rate), math.log(higher.rate)
+                log_time = (higher.shape * log_higher - lower.shape * log_lower) / (
+                    lower.shape - higher.shape
+                )
+                before = higher.shape > lower.shape
+                if before or lower.shape * (log_lower + log_time) < _LOG_HOPELESS:
+                    yield Crossing(name, level, math.exp(min(log_time, 700)), before)

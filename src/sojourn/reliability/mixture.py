@@ -1,0 +1,145 @@
+"""The `mixture` model: the operation state is drawn once from the shares p_b and held for life."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy import special
+
+from sojourn.reliability.counting import Chances, Floats
+from sojourn.reliability.lifetime import Lifetime, Lifetimes, Moments, log_of
+
+RISK_TIME_ACCURACY = 1e-10  # relative; the search itself goes a hundred times finer
+_LOG_TIME_TOLERANCE = 1e-13
+_ROUNDING = 1e-12  # of a sum of shares
+_SMALLEST = 1e-320
+_CURVE_RISKS = special.expit(np.linspace(-14, 14, 113))
+_CURVE_EVEN_POINTS = 100
+
+
+def weighted(shares: Floats, values: Floats) -> Floats:
+    """The sum of shares times values, to which a share of 0 adds nothing even if its value is infinite."""
+    return (shares * np.where(shares > 0, values, 0)).sum(axis=-1)
+
+
+def mixed_moments(shares: Floats, means: Floats, sds: Floats) -> Moments:
+    mean = float(weighted(shares, means))
+    if math.isinf(mean):
+        return Moments(mean, math.inf)
+    used = shares > 0
+    return Moments(mean, math.hypot(*np.sqrt(shares[used]) * np.hypot(sds[used], means[used] - mean)))
+
+
+def means_in_level(means: Floats) -> Floats:
+    """The mean time at exactly each level, from the mean lifetimes by level along the last axis.
+
+    What never leaves a higher level spends no time at a lower one. Levels out of order give NaN.
+    """
+    higher = np.concatenate([means[..., 1:], np.zeros_like(means[..., :1])], axis=-1)
+    lasting = np.isinf(higher)
+    gaps = np.where(lasting, 0, means - np.where(lasting, 0, higher))
+    return np.where(means < higher * (1 - 1e-9), np.nan, np.maximum(gaps, 0))
+
+
+class Mixture:
+    """R(t, u) = sum p_b R_b(t, u) at one level. None stands for a state that needs nothing.
+
+    `shares` has the states along its last axis. With a row for each of many mixes, each structure is still
+    evaluated only once for `mean` and `chances`, and once in each step of the search for `risk_times`.
+    """
+
+    def __init__(self, lifetimes: Sequence[Lifetime | None]) -> None:
+        self.lifetimes = tuple(lifetimes)
+        self.ends = np.array([life is not None and life.ends for life in lifetimes])
+        self._distinct = list(dict.fromkeys(life for life in lifetimes if life is not None and life.ends))
+        self._pooling = np.array(
+            [[life is each for each in self._distinct] for life in lifetimes], dtype=float
+        )
+
+    @classmethod
+    def of(cls, lifetimes: Lifetimes, shares: Mapping[str, float], level: int) -> "Mixture":
+        """Over the given states in their order. One with a share of 0 is not evaluated, and must keep it."""
+        return cls([lifetimes.of(state, level) if share > 0 else None for state, share in shares.items()])
+
+    def mean(self, shares: Floats) -> Floats:
+        return weighted(
+            shares, np.array([life.moments.mean if life else math.inf for life in self.lifetimes])
+        )
+
+    def mean_beyond(self, shares: Floats, times: Floats) -> Floats:
+        """The integral of R from each time to infinity, for a mix whose mean is finite."""
+        return shares @ self._pooling @ np.array([life.mean_beyond(times) for life in self._distinct])
+
+    def chances(self, shares: Floats, times: Floats) -> Chances:
+        """Reliability and risk, with the times along the last axis."""
+        up, down = self._each(log_of(times))
+        pooled, lasting = shares @ self._pooling, (shares @ ~self.ends)[..., None]
+        return np.minimum(pooled @ up + lasting, 1), np.minimum(pooled @ down, 1)
+
+    def risk_time(self, shares: Floats, permitted: float) -> float:
+        """When risk reaches the permitted level: never, if too much of the mix cannot fail."""
+        from scipy.optimize import brentq
+
+        pooled = shares @ self._pooling
+        if not _reaches(pooled, permitted):
+            return math.inf
+        wanted = _log_odds(permitted, pooled.sum() - permitted)
+
+        def excess(log_time: float) -> float:
+            up, down = self._each(np.array([log_time]))[:, :, 0] @ pooled
+            return float(_log_odds(down, up) - wanted)
+
+        with np.errstate(over="ignore"):
+            return float(
+                np.exp(brentq(excess, *self._span(permitted), xtol=_LOG_TIME_TOLERANCE, maxiter=500))
+            )
+
+    def risk_times(self, shares: Floats, permitted: Floats | float) -> Floats:
+        """`risk_time` for many mixes, or for many permitted risks, at once."""
+        from scipy.optimize.elementwise import find_root
+
+        pooled = np.atleast_2d(shares) @ self._pooling
+        mixes, risks = np.broadcast_arrays(np.arange(len(pooled)), permitted)
+        times, reached = np.full(len(mixes), math.inf), _reaches(pooled[mixes], risks)
+        if not reached.any():
+            return times
+        mixes, risks = mixes[reached], risks[reached]
+
+        def excess(log_times: Floats, mixes: Floats, wanted: Floats) -> Floats:
+            distinct, places = np.unique(log_times, return_inverse=True)
+            up, down = (self._each(distinct)[:, :, places] * pooled[mixes.astype(int)].T).sum(axis=1)
+            return _log_odds(down, up) - wanted
+
+        wanted = _log_odds(risks, pooled.sum(axis=1)[mixes] - risks)
+        found = find_root(
+            excess, self._span(risks.min()), args=(mixes, wanted), tolerances={"xatol": _LOG_TIME_TOLERANCE}
+        )
+        with np.errstate(over="ignore"):
+            times[reached] = np.exp(found.x)
+        return times
+
+    def curve_times(self, shares: Floats) -> Floats:
+        """Times from 0 that show the whole curve: even steps over its body, and in its log odds."""
+        failing = shares @ self.ends
+        if failing == 0:
+            return np.array([0.0, 1.0])
+        times = self.risk_times(shares, failing * _CURVE_RISKS)
+        body = times[np.isfinite(times) & (_CURVE_RISKS < 0.995)].max(initial=0)
+        return np.union1d(times[np.isfinite(times)], np.linspace(0, body, _CURVE_EVEN_POINTS, endpoint=False))
+
+    def _each(self, log_times: Floats) -> Floats:
+        """Reliability and risk, by distinct lifetime and time."""
+        chances = np.array([life.chances(log_times) for life in self._distinct])
+        return chances.reshape(len(self._distinct), 2, len(log_times)).swapaxes(0, 1)
+
+    def _span(self, risk: float) -> tuple[float, float]:
+        starts, ends = zip(*(life.log_span(risk) for life in self._distinct), strict=True)
+        return min(starts), max(ends)
+
+
+def _reaches(pooled: Floats, permitted: Floats | float) -> np.ndarray:
+    return pooled.sum(axis=-1) > np.minimum(permitted * (1 + _ROUNDING), (1 + permitted) / 2)
+
+
+def _log_odds(down: Floats | float, up: Floats | float) -> Floats:
+    return np.log(down + _SMALLEST) - np.log(up + _SMALLEST)

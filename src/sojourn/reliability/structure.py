@@ -1,0 +1,144 @@
+"""A gate of the plant, arranged for exact evaluation.
+
+A *module* is a gate whose blocks are used nowhere else under the top gate, so it fails independently of the
+rest and is evaluated alone: by counting where its own members are independent, and otherwise by a decision
+diagram. Like members that stand in the same gates are counted together as copies.
+"""
+
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from sojourn.reliability.counting import Chances, Floats
+from sojourn.reliability.decisions import build_diagram
+from sojourn.reliability.diagram import Diagram
+from sojourn.reliability.ordering import Rule
+from sojourn.reliability.plant import Plant
+from sojourn.reliability.vote import Vote
+
+
+class Step(NamedTuple):
+    """A module's logic, and its inputs: each a number among the lines and then the earlier steps."""
+
+    logic: Vote | Diagram
+    inputs: tuple[int, ...]
+
+
+class Structure:
+    """The chances that a gate is up and down, from those of its lines. Raises `TooComplex`.
+
+    A *line* is one copy of a block. `lines` holds each distinct list of parts, and `line_of` each block's.
+    """
+
+    def __init__(self, plant: Plant, gate: str) -> None:
+        self._plant = plant
+        self._gate = gate
+        blocks, self._modules = _modules(plant, gate)
+        lines: dict[tuple[tuple[str, int], ...], int] = {}
+        self.line_of = {
+            name: lines.setdefault(tuple(sorted(plant.blocks[name].parts.items())), len(lines))
+            for name in blocks
+        }
+        self.lines: list[Mapping[str, int]] = [dict(parts) for parts in lines]
+        self.size = sum(plant.blocks[name].copies for name in blocks)
+        self.steps: list[Step] = []
+        self._numbers = dict(self.line_of)
+        self._known: dict[Hashable, int] = {}
+        self._places: dict[
+            str, tuple[str, int]
+        ] = {}  # a member's module, and which input of it the member is
+        for module in self._modules:
+            self._numbers[module] = self._arrange(module)
+        self.width = 2 * (len(self.lines) + len(self.steps)) + max(step.logic.width for step in self.steps)
+
+    def chances(self, up: Floats, down: Floats) -> Chances:
+        """Both arguments have a row for each line and a column for each time."""
+        return self._values(up, down)[-1]
+
+    def birnbaum(self, up: Floats, down: Floats) -> dict[str, Floats]:
+        """For each block, the chance that one given copy of it decides whether the gate is up."""
+        values = self._values(up, down)
+        slopes = [logic.slopes([values[number] for number in inputs]) for logic, inputs in self.steps]
+        decides = {self._gate: np.ones(up.shape[1])}
+        for member, (module, place) in reversed(self._places.items()):
+            decides[member] = decides[module] * slopes[self._numbers[module] - len(self.lines)][place]
+        return {name: decides[name] for name in self.line_of}
+
+    def _values(self, up: Floats, down: Floats) -> list[Chances]:
+        values = list(zip(up, down, strict=True))
+        for logic, inputs in self.steps:
+            values.append(logic.chances([values[number] for number in inputs]))
+        return values
+
+    def _arrange(self, module: str) -> int:
+        gates, groups = self._contents(module)
+        if len(gates) == 1:
+            groups.sort(key=self._copies)
+        places = {member: place for place, group in enumerate(groups) for member in group}
+        self._places.update({member: (module, place) for member, place in places.items()})
+        places.update({gate: place for place, gate in enumerate(gates, start=len(groups))})
+        rules = tuple(
+            Rule(gate.at_least, tuple(dict.fromkeys(places[member] for member in gate.members)))
+            for gate in (self._plant.gates[name] for name in gates)
+        )
+        copies = tuple(map(self._copies, groups))
+        inputs = tuple(self._numbers[group[0]] for group in groups)
+        if (rules, copies, inputs) not in self._known:
+            self._known[rules, copies, inputs] = len(self.lines) + len(self.steps)
+            logic = Vote(rules[0].at_least, copies) if len(rules) == 1 else build_diagram(copies, rules)
+            self.steps.append(Step(logic, inputs))
+        return self._known[rules, copies, inputs]
+
+    def _contents(self, module: str) -> tuple[list[str], list[list[str]]]:
+        """A module's gates, each after its members, and its independent members in interchangeable groups."""
+        gates: dict[str, None] = {}
+        users: dict[str, list[str]] = {}
+
+        def visit(gate: str) -> None:
+            for member in self._plant.gates[gate].members:
+                if member in self.line_of or member in self._modules:
+                    users.setdefault(member, []).append(gate)
+                elif member not in gates:
+                    visit(member)
+            gates[gate] = None
+
+        visit(module)
+        groups: dict[Hashable, list[str]] = {}
+        for member, used_by in users.items():
+            groups.setdefault((self._numbers[member], *sorted(used_by)), []).append(member)
+        return list(gates), list(groups.values())
+
+    def _copies(self, group: Sequence[str]) -> int:
+        return sum(self._plant.blocks[member].copies if member in self.line_of else 1 for member in group)
+
+
+def _modules(plant: Plant, top: str) -> tuple[list[str], dict[str, None]]:
+    """The blocks under a gate, and its modules, each after those inside it.
+
+    A gate is a module if a depth-first walk meets all that is under it only during its own first visit.
+    """
+    clock = count()
+    first: dict[str, int] = {}
+    last: dict[str, int] = {}
+    left: dict[str, int] = {}
+
+    def visit(name: str) -> None:
+        last[name] = next(clock)
+        if name not in first:
+            first[name] = last[name]
+            if name in plant.gates:
+                for member in plant.gates[name].members:
+                    visit(member)
+                left[name] = next(clock)
+
+    visit(top)
+    earliest, latest, modules = dict(first), dict(last), dict[str, None]()
+    for gate, leaving in left.items():
+        members = plant.gates[gate].members
+        start, end = min(earliest[member] for member in members), max(latest[member] for member in members)
+        if first[gate] < start and end < leaving:
+            modules[gate] = None
+        earliest[gate], latest[gate] = min(start, first[gate]), max(end, last[gate])
+    return [name for name in first if name in plant.blocks], modules
