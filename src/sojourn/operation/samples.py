@@ -46,14 +46,14 @@ class Sample:
     def uncensored(self) -> "Sample":
         return Sample(self.completed, bins=self.bins)
 
-    def thinned(self, size: int, rng: np.random.Generator) -> "Sample":
-        """At most `size` sojourns of each kind, drawn at random, with the censored share unchanged."""
+    def thinned(self, size: int, rng: np.random.Generator, censored_size: int) -> "Sample":
+        """At most so many completed and censored sojourns, at random, with the censored share unchanged."""
         completed, censored, weights = self.completed, self.censored, self.weights
         if len(completed) > size:
             weights = weights * size / len(completed)
             completed = completed[np.sort(rng.choice(len(completed), size, replace=False))]
-        if len(censored) > size:
-            kept = np.sort(rng.choice(len(censored), size, replace=False))
+        if len(censored) > censored_size:
+            kept = np.sort(rng.choice(len(censored), censored_size, replace=False))
             censored, weights = censored[kept], weights[kept] * weights.sum() / weights[kept].sum()
         return replace(self, completed=completed, censored=censored, weights=weights)
 

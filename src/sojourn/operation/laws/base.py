@@ -1,7 +1,7 @@
 """The interface of a sojourn law."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self, TypeAlias
 
@@ -111,6 +111,11 @@ class Continuous(Family):
     @classmethod
     def fit(cls, sample: Sample) -> Self:
         return cls.fit_each(Batch.of([sample])).take(0)
+
+    @classmethod
+    def stack(cls, laws: Sequence["Continuous"]) -> Self:
+        """Single laws of this family as a batch."""
+        return cls(**{key.name: np.array([getattr(law, key.name) for law in laws]).T for key in fields(cls)})
 
     def take(self, index: int | np.ndarray) -> Self:
         """One law of a batch, or a batch of some."""

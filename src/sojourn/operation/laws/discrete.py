@@ -62,7 +62,7 @@ class Empirical(Family):
 
     @classmethod
     def exact(cls, sample: Sample) -> Self:
-        """The Kaplan-Meier law. What is left after the last completed sojourn ends at the longest censored."""
+        """The Kaplan-Meier law. Mass that outlasts every completed sojourn ends at the longest censored."""
         values, counts = np.unique(sample.completed, return_counts=True)
         if not len(sample.censored):
             return cls(values, counts.astype(float))

@@ -1,0 +1,40 @@
+"""Rebuilds the operation process from the stages' tables."""
+
+import json
+
+import numpy as np
+
+from sojourn.analysis.pairs import matrices, pairs_in
+from sojourn.analysis.stage import Output
+from sojourn.operation.chain import without_dead_ends
+from sojourn.operation.laws.families import law_from, with_mean
+from sojourn.operation.process import Process
+from sojourn.store.tables.operation import SOJOURN_FITS, STATES, TRANSITIONS
+
+
+def process_from(
+    transition_probabilities: Output, limit_probabilities: Output, fit_tests: Output
+) -> Process | None:
+    """The process in the sojourn unit, or None where it has no single limit.
+
+    Each law is the chosen one stretched to the mean M_bl, so the process has the published time shares.
+    """
+    states = limit_probabilities[STATES]
+    if states.empty or states["limit_probability"].hasnans:
+        return None
+    probabilities, means = matrices(transition_probabilities[TRANSITIONS], states["state"].tolist())
+    kept, probabilities = without_dead_ends(probabilities)
+    probabilities, means = probabilities[np.ix_(kept, kept)], means[np.ix_(kept, kept)]
+    names = tuple(states["state"][kept])
+    initial = states["initial_probability"].fillna(0).to_numpy()[kept]
+    if not initial.any():
+        initial = states["limit_probability"].to_numpy()[kept]
+    chosen = fit_tests[SOJOURN_FITS].loc[lambda fits: fits["chosen"]]
+    specs = dict(zip(pairs_in(chosen), chosen["parameters"], strict=True))
+    laws = {
+        (source, to): with_mean(
+            law_from(json.loads(specs[names[source], names[to]])), float(means[source, to])
+        )
+        for source, to in np.argwhere(probabilities).tolist()
+    }
+    return Process(names, initial / initial.sum(), probabilities, laws)

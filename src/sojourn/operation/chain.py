@@ -1,0 +1,76 @@
+"""The long run of a semi-Markov process, from its matrices p_bl and M_bl."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class LongRun:
+    """What a process settles to.
+
+    `kept` marks the states that are not set aside, and `probabilities` is p_bl without the ways into the
+    others. `embedded` (pi_b) needs exactly one closed class, and `limit` (p_b) also needs time to pass in it.
+    """
+
+    kept: np.ndarray
+    probabilities: np.ndarray
+    mean_sojourns: np.ndarray
+    classes: tuple[np.ndarray, ...]
+    embedded: np.ndarray | None
+    limit: np.ndarray | None
+
+
+def long_run(probabilities: np.ndarray, means: np.ndarray) -> LongRun:
+    """A state with no known exit has a row of zeros, and gets a missing mean sojourn."""
+    kept, trimmed = without_dead_ends(probabilities)
+    mean_sojourns = np.where(trimmed.any(axis=1), (trimmed * means).sum(axis=1), np.nan)
+    classes = closed_classes(trimmed * kept[:, None])
+    embedded = limit = None
+    if len(classes) == 1:
+        embedded = np.zeros(len(kept))
+        embedded[classes[0]] = stationary(trimmed[np.ix_(classes[0], classes[0])])
+        times = embedded * np.nan_to_num(mean_sojourns)
+        limit = times / times.sum() if times.any() else None
+    return LongRun(kept, trimmed, mean_sojourns, classes, embedded, limit)
+
+
+def without_dead_ends(probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The states from which the process can go on for ever, and p_bl with their rows confined to them."""
+    possible = probabilities > 0
+    kept = possible.any(axis=1)
+    while (stuck := kept & ~possible[:, kept].any(axis=1)).any():
+        kept &= ~stuck
+    trimmed = probabilities.astype(float)
+    trimmed[np.ix_(kept, ~kept)] = 0
+    trimmed[kept] /= trimmed[kept].sum(axis=1, keepdims=True)
+    return kept, trimmed
+
+
+def closed_classes(probabilities: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The sets of states that are never left once entered. A state with no exit is in none."""
+    reaches = probabilities > 0
+    while True:
+        steps = reaches.astype(np.float32)
+        further = reaches | (steps @ steps > 0)
+        if (further == reaches).all():
+            break
+        reaches = further
+    recurrent = reaches.diagonal() & ~(reaches & ~reaches.T).any(axis=1)
+    leaders = np.flatnonzero(recurrent & ~np.tril(reaches, -1).any(axis=1))
+    return tuple(np.flatnonzero(reaches[leader]) for leader in leaders)
+
+
+def stationary(probabilities: np.ndarray) -> np.ndarray:
+    """The pi = pi P of an irreducible chain, periodic or not.
+
+    Grassmann, Taksar and Heyman's elimination never subtracts, so a rare state's share keeps its digits.
+    """
+    matrix = probabilities.astype(float)
+    for last in range(len(matrix) - 1, 0, -1):
+        matrix[:last, last] /= matrix[last, :last].sum()
+        matrix[:last, :last] += matrix[:last, last, None] * matrix[last, :last]
+    shares = np.ones(len(matrix))
+    for state in range(1, len(matrix)):
+        shares[state] = (shares[:state] * matrix[:state, state]).sum()
+    return shares / shares.sum()
