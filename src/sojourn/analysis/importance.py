@@ -1,0 +1,83 @@
+"""The stage that says where to act."""
+
+import math
+from collections import defaultdict
+
+from sojourn.analysis.mixes import shares_of
+from sojourn.analysis.stage import Output, stage
+from sojourn.findings import Finding
+from sojourn.reliability.importance import Subject, importances, mean_gain
+from sojourn.reliability.lifetime import Lifetime, Lifetimes
+from sojourn.reliability.plant import Plant
+from sojourn.store.tables.importance import FAILURE_SHARES, IMPORTANCE
+from sojourn.store.tables.lifetimes import LIFETIMES
+from sojourn.store.tables.mixture import MIX
+
+MOST_GAINS = 100  # kinds of part; each gain takes every lifetime to be integrated again
+
+
+@stage(IMPORTANCE, FAILURE_SHARES)
+def importance(
+    risk: Output, optimization: Output, plant: Plant | None, critical_level: int, horizon_length: float
+) -> Output:
+    """Which blocks and parts decide the plant's failure, what better ones would gain, and where it fails."""
+    if plant is None or risk[LIFETIMES].empty:
+        return Output()
+    lifetimes = Lifetimes(plant)
+    failure_shares = []
+    for source in (risk, optimization):
+        for scenario in source[MIX]["scenario"].unique():
+            shares = shares_of(source, scenario)
+            failing = _failing(lifetimes, shares, critical_level)
+            total = sum(shares[state] for state in failing)
+            failure_shares += [
+                {
+                    "scenario": scenario,
+                    "model": "mixture",
+                    "state": state,
+                    "share": (state in failing) * share / total,
+                }
+                for state, share in shares.items()
+                if failing
+            ]
+    shares, weights = shares_of(risk, "current"), defaultdict[Lifetime, float](float)
+    for state, life in _failing(lifetimes, shares, critical_level).items():
+        weights[life] += shares[state]
+    current = risk[LIFETIMES].set_index("level").loc[critical_level]
+    time = current["risk_time"] if 0 < current["risk_time"] < math.inf else horizon_length
+    found = importances(plant, weights, time)
+    kinds = sorted(plant.components, key=lambda kind: -found[Subject(None, kind)].criticality)
+    gains = {}
+    if math.isfinite(current["mean"]):
+        gains = {Subject(None, kind): mean_gain(weights, kind) for kind in kinds[:MOST_GAINS]}
+    rows = [
+        {
+            "model": "mixture",
+            "subject": "component"
+            if subject.block is None
+            else "block"
+            if subject.component is None
+            else "part",
+            **subject._asdict(),
+            "time": time,
+            **measures._asdict(),
+            "mean_gain": gains.get(subject, math.nan),
+            "relative_gain": gains.get(subject, math.nan) / current["mean"],
+            "method": "exact",
+        }
+        for subject, measures in found.items()
+    ]
+    findings = []
+    if 0 < len(gains) < len(kinds):
+        message = (
+            f"The gain from a lower rate is given for the {MOST_GAINS} most critical kinds of part only."
+        )
+        findings.append(Finding("info", "gains_limited", message))
+    figures = {"time": time} | ({"largest_mean_gain": max(gains.values())} if gains else {})
+    return Output.of({IMPORTANCE: rows, FAILURE_SHARES: failure_shares}, findings, figures)
+
+
+def _failing(lifetimes: Lifetimes, shares: dict[str, float], level: int) -> dict[str, Lifetime]:
+    """The states with a share in which the plant can fail."""
+    lives = {state: lifetimes.of(state, level) for state, share in shares.items() if share > 0}
+    return {state: life for state, life in lives.items() if life is not None and life.ends}
