@@ -1,0 +1,1 @@
+"""The Dagster assets and checks, a module for each group of stages."""

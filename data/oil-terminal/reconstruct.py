@@ -60,12 +60,10 @@ def paths(rng: np.random.Generator) -> list[list[int]] | None:
     entered = Counter(FIRST_STATES)
     for targets in COUNTS.values():
         entered.update(targets)
-    exits = {
-        state: list(
-            rng.permutation([*Counter(targets).elements(), *[END] * (entered[state] - sum(targets.values()))])
-        )
-        for state, targets in COUNTS.items()
-    }
+    exits = {}
+    for state, targets in COUNTS.items():
+        ends = [END] * (entered[state] - sum(targets.values()))
+        exits[state] = list(rng.permutation([*Counter(targets).elements(), *ends]))
     walks = [[int(state)] for state in rng.permutation(list(Counter(FIRST_STATES).elements()))]
     for walk in walks:  # every realization has at least one transition
         options = exits[walk[0]]

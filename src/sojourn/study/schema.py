@@ -63,12 +63,21 @@ class Study(Section):
         return self.horizon or SECONDS["year"] / SECONDS[self.time_units.lifetime]
 
     @property
+    def risk_limits(self) -> Risk:
+        """`risk`, for the stages that also take the stage of that name."""
+        return self.risk
+
+    @property
     def critical_level(self) -> int:
         return self.risk.critical_level
 
     @property
     def permitted(self) -> float:
         return self.risk.permitted
+
+    @property
+    def importance_time(self) -> float | None:
+        return self.risk.importance_time
 
     @property
     def seed(self) -> int:

@@ -29,11 +29,12 @@ class TimeUnits(Section):
 
 
 class Risk(Section):
-    """The level whose loss counts as failure, the permitted risk of that, and the least risk time."""
+    """The level whose loss counts as failure, the permitted risk of that, and times in the lifetime unit."""
 
     critical_level: Annotated[int, Field(ge=1)] = 1
     permitted: Annotated[float, Field(gt=0, lt=1)] = 0.05
     min_risk_time: Positive | None = None
+    importance_time: Positive | None = None
 
 
 class Renewal(Section):

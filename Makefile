@@ -1,0 +1,41 @@
+PYTHON ?= $(shell command -v python3.11 || echo python3)
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: run test ui lint constraints fleet-up fleet-down
+
+run: .venv/installed
+	$(BIN)/sojourn run data/oil-terminal
+
+test: .venv/installed
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+ui: .venv/installed
+	$(BIN)/sojourn ui data
+
+lint: .venv/installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+# PostgreSQL, Redis, two Celery workers and the Dagster UI on 127.0.0.1, over the studies in STUDIES.
+STUDIES ?= data
+fleet-up: .venv/fleet-installed
+	$(BIN)/python deploy/fleet.py up "$(STUDIES)"
+
+fleet-down: .venv/fleet-installed
+	$(BIN)/python deploy/fleet.py down "$(STUDIES)"
+
+# Needs uv. Pins whatever pyproject.toml's ranges allow today.
+constraints:
+	uv pip compile pyproject.toml --extra dev --extra fleet --python-version 3.11 --universal --upgrade \
+		--no-header --no-annotate --quiet --output-file constraints.txt
+
+.venv/installed: pyproject.toml constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(INSTALL) --editable '.[dev]'
+	touch $@
+
+.venv/fleet-installed: .venv/installed
+	$(INSTALL) --editable '.[fleet]'
+	touch $@

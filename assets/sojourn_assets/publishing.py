@@ -1,0 +1,55 @@
+"""Versions, tables for BI tools, and the report."""
+
+from typing import Any
+
+import dagster as dg
+
+from sojourn.refresh.run import StudyRun
+from sojourn.store.latest import REPORT
+from sojourn_assets.checks import Check
+from sojourn_assets.factory import stage_asset, step_asset
+
+GROUP = "5_publishing"
+
+
+def _version(run: StudyRun) -> dict[str, Any]:
+    return {
+        "Delta tables": dg.MetadataValue.path(run.intake.store.tables),
+        "Delta versions": {name: pin.delta_version for name, pin in run.version.tables.items()},
+        "study file's hash": run.version.study_sha256,
+        "reused stages": ", ".join(step for step, result in run.results.items() if result.reused) or "none",
+    }
+
+
+def _files(run: StudyRun) -> dict[str, Any]:
+    latest = run.intake.store.latest
+    return {"report": dg.MetadataValue.path(latest / REPORT), "Parquet tables": dg.MetadataValue.path(latest)}
+
+
+headline = stage_asset(
+    "headline",
+    GROUP,
+    Check(
+        "risk_time_meets_limit",
+        "The risk time is no shorter than the study's `risk.min_risk_time`, if it sets one.",
+        codes=("risk_time_too_short",),
+    ),
+)
+
+published_results = step_asset(
+    "published_results",
+    GROUP,
+    "Every table, committed to Delta Lake as one version with its inputs' hashes, study file, code version "
+    "and seed.",
+    [],
+    extra=_version,
+)
+
+report = step_asset(
+    "report",
+    GROUP,
+    "The version's HTML report and Parquet tables, which replace the last ones in results/latest in one "
+    "step.",
+    [],
+    extra=_files,
+)

@@ -1,0 +1,43 @@
+"""`sojourn check`."""
+
+from pathlib import Path
+
+from sojourn.findings import Finding, InputError
+from sojourn.refresh.intake import Intake
+from sojourn.refresh.run import StudyRun
+from sojourn.store.layout import Store
+from sojourn.store.tables.logs import SOJOURNS
+from sojourn.store.tables.operation import STATES, TRANSITIONS
+from sojourn_pipelines.folders import require_studies
+from sojourn_pipelines.outcome import QUIET_SECONDS
+from sojourn_pipelines.terminal import say, tell_findings
+
+
+def check_studies(paths: list[Path]) -> int:
+    code = 0
+    for folder in require_studies(paths):
+        try:
+            findings, contents = _inspect(Store(folder))
+        except InputError as error:
+            findings, contents = list(error.findings), ""
+        tell_findings(findings)
+        errors = sum(finding.severity == "error" for finding in findings)
+        say(f"{folder}: {f'{errors} error(s).' if errors else 'valid.'} {contents}".rstrip())
+        code = 2 if errors else code
+    return code
+
+
+def _inspect(store: Store) -> tuple[list[Finding], str]:
+    """Go as far as the last stage that can find fault with the input."""
+    store.require_readable()
+    run = StudyRun(Intake.take(store, QUIET_SECONDS, wait=True, keep=False))
+    states = run.resolve("limit_probabilities").output[STATES]
+    if run.intake.study.optimize is not None:
+        run.resolve("optimization")
+    outputs = {step: result.output for step, result in run.results.items() if step != "raw_logs"}
+    findings = [finding for output in outputs.values() for finding in output.findings]
+    transitions = outputs["transition_probabilities"][TRANSITIONS]["count"].sum()
+    contents = (
+        f"{len(states)} states, {len(outputs['sojourns'][SOJOURNS]):,} sojourns, {transitions:,} transitions."
+    )
+    return [*findings, *run.intake.inbox.notices], contents

@@ -1,0 +1,61 @@
+"""`sojourn history` and `sojourn diff`."""
+
+from pathlib import Path
+
+import pyarrow as pa
+
+from sojourn.report.formats import cell_text
+from sojourn.store.changes import Move, compare
+from sojourn.store.layout import Store
+from sojourn.store.reading import StoredTables
+from sojourn.store.versions import load_version
+from sojourn_pipelines.commands.show import print_rows
+from sojourn_pipelines.folders import study_folder
+from sojourn_pipelines.terminal import grid, say
+
+_ON_SCREEN = (
+    "version",
+    "created_at",
+    "files",
+    "sojourns",
+    "mixture_mean",
+    "ageing_mean",
+    "errors",
+    "changes",
+)
+
+
+def show_history(folder: Path, format: str) -> None:
+    store = Store(study_folder(folder))
+    rows = StoredTables(store, load_version(store)).published("headline")
+    versions = [load_version(store, number) for number in rows["version"].to_pylist()]
+    for name in ("code_version", "seed", "study_sha256", "changes"):
+        rows = rows.append_column(name, pa.array([getattr(version, name) for version in versions]))
+    print_rows(rows.select(_ON_SCREEN) if format == "table" else rows, format)
+
+
+def show_diff(folder: Path, before: int | None, after: int | None) -> None:
+    store = Store(study_folder(folder))
+    new = load_version(store, after)
+    if before is None and new.number == 1:
+        say("There is only version 1, so nothing to compare.")
+        return
+    old = load_version(store, new.number - 1 if before is None else before)
+    changes = compare(StoredTables(store, old), StoredTables(store, new))
+    say(f"Version {old.number} ({old.created_at}) to version {new.number} ({new.created_at})\n\nInputs")
+    for change in changes.inputs or ("the same",):
+        say(f"  {change}")
+    if not changes.moves:
+        say("\nThe main figures are the same.")
+        return
+    header = ("Figure", f"version {old.number}", f"version {new.number}", "change")
+    say("\n" + grid(header, map(_cells, changes.moves), (False, True, True, True)))
+
+
+def _cells(move: Move) -> tuple[str, ...]:
+    values = ((move.before, move.unit_before), (move.after, move.unit))
+    texts = (
+        f"{cell_text(value)} {unit and unit + 's'}".strip() if value == value else "-"
+        for value, unit in values
+    )
+    return move.figure, *texts, "" if move.relative is None else f"{move.relative:+.2%}"

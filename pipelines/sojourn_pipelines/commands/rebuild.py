@@ -1,0 +1,38 @@
+"""`sojourn rebuild`."""
+
+import shutil
+from pathlib import Path
+
+from sojourn.findings import refuse
+from sojourn.fingerprint import code_version
+from sojourn.store.inbox import Entry, Inbox
+from sojourn.store.layout import Store
+from sojourn.store.reading import StoredTables
+from sojourn.store.versions import load_version
+from sojourn_pipelines.commands.run import run_one
+from sojourn_pipelines.folders import study_folder
+from sojourn_pipelines.terminal import tell
+
+
+def rebuild_version(folder: Path, target: Path, number: int | None, verbose: bool) -> int:
+    source, copy = Store(study_folder(folder)), Store(target)
+    tables = StoredTables(source, load_version(source, number))
+    if target.exists() and (target.is_file() or any(target.iterdir())):
+        raise refuse("exists", "this is not an empty folder. Choose a new one.", str(target))
+    entries = [
+        Entry(row.file, row.sha256, int(row.size), retracted=row.status == "retracted")
+        for row in tables["inputs"].itertuples()
+    ]
+    kept = Inbox(source, keep=False)
+    with copy.writing():
+        copy.logs.mkdir()
+        copy.originals.mkdir()
+        copy.study_file.write_bytes(tables.study_file())
+        for entry in entries:
+            shutil.copyfile(kept.path_of(entry), copy.originals / entry.sha256)
+        inbox = Inbox(copy)
+        inbox.entries = entries
+        inbox.save()
+    if tables.version.code_version != code_version():
+        tell(f"note: Sojourn {tables.version.code_version} made that version, and this is {code_version()}.")
+    return run_one(target, verbose)

@@ -1,0 +1,77 @@
+"""`sojourn run`."""
+
+import multiprocessing
+import os
+import shlex
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
+
+from sojourn.findings import Finding
+from sojourn_pipelines.folders import require_studies
+from sojourn_pipelines.outcome import Outcome, failed, refresh
+from sojourn_pipelines.terminal import say, tell, tell_findings
+
+
+def run_studies(paths: list[Path], jobs: int | None, verbose: bool) -> int:
+    folders = require_studies(paths)
+    if len(folders) == 1:
+        return run_one(folders[0], verbose)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    workers = min(jobs or cores, len(folders))
+    for variable in ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the studies share the cores
+        os.environ.setdefault(variable, str(max(1, cores // workers)))
+    tell(f"Running {len(folders)} studies, {workers} at a time")
+    outcomes = {}
+    for folder, outcome in _side_by_side(folders, workers, verbose):
+        outcomes[folder] = outcome
+        tell(f"  [{len(outcomes)}/{len(folders)}] {folder}")
+    for folder in folders:
+        say(f"{folder}: {outcomes[folder].line}")
+        _tell_problems(
+            folder, outcomes[folder], [f for f in outcomes[folder].findings if f.severity == "error"]
+        )
+    codes = [outcome.code for outcome in outcomes.values()]
+    say(
+        f"{codes.count(0)} of {len(codes)} studies ran without errors. `sojourn show STUDY` prints a summary."
+    )
+    return 1 if 1 in codes else max(codes)
+
+
+def run_one(folder: Path, verbose: bool) -> int:
+    outcome = refresh(folder, verbose, progress=True)
+    if outcome.summary:
+        tell()
+        say(outcome.summary)
+    _tell_problems(folder, outcome, list(outcome.findings))
+    if outcome.closing:
+        say(f"\n{outcome.closing}")
+    return outcome.code
+
+
+def _tell_problems(folder: Path, outcome: Outcome, findings: list[Finding]) -> None:
+    quoted = shlex.quote(str(folder))
+    tell_findings(
+        findings, f"sojourn show {quoted} findings" if outcome.summary else f"sojourn check {quoted}"
+    )
+
+
+def _side_by_side(folders: list[Path], workers: int, verbose: bool) -> Iterator[tuple[Path, Outcome]]:
+    lost = []
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        futures = {pool.submit(refresh, folder, verbose, False): folder for folder in folders}
+        try:
+            for future in as_completed(futures):
+                try:
+                    yield futures[future], future.result()
+                except BrokenProcessPool:
+                    lost.append(futures[future])
+        finally:
+            pool.shutdown(cancel_futures=True)
+    # One killed process takes the whole pool down. Halving the rest finds the study to blame, if one is.
+    if len(folders) == 1 and lost:
+        yield folders[0], failed("The study's process was killed, perhaps for want of memory.")
+        return
+    for half in filter(None, (lost[::2], lost[1::2])):
+        yield from _side_by_side(half, min(workers, len(half)), verbose)

@@ -1,0 +1,101 @@
+"""Refreshes one study for the command line, and says how it went."""
+
+import errno
+import shlex
+import traceback
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from sojourn.findings import Finding, InputError
+from sojourn.refresh.intake import Intake
+from sojourn.store.layout import Store
+from sojourn.store.reading import StoredTables
+from sojourn.store.versions import load_version
+from sojourn_pipelines.summary import brief, findings_of, summary
+from sojourn_pipelines.terminal import tell
+
+# Long enough to notice a copy in progress, short enough for someone who has just saved a file.
+QUIET_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The exit code, a line for a list of studies, and the summary around the findings."""
+
+    code: int
+    line: str
+    findings: tuple[Finding, ...] = ()
+    summary: str = ""
+    closing: str = ""
+
+
+def refresh(folder: Path, verbose: bool, progress: bool) -> Outcome:
+    """Never raises, so that a broken study stops no other."""
+    try:
+        with warnings.catch_warnings():
+            if not verbose:
+                warnings.simplefilter("ignore")
+            return _refresh(folder, verbose, tell if progress else lambda _: None)
+    except InputError as error:
+        return Outcome(2, "bad input; the results are as they were", error.findings)
+    except Exception as error:
+        if verbose:
+            traceback.print_exc()
+        return failed(_cause(error))
+
+
+def failed(cause: str) -> Outcome:
+    message = f"{cause} results/latest is as it was, and the next run carries on from here."
+    return Outcome(1, "failed", (Finding("error", "run_failed", message),))
+
+
+def _cause(error: Exception) -> str:
+    full = ("No space left on device", "Disk quota exceeded", "database or disk is full")
+    if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or any(
+        text in str(error) for text in full
+    ):
+        return "The disk is full. Free some space (results/cache can go) and run again."
+    if isinstance(error, OSError):
+        return f"{error}."
+    return f"The run stopped on {type(error).__name__}: {error}. `--verbose` shows where."
+
+
+def _refresh(folder: Path, verbose: bool, report: Callable[[str], None]) -> Outcome:
+    store = Store(folder)
+    with store.writing(on_wait=lambda: report(f"Waiting for another run of {store.name} to end.")):
+        intake = Intake.take(store, QUIET_SECONDS, wait=True)
+        version = intake.shown_version()
+        if version is not None:
+            work = f"Nothing new: every stage was reused, and version {version.number} stands."
+        else:
+            work = _materialize(intake, verbose, report)
+            version = load_version(store)
+    tables = StoredTables(store, version)
+    findings = (*findings_of(tables), *intake.inbox.notices)
+    latest, name = folder / "results" / "latest", shlex.quote(str(folder))
+    return Outcome(
+        2 if any(finding.severity == "error" for finding in findings) else 0,
+        f"version {version.number}, {brief(tables)}",
+        findings,
+        summary(intake.study, tables),
+        f"{work}\nReport:  {latest / 'report.html'}\nTables:  {latest}, or `sojourn show {name} TABLE`",
+    )
+
+
+def _materialize(intake: Intake, verbose: bool, report: Callable[[str], None]) -> str:
+    report(f"Running {intake.store.name}")
+    # Late, since a run with nothing new needs neither Dagster nor the mathematics.
+    from sojourn.refresh.run import Result, StudyRun, steps
+    from sojourn_pipelines.materializing import materialize
+
+    def on_result(step: str, result: Result) -> None:
+        took = "reused" if result.reused else f"{result.seconds:.1f} s"
+        report(f"  [{len(run.results):2}/{len(steps())}] {step:<26}{took:>7}")
+
+    run = StudyRun(intake, on_result)
+    materialize(run, verbose)
+    reused = [step for step, result in run.results.items() if result.reused]
+    work = f"Version {run.version.number}: computed {len(run.results) - len(reused)} stages"
+    return f"{work}, reused {len(reused)} ({', '.join(reused)})." if reused else f"{work}."

@@ -1,0 +1,108 @@
+"""A version's summary for the terminal."""
+
+import textwrap
+from collections.abc import Iterator
+
+import pandas as pd
+
+from sojourn.findings import Finding
+from sojourn.report.answers import MODEL_NAMES, Answers, figure, percent, span
+from sojourn.store.reading import StoredTables
+from sojourn.study.schema import Study
+from sojourn_pipelines.terminal import grid
+
+_WIDTH = 100
+_STATES_SHOWN = 15
+_LABEL_WIDTH = 40
+
+
+def summary(study: Study, tables: StoredTables) -> str:
+    answers, version = Answers(study, tables), tables.version
+    top = answers.headline
+    heading = f"{study.title or version.study}, version {version.number}"
+    if pd.isna(top["states"]):
+        return f"{heading}\nThere are no results."
+    source = (
+        f"{top['sojourns']:,} sojourns and {top['transitions']:,} transitions from {top['files']:,} log "
+        "file(s)"
+    )
+    lines = [heading, source if top["files"] else "From the figures in study.yaml"]
+    if version.number > 1:
+        lines.append(textwrap.fill(f"Since version {version.number - 1}: {version.changes}.", _WIDTH))
+    parts = ["\n".join(lines), *_lifetimes(answers), _shares(answers)]
+    return "\n\n".join(parts) + "\n"
+
+
+def brief(tables: StoredTables) -> str:
+    top = tables["headline"].iloc[-1]
+    means = [
+        f"{span(top[f'{model}_mean'], top['lifetime_unit'], familiar=False)} ({model})"
+        for model in ("mixture", "ageing")
+        if pd.notna(top[f"{model}_mean"])
+    ]
+    states = 0 if pd.isna(top["states"]) else top["states"]
+    counts = [f"{top[kind]} {kind[:-1]}(s)" for kind in ("errors", "warnings") if top[kind]]
+    return ", ".join([f"mean lifetime {', '.join(means)}" if means else f"{states} states", *counts])
+
+
+def findings_of(tables: StoredTables) -> list[Finding]:
+    """Errors and warnings, and the notes on deliveries. Other notes are in the report."""
+    rows = tables["findings"]
+    rows = rows[(rows["severity"] != "info") | rows["code"].str.contains("replace")].drop(columns="stage")
+    return [Finding(**row) for row in rows.astype(object).where(rows.notna(), None).to_dict("records")]
+
+
+def _lifetimes(answers: Answers) -> Iterator[str]:
+    if not answers.models:
+        if answers.study.plant is None:
+            yield "For lifetime and risk, add `components`, `blocks` and each state's `needs` to study.yaml."
+        return
+    study, top, models = answers.study, answers.headline, answers.models
+    rows = []
+    for title, column, quantity in (
+        ("Mean lifetime", "mean", "mean_lifetime"),
+        (f"Risk reaches {study.permitted * 100:g}% after", "risk_time", "risk_time"),
+        ("Availability", "availability", "availability"),
+    ):
+        values = [top[f"{model}_{column}"] for model in models]
+        if pd.isna(values).all():
+            continue
+        timed = column != "availability"
+        rows.append([title, *(span(value, answers.unit) if timed else percent(value) for value in values)])
+        if timed:
+            rows.append(["  found by", *(answers.simulated(model, column) for model in models)])
+        ends = [answers.interval(quantity, model) for model in models]
+        rows.append(
+            ["  95% interval", *(" to ".join(map(figure if timed else percent, end or ())) for end in ends)]
+        )
+    rows.append(["With the best mix", *(answers.gain(model) or "" for model in models)])
+    level = f"Down to level {study.critical_level}" if study.plant and study.plant.levels > 1 else ""
+    header = [level, *(f"{MODEL_NAMES[model]} ({model})" for model in models)]
+    yield grid(header, [row for row in rows if any(row[1:])], [False] * len(header))
+    if reason := answers.why_models_differ():
+        yield textwrap.fill(reason, _WIDTH)
+
+
+def _shares(answers: Answers) -> str:
+    study, states = answers.study, answers.tables["states"]
+    shown = states.loc[
+        states["limit_probability"].fillna(states["observed_share"]).fillna(0).nlargest(_STATES_SHOWN).index
+    ].sort_index()
+    labels = {
+        name: textwrap.shorten(spec.label or "", _LABEL_WIDTH, placeholder="...")
+        for name, spec in study.states.items()
+    }
+    best = answers.best_mix().set_index("state")["optimal_probability"]
+    columns = {
+        "State": [f"{state}  {labels.get(state, '')}".rstrip() for state in shown["state"]],
+        "long-run share": shown["limit_probability"].map(percent),
+        "in the log": shown["observed_share"].map(percent),
+        "best mix": shown["state"].map(best).astype(float).map(percent),
+        f"mean stay ({study.sojourn_unit}s)": [
+            "-" if pd.isna(mean) else figure(mean) for mean in shown["mean_sojourn"]
+        ],
+    }
+    columns = {title: cells for title, cells in columns.items() if title == "State" or set(cells) != {"-"}}
+    text = grid(list(columns), zip(*columns.values(), strict=True), [title != "State" for title in columns])
+    rest = len(states) - len(shown)
+    return f"{text}\n... and {rest} rarer states, in the `states` table" if rest else text

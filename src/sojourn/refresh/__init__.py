@@ -1,0 +1,1 @@
+"""Brings a study folder up to date, computing only what changed."""

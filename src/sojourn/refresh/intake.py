@@ -1,0 +1,54 @@
+"""A study folder's inputs at one moment."""
+
+from dataclasses import dataclass
+
+from sojourn.fingerprint import code_version, fingerprint
+from sojourn.store import latest
+from sojourn.store.arrivals import Arrival, list_logs
+from sojourn.store.inbox import Inbox
+from sojourn.store.layout import Store
+from sojourn.store.versions import Version, newest_version
+from sojourn.study.loading import parse_study, read_study_file
+from sojourn.study.schema import Study
+
+
+@dataclass(frozen=True)
+class Intake:
+    store: Store
+    inbox: Inbox
+    study: Study
+    study_file: bytes
+    stamp: str
+
+    @classmethod
+    def take(cls, store: Store, quiet_seconds: float, wait: bool, keep: bool = True) -> "Intake":
+        """Unless `keep` is off, the caller holds the store's lock."""
+        # Before reading, so that it is never newer than what was read.
+        stamp = inputs_stamp(store, 0 if wait else quiet_seconds) or ""
+        inbox = Inbox(store, keep)
+        inbox.receive(quiet_seconds, wait)  # first, so that files are kept even while the study is broken
+        study_file = read_study_file(store.study_file)
+        return cls(store, inbox, parse_study(study_file), study_file, stamp)
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(code_version(), self.store.name, self.study, self.inbox.contents)
+
+    def committed_version(self) -> Version | None:
+        """The newest version, if it was made from just these inputs."""
+        version = newest_version(self.store)
+        return version if version is not None and version.fingerprint == self.fingerprint else None
+
+    def shown_version(self) -> Version | None:
+        """That version, if results/latest shows it too, so that nothing is left to do."""
+        version = self.committed_version()
+        return version if version is not None and latest.shown_version(self.store) == version.number else None
+
+
+def inputs_stamp(store: Store, quiet_seconds: float) -> str | None:
+    """A digest of a study's whole files, without reading them; None while study.yaml is being written."""
+    study = Arrival.of("", store.study_file)
+    if study.rest_needed(quiet_seconds):
+        return None
+    logs = [log for log in list_logs(store.logs) if not log.rest_needed(quiet_seconds) and log.is_whole()]
+    return fingerprint(code_version(), study.stamp, [(log.name, log.stamp) for log in logs])

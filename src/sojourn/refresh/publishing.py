@@ -1,0 +1,97 @@
+"""Commits a run's tables as a version, and shows it in results/latest."""
+
+import gzip
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from datetime import UTC, datetime
+from typing import TypeAlias
+
+import pandas as pd
+
+from sojourn.fingerprint import code_version
+from sojourn.refresh.intake import Intake
+from sojourn.report.edition import Edition
+from sojourn.store import delta, latest, parquet
+from sojourn.store.catalog import catalog
+from sojourn.store.changes import compare, input_changes
+from sojourn.store.disk import write_bytes
+from sojourn.store.layout import Store
+from sojourn.store.reading import StoredTables, stamped
+from sojourn.store.tables.record import HEADLINE
+from sojourn.store.versions import Pin, Version, load_version, newest_version
+from sojourn.study.schema import Study
+
+Tables: TypeAlias = Mapping[str, pd.DataFrame]
+
+_NAMED = 3
+
+
+def commit(intake: Intake, tables: Tables, sources: Mapping[str, str]) -> None:
+    """Until the manifest is written no reader looks at the new Delta versions, so a crash leaves no trace."""
+    store, previous = intake.store, newest_version(intake.store)
+    number = 1 if previous is None else previous.number + 1
+    now = datetime.now(UTC).replace(microsecond=0)
+    trend = tables[HEADLINE.name].assign(version=number, created_at=now)
+    if previous is not None:
+        trend = pd.concat([StoredTables(store, previous)[HEADLINE.name], HEADLINE.frame(trend)])
+    tables = {**tables, HEADLINE.name: HEADLINE.frame(trend)}
+    sources = {name: source for name, source in sources.items() if name != HEADLINE.name}
+
+    pins = {}
+    for name, frame in tables.items():
+        source, folder = sources.get(name, intake.fingerprint), store.tables / name
+        if (
+            previous is not None
+            and name in sources
+            and (pin := previous.tables.get(name))
+            and pin.fingerprint == source
+        ):
+            pins[name] = pin
+        elif not frame.empty:
+            pins[name] = Pin(delta.commit(folder, catalog()[name], frame), source)
+        elif folder.exists():  # so that Delta's own readers see it empty too
+            delta.commit(folder, catalog()[name], frame)
+    study_sha256 = intake.inbox.keep_study(intake.study_file)
+    version = Version(
+        number,
+        now.isoformat(),
+        store.name,
+        study_sha256,
+        code_version(),
+        intake.study.seed,
+        intake.fingerprint,
+        pins,
+    )
+    if previous is not None:
+        changed = input_changes(StoredTables(store, previous), StoredTables(store, version))
+        rest = [f"and {len(changed) - _NAMED} more"] if len(changed) > _NAMED else []
+        version = replace(version, changes="; ".join([*changed[:_NAMED], *rest]))
+    version.save(store)
+
+
+def show(store: Store, version: Version, study: Study, tables: Tables) -> None:
+    """Write the version's report and plain Parquet copies, then point results/latest at them."""
+    from sojourn.report.page import render  # matplotlib takes a while to import
+
+    stored = StoredTables(store, version)
+    tables = {**tables, HEADLINE.name: stored[HEADLINE.name]}
+    folder = latest.new_folder(store, version.number)
+
+    def copy(name: str) -> None:
+        parquet.write(
+            stamped(parquet.to_arrow(catalog()[name], tables[name]), version), folder / f"{name}.parquet"
+        )
+
+    with ThreadPoolExecutor(1) as pool:
+        copies = pool.map(copy, tables)
+        if not store.report_of(version.number).exists():
+            before = (
+                StoredTables(store, load_version(store, version.number - 1)) if version.number > 1 else None
+            )
+            changes = compare(before, stored) if before is not None else None
+            page = render(Edition(study, version, tables, changes))
+            write_bytes(store.report_of(version.number), gzip.compress(page.encode(), 6))
+        list(copies)
+    (folder / latest.REPORT).write_text(stored.report(), encoding="utf-8")
+    latest.show(store, folder, version.number)

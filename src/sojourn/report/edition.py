@@ -1,0 +1,20 @@
+"""All that a report is made from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from sojourn.store.changes import Changes
+from sojourn.store.versions import Version
+from sojourn.study.schema import Study
+
+
+@dataclass(frozen=True)
+class Edition:
+    """A version with its study and every published table, and how it differs from the one before."""
+
+    study: Study
+    version: Version
+    tables: Mapping[str, pd.DataFrame]
+    changes: Changes | None

@@ -1,0 +1,143 @@
+"""What differs between two versions: their inputs, and how the main figures moved."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from sojourn.store.reading import StoredTables
+from sojourn.study import STUDY_FILE
+from sojourn.study.document import Document, decode
+
+_FIGURES = {
+    "sojourns": "sojourns",
+    "transitions": "transitions",
+    "states": "states",
+    "mixture_mean": "mean lifetime (mixture)",
+    "ageing_mean": "mean lifetime (ageing)",
+    "mixture_risk_time": "risk time (mixture)",
+    "ageing_risk_time": "risk time (ageing)",
+    "mixture_availability": "availability (mixture)",
+    "ageing_availability": "availability (ageing)",
+    "best_mixture_mean": "mean lifetime with the best mix (mixture)",
+    "best_ageing_mean": "mean lifetime with the best mix (ageing)",
+    "warnings": "warnings",
+    "errors": "errors",
+}
+
+
+@dataclass(frozen=True)
+class Move:
+    """A figure in both versions; NaN where one lacks it. The units differ if the study's were changed."""
+
+    figure: str
+    before: float
+    after: float
+    unit_before: str = ""
+    unit: str = ""
+
+    @property
+    def relative(self) -> float | None:
+        comparable = self.unit == self.unit_before and self.before and math.isfinite(self.after - self.before)
+        return self.after / self.before - 1 if comparable else None
+
+
+@dataclass(frozen=True)
+class Changes:
+    """`inputs` has a sentence for each changed file, study key or code version."""
+
+    before: int
+    after: int
+    inputs: tuple[str, ...]
+    moves: tuple[Move, ...]
+
+
+def compare(old: StoredTables, new: StoredTables) -> Changes:
+    moves = [move for move in _figures(old, new) if not _same(move.before, move.after)]
+    return Changes(old.version.number, new.version.number, tuple(input_changes(old, new)), tuple(moves))
+
+
+def input_changes(old: StoredTables, new: StoredTables) -> list[str]:
+    inputs = [*_file_changes(old["inputs"], new["inputs"]), *_study_changes(old, new)]
+    if old.version.code_version != new.version.code_version:
+        inputs.append(f"Sojourn changed from {old.version.code_version} to {new.version.code_version}")
+    if old.version.study != new.version.study:
+        inputs.append(f"the study was renamed from {old.version.study} to {new.version.study}")
+    return inputs
+
+
+def _same(before: float, after: float) -> bool:
+    return math.isclose(before, after, rel_tol=1e-9) or (math.isnan(before) and math.isnan(after))
+
+
+def _figures(old: StoredTables, new: StoredTables) -> Iterator[Move]:
+    before, after = (tables["headline"].iloc[-1] for tables in (old, new))
+    for column, figure in _FIGURES.items():
+        timed = column.endswith(("_mean", "_time"))
+        units = [
+            row["lifetime_unit"] if timed and pd.notna(row["lifetime_unit"]) else ""
+            for row in (before, after)
+        ]
+        was, now = (math.nan if pd.isna(row[column]) else float(row[column]) for row in (before, after))
+        yield Move(figure, was, now, *units)
+    were, are = (
+        dict(zip(t["states"]["state"], t["states"]["limit_probability"], strict=True)) for t in (old, new)
+    )
+    for state in were | are:
+        yield Move(f"share of time in {state}", were.get(state, math.nan), are.get(state, math.nan))
+
+
+def _file_changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
+    were, are = _by_file(old), _by_file(new)
+    for file in were | are:
+        before, after = were.get(file, []), are.get(file, [])
+        if before == after:
+            continue
+        if not after:
+            yield f"{file} is no longer among the inputs"
+            continue
+        status = {"used": "", "held": "held back", "retracted": "retracted"}[after[-1][1]]
+        if Counter(content for content, _ in before) == Counter(content for content, _ in after):
+            yield f"{file} is now {status or 'in use'}"
+        else:
+            yield f"{file} {'changed' if before else 'was added'}" + (f", and is {status}" if status else "")
+
+
+def _by_file(inputs: pd.DataFrame) -> dict[str, list[tuple[str, str]]]:
+    files: dict[str, list[tuple[str, str]]] = {}
+    for row in inputs.itertuples():
+        files.setdefault(row.file, []).append((row.sha256, row.status))
+    return files
+
+
+def _study_changes(old: StoredTables, new: StoredTables) -> Iterator[str]:
+    if old.version.study_sha256 == new.version.study_sha256:
+        return
+    were, are = (
+        dict(_flat(Document(STUDY_FILE).parse(decode(t.study_file(), STUDY_FILE)))) for t in (old, new)
+    )
+    for key in were | are:
+        if were.get(key) != are.get(key):
+            yield (
+                f"{STUDY_FILE}: {key} changed from {were.get(key, '(not set)')} to "
+                f"{are.get(key, '(not set)')}"
+            )
+    if were == are and list(were) != list(are):
+        yield f"{STUDY_FILE}: its entries were reordered"
+
+
+def _flat(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
+    if isinstance(value, dict) and value:
+        for name, inner in value.items():
+            yield from _flat(inner, f"{key}.{name}" if key else name)
+    else:
+        yield key, _text(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{name}: {_text(inner)}" for name, inner in value.items()) + "}"
+    return f"[{', '.join(map(_text, value))}]" if isinstance(value, list) else value or "(empty)"

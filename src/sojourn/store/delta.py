@@ -1,0 +1,174 @@
+"""A table's history in Delta Lake, where a new version stores only the files whose rows changed.
+
+Each row has a `position` in its series (the unit, for sojourns), which keeps the order. A data file is
+named by the digest of its rows, so it is still good exactly when the rows now at its positions give its name.
+"""
+
+import json
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+from deltalake import DeltaTable
+from deltalake.exceptions import DeltaError
+from deltalake.transaction import AddAction, RemoveAction
+
+from sojourn.fingerprint import fingerprint
+from sojourn.store import parquet
+from sojourn.store.disk import flush, replacing
+from sojourn.store.layout import damaged
+from sojourn.store.schema import Table
+
+POSITION = "position"
+_SERIES = "unit"
+_UNSETTLED = "censored"  # such rows change with the next delivery, so they get files of their own
+_FILE_ROWS = 500_000
+# Many tiny files would slow every later run, so now and then their rows are stored once more, together.
+_TINY_ROWS = 4_096
+_TINY_FILES = 64
+_KEEP_FOR_EVER = {
+    "delta.enableExpiredLogCleanup": "false",
+    "delta.logRetentionDuration": "interval 36500 days",
+    "delta.deletedFileRetentionDuration": "interval 36500 days",
+}
+
+
+def commit(folder: Path, table: Table, frame: pd.DataFrame) -> int:
+    """Make the Delta table hold these rows, and give its version."""
+    rows = _Rows(table, frame)
+    schema = table.arrow_schema.append(pa.field(POSITION, pa.int64()))
+    folder.mkdir(parents=True, exist_ok=True)
+    if any(folder.glob("_delta_log/*.json")):
+        delta = DeltaTable(folder)
+    else:
+        delta = DeltaTable.create(
+            folder, schema, name=table.name, description=table.description, configuration=_KEEP_FOR_EVER
+        )
+        flush(_log_entry(folder, 0))
+    present = _files(delta)
+    with ThreadPoolExecutor() as pool:
+        found = dict(zip(present, pool.map(lambda name: rows.still_in(folder / name), present), strict=True))
+        kept = {name: index for name, index in found.items() if index is not None}
+        tiny = [name for name, index in kept.items() if len(index) < _TINY_ROWS]
+        for name in tiny if len(tiny) > _TINY_FILES else ():
+            del kept[name]
+        wanted = {*kept, *pool.map(lambda index: rows.save(index, folder), rows.batches_without(kept))}
+    if wanted == set(present):
+        return delta.version()
+
+    now = round(time.time() * 1000)
+    actions: list[AddAction | RemoveAction] = [
+        _adding(folder / name, now) for name in sorted(wanted - set(present))
+    ]
+    if wanted.isdisjoint(present):  # also the way to a changed schema, which changes every file's name
+        delta.create_write_transaction(actions, "overwrite", schema)
+    else:
+        actions += [RemoveAction(name, True, now) for name in present if name not in wanted]
+        delta.create_write_transaction(actions, "append", schema)
+    delta.update_incremental()
+    flush(_log_entry(folder, delta.version()))
+    flush(folder / "_delta_log")
+    return delta.version()
+
+
+def read(folder: Path, version: int) -> pa.Table:
+    # Delta's own reader can abort the process at exit, so only the list of files is taken from it.
+    try:
+        names = _files(DeltaTable(folder, version=version))
+        rows = pa.concat_tables(pq.ParquetFile(folder / name).read() for name in names)
+    except (DeltaError, FileNotFoundError, pa.ArrowInvalid):
+        raise damaged(folder) from None
+    order = [(key, "ascending") for key in (_SERIES, POSITION) if key in rows.column_names]
+    return rows.take(pc.sort_indices(rows, order)).drop_columns(POSITION)
+
+
+def _files(delta: DeltaTable) -> list[str]:
+    return pa.table(delta.get_add_actions())["path"].to_pylist()
+
+
+def _log_entry(folder: Path, version: int) -> Path:
+    return folder / "_delta_log" / f"{version:020}.json"
+
+
+def _adding(path: Path, now: int) -> AddAction:
+    statistics = json.dumps({"numRecords": pq.read_metadata(path).num_rows})
+    return AddAction(path.name, path.stat().st_size, {}, now, True, statistics)
+
+
+class _Rows:
+    """The rows to store, with each one's position and hash. A series' rows stand together."""
+
+    def __init__(self, table: Table, frame: pd.DataFrame) -> None:
+        self.frame = frame
+        self.schema = fingerprint([(column.name, column.kind) for column in table.columns])[:8]
+        series = frame[_SERIES].astype("category").array if _SERIES in frame else None
+        codes = np.zeros(len(frame), np.int8) if series is None else series.codes
+        firsts = np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]])
+        self.lengths = np.diff(firsts, append=len(frame))
+        names = [None if series is None or code < 0 else series.categories[code] for code in codes[firsts]]
+        self.spans = dict(zip(names, zip(firsts, self.lengths, strict=True), strict=True))
+        if len(self.spans) != len(firsts):
+            raise ValueError(f"the rows of a unit in {table.name} do not stand together")
+        self.positions = np.arange(len(frame)) - np.repeat(firsts, self.lengths)
+        self.arrow = parquet.to_arrow(table, frame).append_column(POSITION, pa.array(self.positions))
+        contents = pd.util.hash_pandas_object(frame, index=False).to_numpy()
+        self.hashes = pd.util.hash_array(contents ^ pd.util.hash_array(self.positions))
+
+    def name_of(self, index: np.ndarray) -> str:
+        return f"{self.schema}-{self.hashes[index].sum():016x}.parquet"
+
+    def still_in(self, path: Path) -> np.ndarray | None:
+        """Which of the rows a stored file holds, or None if any of its own has changed or gone."""
+        if not path.name.startswith(self.schema) or not path.exists():
+            return None
+        keys = [_SERIES] if _SERIES in self.frame else []
+        stored = pq.ParquetFile(path, read_dictionary=keys).read([*keys, POSITION], use_threads=False)
+        positions = stored[POSITION].to_numpy()
+        first, length = self.spans.get(None, (0, 0))
+        if keys:
+            series = stored[_SERIES].combine_chunks()
+            spans = np.array(
+                [self.spans.get(name, (0, 0)) for name in (*series.dictionary.to_pylist(), None)]
+            )
+            codes = series.indices.fill_null(-1).to_numpy()
+            first, length = spans[codes, 0], spans[codes, 1]
+        index = first + positions
+        return index if (positions < length).all() and self.name_of(index) == path.name else None
+
+    def batches_without(self, kept: dict[str, np.ndarray]) -> Iterator[np.ndarray]:
+        """The other rows, a file's worth at a time. A file covers one stretch of every series' history."""
+        new = np.ones(len(self.frame), bool)
+        for index in kept.values():
+            new[index] = False
+        if _UNSETTLED in self.frame:
+            unsettled = self.frame[_UNSETTLED].to_numpy(bool)
+            if (new & unsettled).any():
+                yield np.flatnonzero(new & unsettled)
+            new &= ~unsettled
+        index = np.flatnonzero(new)
+        files = -(-len(index) // _FILE_ROWS)
+        stretch = self.positions[index] * files // np.repeat(self.lengths, self.lengths)[index]
+        yield from (batch for number in range(files) if len(batch := index[stretch == number]))
+
+    def save(self, index: np.ndarray, folder: Path) -> str:
+        name = self.name_of(index)
+        if not (folder / name).exists():
+            rows = self.arrow.take(index)
+            with replacing(folder / name) as draft:
+                parquet.write(pa.table(list(map(_only_used_names, rows.columns)), rows.column_names), draft)
+        return name
+
+
+def _only_used_names(column: pa.ChunkedArray) -> pa.ChunkedArray | pa.Array:
+    """A day's file would otherwise repeat the name of every file and unit there has ever been."""
+    if not pa.types.is_dictionary(column.type):
+        return column
+    names = column.combine_chunks()
+    used = names.indices.dictionary_encode()
+    return pa.DictionaryArray.from_arrays(used.indices, names.dictionary.take(used.dictionary))

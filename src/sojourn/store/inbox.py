@@ -1,0 +1,170 @@
+"""The ledger of delivered files, and the kept copy of each."""
+
+import hashlib
+import shutil
+import time
+from collections.abc import Collection
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+from sojourn import limits
+from sojourn.findings import Finding, refuse, suggestion
+from sojourn.store.arrivals import Arrival, list_logs
+from sojourn.store.disk import replacing, write_bytes, write_json
+from sojourn.store.layout import Store, damaged, read_record
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One delivery. Its `fate` is `new` until it is read, then `held`, or `used` for good."""
+
+    file: str
+    sha256: str
+    size: int
+    retracted: bool = False
+    fate: str = "new"
+
+
+class Inbox:
+    """Deliveries in order of arrival. With `keep` off nothing is written, and files are read in place."""
+
+    def __init__(self, store: Store, keep: bool = True) -> None:
+        self.store = store
+        self.keep = keep
+        if not store.ledger.exists() and any(store.versions.glob("*.json")):
+            raise damaged(store.ledger)
+        self._saved = read_record(store.ledger) if store.ledger.exists() else {}
+        self.entries = [Entry(**entry) for entry in self._saved.get("deliveries", [])]
+        self._seen: dict[str, list[str]] = dict(self._saved.get("seen", {}))  # name -> stamp and content
+        self._in_place: dict[str, Path] = {}
+        self.refused: list[Finding] = []
+        self.notices: list[Finding] = []
+
+    @property
+    def active(self) -> list[Entry]:
+        return [entry for entry in self.entries if not entry.retracted]
+
+    @property
+    def contents(self) -> tuple[object, ...]:
+        """All that results may depend on."""
+        return [(entry.file, entry.sha256, entry.retracted) for entry in self.entries], self.refused
+
+    def path_of(self, entry: Entry) -> Path:
+        path = self._in_place.get(entry.sha256, self.store.originals / entry.sha256)
+        if not path.exists():
+            raise damaged(path)
+        return path
+
+    def receive(self, quiet_seconds: float, wait: bool) -> None:
+        """Take in what is new in logs/. A file must have been left alone for the quiet time."""
+        present = list_logs(self.store.logs)
+        changed = [found for found in present if self._seen.get(found.name, [""])[0] != found.stamp]
+        if wait:
+            time.sleep(max((found.rest_needed(quiet_seconds) for found in changed), default=0))
+        self._seen = {found.name: self._seen[found.name] for found in present if found.name in self._seen}
+        fresh = [found for found in changed if self._take(found, 0 if wait else quiet_seconds)]
+        # Deleting or correcting a file that was held back is how its errors are settled.
+        self.entries = [
+            entry
+            for entry in self.entries
+            if entry.fate != "held" or entry.retracted or self._content(entry.file) == entry.sha256
+        ]
+        names: dict[str, list[Entry]] = {}
+        for entry in self.entries:
+            names.setdefault(entry.sha256, []).append(entry)
+        newest = {entry.file: entry.sha256 for entry in self.entries}
+        for found in present:
+            content = self._content(found.name)
+            if content is None or newest.get(found.name) == content:
+                continue
+            same = [entry for entry in names.get(content, []) if entry.file != found.name or entry.retracted]
+            if not same:
+                self.entries.append(Entry(found.name, content, found.size))
+                names.setdefault(content, []).append(self.entries[-1])
+            elif found in fresh:
+                was = "retracted" if same[0].retracted else "delivered"
+                message = f"this is the same as a file {was} as '{same[0].file}', so it changes nothing."
+                self.notices.append(Finding("info", "same_file", message, found.name))
+        self.save()
+
+    def record_fates(self, held: Collection[Entry]) -> None:
+        # When files that were good are held too, the study is at fault, and new files must not be forgotten.
+        blameless = any(entry.fate == "used" for entry in held) and len(held) == len(self.active)
+
+        def fate(entry: Entry) -> str:
+            if entry.retracted or entry.fate == "used" or blameless:
+                return entry.fate
+            return "held" if entry in held else "used"
+
+        self.entries = [replace(entry, fate=fate(entry)) for entry in self.entries]
+        self.save()
+
+    def retract(self, file: str, undo: bool = False) -> None:
+        """Withdraw every delivery of that name, or take them back."""
+        choices = list(dict.fromkeys(entry.file for entry in self.entries))
+        if file not in choices:
+            remedy = suggestion(file, choices) if choices else "This study has taken in no file."
+            raise refuse("unknown_file", f"no file of this name was taken in. {remedy}", file)
+        self.entries = [
+            replace(entry, retracted=not undo) if entry.file == file else entry for entry in self.entries
+        ]
+        self.save()
+
+    def keep_study(self, data: bytes) -> str:
+        content = hashlib.sha256(data).hexdigest()
+        if not (self.store.originals / content).exists():
+            write_bytes(self.store.originals / content, data)
+        return content
+
+    def save(self) -> None:
+        record = {"deliveries": [asdict(entry) for entry in self.entries], "seen": dict(self._seen)}
+        if self.keep and record != self._saved:
+            write_json(self.store.ledger, record)
+            self._saved = record
+
+    def _content(self, name: str) -> str | None:
+        return self._seen[name][1] if name in self._seen else None
+
+    def _take(self, found: Arrival, quiet_seconds: float) -> bool:
+        if found.size > limits.FILE_BYTES:
+            message = (
+                f"a log file is at most {limits.FILE_BYTES / 2**30:g} GiB. Split it, or save it as Parquet."
+            )
+            self.refused.append(Finding("error", "file_too_large", message, found.name))
+            return False
+        try:
+            if found.rest_needed(quiet_seconds) or not found.is_whole():
+                raise _Unfinished
+            self._seen[found.name] = [found.stamp, self._copy(found)]
+        except _Unfinished:
+            message = "this is empty or still being written, so it is left for a later run."
+            self.notices.append(Finding("warning", "being_written", message, found.name))
+            return False
+        except PermissionError as error:
+            if error.filename != str(found.path):
+                raise
+            message = "this file may not be read. Give the user who runs Sojourn permission to."
+            self.refused.append(Finding("error", "unreadable_file", message, found.name))
+            return False
+        return True
+
+    def _copy(self, found: Arrival) -> str:
+        try:
+            with found.path.open("rb") as file:
+                content = hashlib.file_digest(file, "sha256").hexdigest()
+            if self.keep and not (self.store.originals / content).exists():
+                with replacing(self.store.originals / content) as draft:
+                    shutil.copyfile(found.path, draft)
+                    if not found.is_unchanged():
+                        raise _Unfinished
+        except FileNotFoundError:
+            raise _Unfinished from None
+        if not found.is_unchanged():
+            raise _Unfinished
+        if not self.keep:
+            self._in_place[content] = found.path
+        return content
+
+
+class _Unfinished(Exception):
+    """The file is not whole yet."""
