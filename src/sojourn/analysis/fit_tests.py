@@ -53,7 +53,8 @@ def fit_tests(
         for target, figures in row.items()
         if figures.law
     }
-    choices, rows = {}, []
+    choices: dict[Pair, Choice] = {}
+    rows: list[_Row] = []
     for pair, mean in zip(pairs_in(transitions), transitions["mean_sojourn"], strict=True):
         if pair in samples:
             choices[pair] = from_log(

@@ -44,7 +44,7 @@ def from_log(
     pin: str | None,
     given: Law | None,
 ) -> Choice:
-    if pin in fitted:
+    if pin is not None and pin in fitted:
         reason = Reason.PINNED_REJECTED if trials[pin].verdict == REJECTED else Reason.PINNED
         return Choice(fitted[pin], "log", reason)
     if pin is not None and pin not in trials:

@@ -35,7 +35,7 @@ def limit_probabilities(transition_probabilities: Output, horizon_length: float)
         total_time=np.nan if run.limit is None else run.limit * horizon_length,
     )
     if run.limit is None:
-        return Output.of({STATES: states}, [_no_limit(states, run, probabilities.any())])
+        return Output.of({STATES: states}, [_no_limit(states, run, bool(probabilities.any()))])
     figures = {
         "recurrent_states": len(run.classes[0]),
         "largest_share": run.limit.max(),

@@ -13,6 +13,7 @@ from sojourn.operation.samples import Batch, Sample, spread_out
 _FIRST_ROUND = 100_000
 _ENOUGH = 999
 _CHUNK = 60_000  # sojourns fitted in one pass, few enough to stay in the processor's cache
+_PATIENCE = 5  # how many times more to draw where most resamples cannot be tested
 _TIE = 1e-9
 
 
@@ -37,13 +38,13 @@ def _p_values(
     laws = family.fit_each(batch)
     observed = pearson_each(laws, batch, censored).score
     pending = sorted(np.flatnonzero(~np.isnan(observed)).tolist(), key=lambda place: samples[place].total)
-    sources = {place: _Source(laws.take(place), samples[place]) for place in pending}
+    sources = {place: _Source(laws.take(place).refined(samples[place]), samples[place]) for place in pending}
     affordable = int(_FIRST_ROUND / max(sum(cost(samples[place]) for place in pending), 1))
     target = max(int(1.25 / significance), min(affordable, _ENOUGH))
     most = max(target, round(10 / significance) - 1, 199)
     drawn = 0
     tried, worse, highest = np.zeros(len(samples)), np.zeros(len(samples)), np.full(len(samples), -np.inf)
-    while pending and drawn < most:
+    while pending and drawn < _PATIENCE * most:
         for owners, resamples in _chunks([(place, sources[place]) for place in pending], target - drawn, rng):
             scores = pearson_each(family.fit_each(resamples), resamples, censored).score
             # The real sample could be tested, so it is compared only with resamples that can be.
@@ -54,9 +55,10 @@ def _p_values(
             np.maximum.at(highest, owners, scores)
         expected = significance * tried
         passes = worse > expected + 2.5 * np.sqrt(expected)
-        fails = (observed > highest + 1) & (expected + significance > 1)
-        pending = [place for place in pending if not (passes[place] or fails[place])]
-        drawn, target = target, min(3 * target, most)
+        fails = observed > highest + 1
+        settled = ((passes | fails) & (expected + significance >= 1)) | (tried >= most)
+        pending = [place for place in pending if not settled[place]]
+        drawn, target = target, min(3 * target, most) if target < most else target + most
     # With too few resamples to reach the significance level, a p-value could only flatter the law.
     return np.where(significance * (tried + 1) >= 1, (worse + 1) / (tried + 1), np.nan)
 

@@ -38,7 +38,7 @@ def long_run(probabilities: np.ndarray, means: np.ndarray) -> LongRun:
 def without_dead_ends(probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The states from which the process can go on for ever, and p_bl with their rows confined to them."""
     possible = probabilities > 0
-    kept = possible.any(axis=1)
+    kept = np.ones(len(possible), bool)
     while (stuck := kept & ~possible[:, kept].any(axis=1)).any():
         kept &= ~stuck
     trimmed = probabilities.astype(float)

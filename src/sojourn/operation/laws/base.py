@@ -39,6 +39,14 @@ class Law(ABC):
         """The probabilities, strictly inside (0, 1), at which `quantile` jumps or is not smooth."""
         return np.empty(0)
 
+    def survival(self, time: np.ndarray) -> np.ndarray:
+        """1 - cdf. Laws with an endless tail keep its relative accuracy."""
+        return 1 - self.cdf(time)
+
+    def upper_quantile(self, tail: np.ndarray) -> np.ndarray:
+        """The inverse of `survival`."""
+        return self.quantile(1 - tail)
+
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
         return self.quantile(rng.random(size))
 
@@ -111,6 +119,10 @@ class Continuous(Family):
     @classmethod
     def fit(cls, sample: Sample) -> Self:
         return cls.fit_each(Batch.of([sample])).take(0)
+
+    def refined(self, sample: Sample) -> Self:
+        """The family's best guess at the law behind the sample that this was fitted to, to resample from."""
+        return self
 
     @classmethod
     def stack(cls, laws: Sequence["Continuous"]) -> Self:

@@ -63,6 +63,12 @@ class Exponential(Continuous):
     def quantile(self, probability: np.ndarray) -> np.ndarray:
         return _hazard_at(probability) / self.rate
 
+    def survival(self, time: np.ndarray) -> np.ndarray:
+        return np.exp(-self.rate * np.maximum(time, 0))
+
+    def upper_quantile(self, tail: np.ndarray) -> np.ndarray:
+        return -_log(tail) / self.rate
+
     def scaled(self, factor: float) -> Self:
         return replace(self, rate=self.rate / factor)
 
@@ -122,6 +128,12 @@ class Weibull(Continuous):
     def quantile(self, probability: np.ndarray) -> np.ndarray:
         return self.scale * _hazard_at(probability) ** (1 / self.shape)
 
+    def survival(self, time: np.ndarray) -> np.ndarray:
+        return np.exp(-_exp(self.shape * _log(time / self.scale)))
+
+    def upper_quantile(self, tail: np.ndarray) -> np.ndarray:
+        return self.scale * (-_log(tail)) ** (1 / self.shape)
+
     def scaled(self, factor: float) -> Self:
         return replace(self, scale=self.scale * factor)
 
@@ -174,6 +186,12 @@ class Lognormal(Continuous):
 
     def quantile(self, probability: np.ndarray) -> np.ndarray:
         return _exp(self.mu + self.sigma * scipy.special.ndtri(probability))
+
+    def survival(self, time: np.ndarray) -> np.ndarray:
+        return scipy.special.ndtr((self.mu - _log(time)) / self.sigma)
+
+    def upper_quantile(self, tail: np.ndarray) -> np.ndarray:
+        return _exp(self.mu - self.sigma * scipy.special.ndtri(tail))
 
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
         return _exp(self.mu + self.sigma * rng.standard_normal(size))
@@ -232,6 +250,12 @@ class Gamma(Continuous):
 
     def quantile(self, probability: np.ndarray) -> np.ndarray:
         return self.scale * scipy.special.gammaincinv(self.shape, probability)
+
+    def survival(self, time: np.ndarray) -> np.ndarray:
+        return scipy.special.gammaincc(self.shape, np.maximum(time, 0) / self.scale)
+
+    def upper_quantile(self, tail: np.ndarray) -> np.ndarray:
+        return self.scale * scipy.special.gammainccinv(self.shape, tail)
 
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
         return rng.gamma(self.shape, self.scale, size)

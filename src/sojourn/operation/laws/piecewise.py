@@ -7,10 +7,12 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from sojourn.operation.histogram import default_bins
 from sojourn.operation.laws.base import Continuous, Parameter, require
-from sojourn.operation.samples import Batch
+from sojourn.operation.samples import Batch, Sample
 
 ROUNDED_SUM = 0.01 + 1e-12
+_EM_STEPS = 15
 _Outline = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
@@ -21,6 +23,8 @@ def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Piecewise(Continuous):
+    """The histogram overshoots its sample by a bin; `refined` brings the outer edges back to it."""
+
     @abstractmethod
     def outline(self) -> _Outline:
         """The edges, and the height at the start and at the end of each piece, on any scale."""
@@ -84,6 +88,9 @@ class Uniform(Piecewise):
     def fit_each(cls, batch: Batch) -> Self:
         return cls(batch.histogram.low, batch.histogram.high)
 
+    def refined(self, sample: Sample) -> Self:
+        return type(self)(*_extent(sample.completed))
+
     def outline(self) -> _Outline:
         level = np.ones((1, *np.shape(self.low)))
         return np.array([self.low, self.high]), level, level
@@ -143,6 +150,26 @@ class Chimney(Piecewise):
         edges = histogram.low + histogram.width * np.array([0 * first, first, past, histogram.bins])
         return cls(edges, np.array([before, batch.sizes - before - after, after]) / batch.sizes)
 
+    def refined(self, sample: Sample) -> Self:
+        """Each wall of the flue moves from the bin edge to its likeliest place nearby."""
+        values = sample.completed
+        reach = 1.5 * (self.edges[-1] - self.edges[0]) / (sample.bins or default_bins(len(values)))
+        extent = _extent(values)
+        edges = np.select([self.edges == self.edges[0], self.edges == self.edges[-1]], extent, self.edges)
+        edges = np.clip(edges, *extent)
+        for wall in (1, 2):
+            low, high = edges[wall - 1], edges[wall + 1]
+            inside = values[(values >= low) & (values < high)]
+            places = (inside[1:] + inside[:-1]) / 2
+            before = np.flatnonzero((np.abs(places - edges[wall]) < reach) & (np.diff(inside) > 0)) + 1
+            if low < edges[wall] < high and len(before):
+                places, after = places[before - 1], len(inside) - before
+                likelihood = before * np.log(before / (places - low)) + after * np.log(
+                    after / (high - places)
+                )
+                edges[wall] = places[likelihood.argmax()]
+        return type(self)(edges, np.diff(np.searchsorted(values, edges)) / len(values))
+
     def outline(self) -> _Outline:
         heights = _ratio(self.masses, self.edges[1:] - self.edges[:-1])
         return self.edges, heights, heights
@@ -173,15 +200,16 @@ class Trapezium(Piecewise):
 
     @classmethod
     def through(cls, batch: Batch, inner: np.ndarray) -> Self:
-        """The outer heights are those of the outer bins, and the inner one makes the area 1."""
+        """The heights are read off the histogram, with each bin's count at its middle."""
         histogram = batch.histogram
-        low, high = histogram.low, histogram.high
-        inner = np.clip(inner, low, high)
-        outer_counts = histogram.counts[0], histogram.counts[histogram.bins - 1, np.arange(len(low))]
-        first, last = (count / (batch.sizes * histogram.width) for count in outer_counts)
-        rest = 2 - first * (inner[0] - low) - last * (high - inner[-1])
-        middle = np.maximum(rest, 0) / (high - low + inner[-1] - inner[0])
-        return cls(np.array([low, *inner, high]), np.array([first, middle, last]))
+        edges = np.array([histogram.low, *np.clip(inner, histogram.low, histogram.high), histogram.high])
+        middles = histogram.edges[:-1] + histogram.width / 2
+        return cls(edges, _heights(edges, middles, histogram.counts / batch.sizes))
+
+    def refined(self, sample: Sample) -> Self:
+        low, high = _extent(sample.completed)
+        edges = np.array([low, *np.clip(self.edges[1:-1], low, high), high])
+        return type(self)(edges, _heights(edges, sample.completed, 1 / len(sample.completed)))
 
     def outline(self) -> _Outline:
         heights = np.repeat(self.heights, [1, self.inner_edges, 1], axis=0)
@@ -216,6 +244,28 @@ class QuasiTrapezium(Trapezium):
         lower = (batch.sizes + 1) // 2
         sums = np.add.reduceat(batch.values, np.column_stack([batch.starts, batch.starts + lower]).ravel())
         return cls.through(batch, np.array([sums[::2] / lower, sums[1::2] / (batch.sizes - lower)]))
+
+
+def _heights(edges: np.ndarray, times: np.ndarray, shares: np.ndarray | float) -> np.ndarray:
+    """A trapezium is a mixture of three fixed shapes, so EM steps from a level density find its heights."""
+    rise, fall, span = edges[1] - edges[0], edges[-1] - edges[-2], edges[-1] - edges[0]
+    first, last = (
+        np.clip(_ratio(edges[1] - times, rise), 0, 1),
+        np.clip(_ratio(times - edges[-2], fall), 0, 1),
+    )
+    shapes = np.array([first, 1 - first - last, last])
+    per_area = _ratio(np.ones(1), np.array([rise / 2, span - (rise + fall) / 2, fall / 2]))
+    heights = np.array([1 / span] * 3)
+    for _ in range(_EM_STEPS):
+        density = np.maximum(np.einsum("k...,kt...->t...", heights, shapes), 1e-300)
+        heights *= per_area * np.einsum("kt...,t...->k...", shapes, shares / density)
+    return heights
+
+
+def _extent(values: np.ndarray) -> tuple[float, float]:
+    """The sample's range, widened on each side by the mean gap between its values."""
+    gap = (values[-1] - values[0]) / (len(values) - 1)
+    return max(values[0] - gap, 0), values[-1] + gap
 
 
 def _check_range(low: float, high: float) -> None:
