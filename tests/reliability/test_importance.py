@@ -54,10 +54,18 @@ def test_blocks_and_parts_by_hand():
 
 @pytest.mark.parametrize("kind", ["seal", "pump"])
 def test_the_gain_is_that_of_a_study_with_the_lower_rate(kind):
-    now, better = (run("risk", study, SHARES)[LIFETIMES]["mean"][0] for study in (pumps(), pumps(**{kind: 0.9})))
-    rows = run("importance", pumps(), SHARES)[IMPORTANCE].query("subject == 'component'").set_index("component")
-    assert rows.loc[kind, ["mean_gain", "relative_gain"]].tolist() == pytest.approx([better - now, better / now - 1])
-    assert mixed_risk(improved(pumps().plant, kind), 1) == pytest.approx(mixed_risk(pumps(**{kind: 0.9}).plant, 1))
+    now, better = (
+        run("risk", study, SHARES)[LIFETIMES]["mean"][0] for study in (pumps(), pumps(**{kind: 0.9}))
+    )
+    rows = (
+        run("importance", pumps(), SHARES)[IMPORTANCE].query("subject == 'component'").set_index("component")
+    )
+    assert rows.loc[kind, ["mean_gain", "relative_gain"]].tolist() == pytest.approx(
+        [better - now, better / now - 1]
+    )
+    assert mixed_risk(improved(pumps().plant, kind), 1) == pytest.approx(
+        mixed_risk(pumps(**{kind: 0.9}).plant, 1)
+    )
 
 
 def test_gains_go_to_the_most_critical_kinds_first(monkeypatch):

@@ -42,8 +42,12 @@ def test_the_formulas_agree_with_a_simulated_plant(event):
     mean, variance = cycle.count_by(event, 600)
     assert mean == pytest.approx(counts.mean() + 0.43, abs=0.15)  # the long-run formula omits this constant
     assert variance == pytest.approx(counts.var(), rel=0.06)
-    assert cycle.chance_of_count(event, numbers, 600) == pytest.approx((counts[:, None] == numbers).mean(0), abs=0.01)
-    assert cycle.chance_reached(event, numbers, 600) == pytest.approx((counts[:, None] >= numbers).mean(0), abs=0.02)
+    assert cycle.chance_of_count(event, numbers, 600) == pytest.approx(
+        (counts[:, None] == numbers).mean(0), abs=0.01
+    )
+    assert cycle.chance_reached(event, numbers, 600) == pytest.approx(
+        (counts[:, None] >= numbers).mean(0), abs=0.02
+    )
 
 
 def test_every_scenario_and_model_gets_its_figures():
@@ -52,12 +56,18 @@ def test_every_scenario_and_model_gets_its_figures():
     bounds = {"a": [0.1, 1], "b": [0, 1]}
     output = available({"a": 1, "b": 3}, [0.5, 0.5], switching, renewal=RENEWAL, optimize={"bounds": bounds})
     rows = output[AVAILABILITY]
-    assert (rows["scenario"] + " " + rows["model"]).tolist() == ["current mixture", "optimal mixture", "current ageing"]
+    assert (rows["scenario"] + " " + rows["model"]).tolist() == [
+        "current mixture",
+        "optimal mixture",
+        "current ageing",
+    ]
     assert rows["availability"].tolist() == pytest.approx([2 / 2.1, 2.8 / 2.9, 1 / 1.1])
     assert rows["standard_error"][2] == pytest.approx(1.005 / 1.105 - 0.995 / 1.095, rel=1e-3)
     exact = [(p * math.exp(-0.7) + (1 - p) * 3 * math.exp(-0.7 / 3)) / (3.1 - 2 * p) for p in (0.5, 0.1)]
     assert rows["interval_availability"][:2].tolist() == pytest.approx(exact, rel=1e-11)
-    assert rows["interval_availability"][2] == pytest.approx(1.7 * math.exp(-1.4) / 1.1, abs=rows["interval_error"][2])
+    assert rows["interval_availability"][2] == pytest.approx(
+        1.7 * math.exp(-1.4) / 1.1, abs=rows["interval_error"][2]
+    )
     assert rows["interval_error"][2] < 2e-4 and rows["interval_error"][:2].isna().all()
     at_once = output[INTERVAL_AVAILABILITY].query("interval == 0")["interval_availability"]
     assert at_once.tolist() == pytest.approx(rows["availability"].tolist())
@@ -69,7 +79,9 @@ def test_every_scenario_and_model_gets_its_figures():
 def test_the_integral_of_a_curve_is_within_its_stated_error(shape):
     law = stats.weibull_min(shape)
     curve, starts = switching_rows(law, law.mean())[RISK_CURVE], np.array([0.01, 0.5, 1, 3, 400])
-    found, errors = mean_beyond_curve(curve["time"].to_numpy(), curve["reliability"].to_numpy(), law.mean(), starts)
+    found, errors = mean_beyond_curve(
+        curve["time"].to_numpy(), curve["reliability"].to_numpy(), law.mean(), starts
+    )
     expected = law.mean() * stats.gamma(1 / shape).sf(starts**shape)
     assert (abs(found - expected) <= errors).all() and errors.max() < 0.003 * law.mean()
 

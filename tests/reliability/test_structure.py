@@ -19,15 +19,14 @@ def close(expected, rel=1e-11):
 
 
 def chances(life, time):
-    return [float(values[0]) for values in life.chances(log_of(time))]
+    """Reliability and risk, which must be the same whether found at one time or among many."""
+    up, down = life.chances(log_of(np.array([time, 1.0])))
+    assert life.chances_at(log_of(time)[0]) == close((up[0], down[0]), 1e-10)
+    return [up[0], down[0]]
 
 
 def birnbaum(life, time):
-    hazards = life.hazards(log_of(time))
-    return {
-        name: float(v[0])
-        for name, v in life.structure.birnbaum(np.exp(-hazards), -np.expm1(-hazards)).items()
-    }
+    return life.structure.birnbaum(life.hazards_at(math.log(time)))
 
 
 @pytest.mark.parametrize("seed", range(80))

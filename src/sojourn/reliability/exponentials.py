@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from sojourn.reliability.diagram import DOWN, UP, Diagram
 from sojourn.reliability.lifetime import Lifetime
-from sojourn.reliability.vote import Vote
+from sojourn.reliability.vote import SmallVote, Vote
 
 MOST_TERMS = 100
 MOST_MAGNITUDE = 100_000  # the sum of |c|: rounding in R is then about 1e-11 at worst
@@ -42,7 +42,7 @@ def expand(lifetime: Lifetime | None) -> Terms | None:
     try:
         for logic, inputs in lifetime.structure.steps:
             members = [sums[number] for number in inputs]
-            sums.append(_vote(logic, members) if isinstance(logic, Vote) else _diagram(logic, members))
+            sums.append(_diagram(logic, members) if isinstance(logic, Diagram) else _vote(logic, members))
     except _TooLong:
         return None
     return mix([(1.0, {rate / unit: float(factor)}) for rate, factor in sums[-1].items()])
@@ -59,7 +59,7 @@ def mix(weighted: Iterable[tuple[float, Terms]]) -> Terms | None:
     return {rate: factor for rate, factor in sorted(total.items()) if factor}
 
 
-def _vote(vote: Vote, members: Sequence[_Sum]) -> _Sum:
+def _vote(vote: SmallVote | Vote, members: Sequence[_Sum]) -> _Sum:
     if vote.at_least == sum(vote.copies):
         return reduce(_times, map(_power, members, vote.copies))
     if sum(vote.copies) > _MOST_COUNTED:

@@ -6,13 +6,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from sojourn.reliability.lifetime import Lifetime, log_of
+from sojourn.reliability.lifetime import Lifetime, hazard_at
 from sojourn.reliability.plant import Component, Life, Plant
 
 RATE_CUT = 0.1
-_LOG_HUGE = 600  # of a cumulative hazard, short of overflow
 
 
 class Subject(NamedTuple):
@@ -51,44 +48,35 @@ def importances(plant: Plant, weights: Mapping[Lifetime, float], time: float) ->
     Birnbaum's is the chance that the subject decides whether the plant is up. Criticality is the chance that
     it does so and is down, given that the plant is down; NaN where that cannot be.
     """
-    totals: dict[Subject, np.ndarray] = defaultdict(lambda: np.zeros(2))
-    risk = 0.0
+    birnbaum, failed, risk = defaultdict[Subject, float](float), defaultdict[Subject, float](float), 0.0
     for life, weight in weights.items():
-        risk += weight * float(life.chances(log_of(time))[1][0])
-        for subject, decides, hazard in _deciders(plant, life, time):
-            figures = weight * decides * np.array([1, -math.expm1(-hazard)])
-            totals[subject] += figures
-            if subject.block is not None and subject.component is not None:
-                block = plant.blocks[subject.block]
-                totals[Subject(None, subject.component)] += (
-                    block.copies * block.parts[subject.component] * figures
-                )
+        risk += weight * life.chances_at(math.log(time))[1]
+        for subject, decides, hazard in _deciders(plant, life, math.log(time)):
+            birnbaum[subject] += weight * decides
+            failed[subject] -= weight * decides * math.expm1(-hazard)
     subjects = [
         *(Subject(name, None) for name in plant.blocks),
         *(Subject(name, kind) for name, block in plant.blocks.items() for kind in block.parts),
         *(Subject(None, kind) for kind in plant.components),
     ]
     return {
-        subject: Importance(float(totals[subject][0]), float(totals[subject][1] / risk) if risk else math.nan)
+        subject: Importance(birnbaum[subject], failed[subject] / risk if risk else math.nan)
         for subject in subjects
     }
 
 
-def _deciders(plant: Plant, life: Lifetime, time: float) -> Iterator[tuple[Subject, float, float]]:
-    """Each block and part in one state, with the chance that it decides and its cumulative hazard."""
-    lines = life.hazards(log_of(time))
-    hazards = {
-        kind: math.exp(min(part.shape * (math.log(part.rate) + math.log(time)), _LOG_HUGE))
-        if part.rate
-        else 0
-        for kind, part in life.lives.items()
-    }
-    for name, (decides,) in life.structure.birnbaum(np.exp(-lines), -np.expm1(-lines)).items():
-        yield Subject(name, None), decides, lines[life.structure.line_of[name], 0]
-        parts = plant.blocks[name].parts
-        for kind in parts:
-            rest = sum((count - (other == kind)) * hazards[other] for other, count in parts.items())
-            yield Subject(name, kind), decides * math.exp(-rest), hazards[kind]
+def _deciders(plant: Plant, life: Lifetime, log_time: float) -> Iterator[tuple[Subject, float, float]]:
+    """What each block adds to the subjects in one state: a chance of deciding, with a cumulative hazard."""
+    lines = life.hazards_at(log_time)
+    hazards = {kind: hazard_at(part, log_time) for kind, part in life.lives.items()}
+    for name, decides in life.structure.birnbaum(lines).items():
+        block = plant.blocks[name]
+        yield Subject(name, None), decides, lines[life.structure.line_of[name]]
+        whole = sum(count * hazards[kind] for kind, count in block.parts.items())
+        for kind, count in block.parts.items():
+            part_decides = decides * math.exp(hazards[kind] - whole)  # if the rest of its line is up
+            yield Subject(name, kind), part_decides, hazards[kind]
+            yield Subject(None, kind), block.copies * count * part_decides, hazards[kind]
 
 
 def _slowed(life: Life) -> Life:

@@ -12,7 +12,8 @@ from sojourn.reliability.lifetime import Lifetime, Lifetimes, Moments, log_of
 RISK_TIME_ACCURACY = 1e-10  # relative; the search itself goes a hundred times finer
 _LOG_TIME_TOLERANCE = 1e-13
 _ROUNDING = 1e-12  # of a sum of shares
-_SMALLEST = 1e-320
+_SMALLEST = 1e-305
+_LOG_LARGEST = 709
 _CURVE_RISKS = special.expit(np.linspace(-14, 14, 113))
 _CURVE_EVEN_POINTS = 100
 
@@ -80,19 +81,20 @@ class Mixture:
         """When risk reaches the permitted level: never, if too much of the mix cannot fail."""
         from scipy.optimize import brentq
 
-        pooled = shares @ self._pooling
-        if not _reaches(pooled, permitted):
+        pooled = (shares @ self._pooling).tolist()
+        if not _reaches(sum(pooled), permitted):
             return math.inf
-        wanted = _log_odds(permitted, pooled.sum() - permitted)
+        wanted = float(_log_hazard(permitted, sum(pooled) - permitted))
 
         def excess(log_time: float) -> float:
-            up, down = self._each(np.array([log_time]))[:, :, 0] @ pooled
-            return float(_log_odds(down, up) - wanted)
+            up = down = 0.0
+            for share, life in zip(pooled, self._distinct, strict=True):
+                reliability, risk = life.chances_at(log_time)
+                up, down = up + share * reliability, down + share * risk
+            return float(_log_hazard(down, up)) - wanted
 
-        with np.errstate(over="ignore"):
-            return float(
-                np.exp(brentq(excess, *self._span(permitted), xtol=_LOG_TIME_TOLERANCE, maxiter=500))
-            )
+        log_time = brentq(excess, *self._span(permitted), xtol=_LOG_TIME_TOLERANCE, maxiter=500)
+        return math.exp(log_time) if log_time < _LOG_LARGEST else math.inf
 
     def risk_times(self, shares: Floats, permitted: Floats | float) -> Floats:
         """`risk_time` for many mixes, or for many permitted risks, at once."""
@@ -100,7 +102,7 @@ class Mixture:
 
         pooled = np.atleast_2d(shares) @ self._pooling
         mixes, risks = np.broadcast_arrays(np.arange(len(pooled)), permitted)
-        times, reached = np.full(len(mixes), math.inf), _reaches(pooled[mixes], risks)
+        times, reached = np.full(len(mixes), math.inf), _reaches(pooled.sum(axis=1)[mixes], risks)
         if not reached.any():
             return times
         mixes, risks = mixes[reached], risks[reached]
@@ -108,9 +110,9 @@ class Mixture:
         def excess(log_times: Floats, mixes: Floats, wanted: Floats) -> Floats:
             distinct, places = np.unique(log_times, return_inverse=True)
             up, down = (self._each(distinct)[:, :, places] * pooled[mixes.astype(int)].T).sum(axis=1)
-            return _log_odds(down, up) - wanted
+            return _log_hazard(down, up) - wanted
 
-        wanted = _log_odds(risks, pooled.sum(axis=1)[mixes] - risks)
+        wanted = _log_hazard(risks, pooled.sum(axis=1)[mixes] - risks)
         found = find_root(
             excess, self._span(risks.min()), args=(mixes, wanted), tolerances={"xatol": _LOG_TIME_TOLERANCE}
         )
@@ -137,9 +139,10 @@ class Mixture:
         return min(starts), max(ends)
 
 
-def _reaches(pooled: Floats, permitted: Floats | float) -> np.ndarray:
-    return pooled.sum(axis=-1) > np.minimum(permitted * (1 + _ROUNDING), (1 + permitted) / 2)
+def _reaches(failing: Floats | float, permitted: Floats | float) -> np.ndarray:
+    return failing > np.minimum(permitted * (1 + _ROUNDING), (1 + permitted) / 2)
 
 
-def _log_odds(down: Floats | float, up: Floats | float) -> Floats:
-    return np.log(down + _SMALLEST) - np.log(up + _SMALLEST)
+def _log_hazard(down: Floats | float, up: Floats | float) -> Floats:
+    """The log of -log R among the states that can fail. Being nearly straight in log time, it solves fast."""
+    return np.log(np.log1p(down / (up + _SMALLEST)) + _SMALLEST)

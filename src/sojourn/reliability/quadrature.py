@@ -37,7 +37,7 @@ def integrate(log_integrands: Callable[[Floats], Floats], edges: Floats) -> tupl
     The callable takes the nodes, a row for each panel, and stacks its functions on a new first axis. Returned
     are the integrals, a row for each function, and the logarithm of the unit that each row is in.
     """
-    starts, widths, origins = edges[:-1], np.diff(edges), np.arange(len(edges) - 1)
+    starts, widths, origins = edges[:-1], edges[1:] - edges[:-1], np.arange(len(edges) - 1)
     logs = log_integrands(starts[:, None] + widths[:, None] * _NODES)
     for _ in range(_MOST_HALVINGS):
         units = np.maximum(logs.max(axis=(1, 2)), -1e300)

@@ -5,6 +5,7 @@ rest and is evaluated alone: by counting where its own members are independent, 
 diagram. Like members that stand in the same gates are counted together as copies.
 """
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
@@ -16,13 +17,13 @@ from sojourn.reliability.decisions import build_diagram
 from sojourn.reliability.diagram import Diagram
 from sojourn.reliability.ordering import Rule
 from sojourn.reliability.plant import Plant
-from sojourn.reliability.vote import Vote
+from sojourn.reliability.vote import SmallVote, Vote
 
 
 class Step(NamedTuple):
     """A module's logic, and its inputs: each a number among the lines and then the earlier steps."""
 
-    logic: Vote | Diagram
+    logic: SmallVote | Vote | Diagram
     inputs: tuple[int, ...]
 
 
@@ -53,23 +54,41 @@ class Structure:
             self._numbers[module] = self._arrange(module)
         self.width = 2 * (len(self.lines) + len(self.steps)) + max(step.logic.width for step in self.steps)
 
-    def chances(self, up: Floats, down: Floats) -> Chances:
-        """Both arguments have a row for each line and a column for each time."""
-        return self._values(up, down)[-1]
+    def chances(self, hazards: Floats) -> Chances:
+        """From the cumulative hazards, a row for each line and a column for each time."""
+        exponents = -hazards
+        values = list(zip(np.exp(exponents), -np.expm1(exponents), strict=True))
+        for logic, inputs in self.steps:
+            values.append(logic.chances([values[number] for number in inputs]))
+        return values[-1]
 
-    def birnbaum(self, up: Floats, down: Floats) -> dict[str, Floats]:
-        """For each block, the chance that one given copy of it decides whether the gate is up."""
-        values = self._values(up, down)
-        slopes = [logic.slopes([values[number] for number in inputs]) for logic, inputs in self.steps]
-        decides = {self._gate: np.ones(up.shape[1])}
+    def chances_at(self, hazards: Sequence[float]) -> tuple[float, float]:
+        """The same at one time."""
+        return self._values_at(hazards)[-1]
+
+    def birnbaum(self, hazards: Sequence[float]) -> dict[str, float]:
+        """For each block, the chance at one time that one given copy of it decides whether the gate is up."""
+        values, slopes = self._values_at(hazards), []
+        for logic, inputs in self.steps:
+            members = [values[number] for number in inputs]
+            if isinstance(logic, SmallVote):
+                slopes.append(logic.slopes(members))
+            else:
+                slopes.append([slope.item() for slope in logic.slopes(_as_arrays(members))])
+        decides = {self._gate: 1.0}
         for member, (module, place) in reversed(self._places.items()):
             decides[member] = decides[module] * slopes[self._numbers[module] - len(self.lines)][place]
         return {name: decides[name] for name in self.line_of}
 
-    def _values(self, up: Floats, down: Floats) -> list[Chances]:
-        values = list(zip(up, down, strict=True))
+    def _values_at(self, hazards: Sequence[float]) -> list[tuple[float, float]]:
+        values = [(math.exp(-hazard), -math.expm1(-hazard)) for hazard in hazards]
         for logic, inputs in self.steps:
-            values.append(logic.chances([values[number] for number in inputs]))
+            members = [values[number] for number in inputs]
+            if isinstance(logic, SmallVote):
+                values.append(logic.chances(members))
+            else:
+                up, down = logic.chances(_as_arrays(members))
+                values.append((up.item(), down.item()))
         return values
 
     def _arrange(self, module: str) -> int:
@@ -87,8 +106,7 @@ class Structure:
         inputs = tuple(self._numbers[group[0]] for group in groups)
         if (rules, copies, inputs) not in self._known:
             self._known[rules, copies, inputs] = len(self.lines) + len(self.steps)
-            logic = Vote(rules[0].at_least, copies) if len(rules) == 1 else build_diagram(copies, rules)
-            self.steps.append(Step(logic, inputs))
+            self.steps.append(Step(_logic(copies, rules), inputs))
         return self._known[rules, copies, inputs]
 
     def _contents(self, module: str) -> tuple[list[str], list[list[str]]]:
@@ -112,6 +130,16 @@ class Structure:
 
     def _copies(self, group: Sequence[str]) -> int:
         return sum(self._plant.blocks[member].copies if member in self.line_of else 1 for member in group)
+
+
+def _logic(copies: tuple[int, ...], rules: Sequence[Rule]) -> SmallVote | Vote | Diagram:
+    if len(rules) > 1:
+        return build_diagram(copies, rules)
+    return (SmallVote if sum(copies) <= SmallVote.MOST else Vote)(rules[0].at_least, copies)
+
+
+def _as_arrays(members: Sequence[tuple[float, float]]) -> list[Chances]:
+    return [(np.array([up]), np.array([down])) for up, down in members]
 
 
 def _modules(plant: Plant, top: str) -> tuple[list[str], dict[str, None]]:

@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
 from sojourn.reliability.counting import Chances, Floats, TooComplex, exactly, log_chance, tails
+
+Number = TypeVar("Number", float, Floats)
 
 _FEW_COPIES = 4  # are added one by one
 _SHORT = 48  # rows, up to which a convolution runs over all times at once
@@ -76,7 +80,7 @@ class Vote:
         """The chances that the decisive number of events happens, and that it does not."""
         needed = self.decisive
         if needed == 1:
-            return _any(self.copies, members)
+            return _reach_singly(1, list(map(_any, self.copies, members)))
         times = len(members[0][0])
         reached, law = np.zeros(times), np.ones((1, times))
         for group, (copies, chances) in enumerate(zip(self.copies, members, strict=True), start=1):
@@ -93,18 +97,60 @@ class Vote:
         return reached, law.sum(axis=0)
 
 
-def _any(counts: Sequence[int], members: Sequence[Chances]) -> Chances:
-    groups: list[Chances] = []
-    for copies, (happens, fails) in zip(counts, members, strict=True):
-        if copies <= _FEW_COPIES:
-            groups += [(happens, fails)] * copies
+class SmallVote:
+    """A `Vote` of up to `MOST` copies, in plain arithmetic that takes single numbers as well as arrays.
+
+    Most gates are this small, and a search or a slope at one time is many times faster without arrays.
+    """
+
+    MOST = 8
+    width = 2 * MOST
+
+    def __init__(self, at_least: int, copies: tuple[int, ...]) -> None:
+        self.at_least = at_least
+        self.copies = copies
+        self._groups = [group for group, count in enumerate(copies) for _ in range(count)]  # of each copy
+        self._fatal = len(self._groups) - at_least + 1
+
+    def chances(self, members: Sequence[tuple[Number, Number]]) -> tuple[Number, Number]:
+        if self._fatal < self.at_least:
+            return _reach_singly(self._fatal, [members[group][::-1] for group in self._groups])[::-1]
+        return _reach_singly(self.at_least, [members[group] for group in self._groups])
+
+    def slopes(self, members: Sequence[tuple[float, float]]) -> list[float]:
+        """For each group, the chance that one given copy of it decides the gate."""
+        slopes = []
+        for chosen in range(len(members)):
+            law = [1.0]
+            for group, (up, down) in enumerate(members):
+                for _ in range(self.copies[group] - (group == chosen)):
+                    law = [fewer * up + same * down for fewer, same in pairwise([0.0, *law, 0.0])]
+            slopes.append(law[self.at_least - 1])
+        return slopes
+
+
+def _reach_singly(needed: int, events: Sequence[tuple[Number, Number]]) -> tuple[Number, Number]:
+    """The chances that at least so many of some independent events happen, and that fewer do."""
+    law = list(
+        events[0][::-1]
+    )  # by the number that have happened; the entry for `needed` stands for more too
+    for happens, fails in events[1:]:
+        if len(law) <= needed:
+            law.append(law[-1] * happens)
         else:
-            log_none = copies * log_chance(fails, happens)
-            groups.append((-np.expm1(log_none), np.exp(log_none)))
-    some, none = groups[0]
-    for happens, fails in groups[1:]:
-        some, none = some + none * happens, none * fails
-    return some, none
+            law[-1] = law[-1] + law[-2] * happens
+        for count in range(len(law) - 2, 0, -1):
+            law[count] = law[count] * fails + law[count - 1] * happens
+        law[0] = law[0] * fails
+    return law[-1], sum(law[1:-1], law[0])
+
+
+def _any(copies: int, chances: Chances) -> Chances:
+    """The chances that an event happens to some of the copies, and to none."""
+    if copies == 1:
+        return chances
+    log_none = copies * log_chance(*chances[::-1])
+    return -np.expm1(log_none), np.exp(log_none)
 
 
 def _add(law: Floats, copies: int, chances: Chances, rows: int) -> Floats:
