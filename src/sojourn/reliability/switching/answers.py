@@ -1,0 +1,159 @@
+"""A plant's lifetime under each switching model: exact where that can be had, and otherwise simulated."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from sojourn.reliability.counting import TooComplex
+from sojourn.reliability.importance import improved
+from sojourn.reliability.lifetime import Lifetimes
+from sojourn.reliability.switching.ageing import Ageing
+from sojourn.reliability.switching.curves import NO_RISK, Curve
+from sojourn.reliability.switching.damage import Damage, TooLarge
+from sojourn.reliability.switching.equipment import Equipment
+from sojourn.reliability.switching.exact import Exact
+from sojourn.reliability.switching.inversion import Inversion
+from sojourn.reliability.switching.restart import Restart
+from sojourn.reliability.switching.routes import Routes
+from sojourn.reliability.switching.sampling import Budget, Sample, sample_lives, simulated_curve
+from sojourn.reliability.switching.simulation import Simulator
+from sojourn.reliability.switching.stretching import Stretch
+
+# In about nanoseconds of one core, for all levels of one mix together.
+_ANSWER_EFFORT, _CHECK_EFFORT, _GAINS_EFFORT = 2.4e9, 0.5e9, 2e9
+_TRANSITION_EFFORT = 2e5
+_ROUGH = "its risk climbs in steps, or too little, for the exact curve to be sure of"
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """`failures` is the chance of failing in each state. `cause` says why anything had to be simulated.
+
+    `rough` marks an exact curve that misses its tolerance, where no simulation could do better.
+    """
+
+    mean: float
+    sd: float
+    failures: np.ndarray
+    curve: Curve
+    endless: bool
+    standard_error: float | None = None
+    curve_simulated: bool = False
+    cause: str = ""
+    rough: bool = False
+    sample: Sample | None = None
+    risk_time_stretch: Stretch | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Switching:
+    """One plant, level and operation process. `runs` is None to choose the number of lives by their cost."""
+
+    lifetimes: Lifetimes
+    routes: Routes
+    level: int
+    idle_wear: float
+    permitted: float
+    runs: int | None
+    seed: int
+
+    def ageing(self) -> Answer | None:
+        """None where the lives are too long to simulate and there is no exact route."""
+        equipment = self._equipment(self.idle_wear)
+        simulator, budget = Simulator(equipment, False, self.seed), self._budget(_ANSWER_EFFORT)
+        lasting = equipment.copies * ~equipment.wearing(self.routes.recurrent)
+        endless = bool(equipment.states_up(lasting[None])[0, self.routes.recurrent].all())
+        if isinstance(self._ageing, str):
+            return self._simulated(simulator, budget, endless, self._ageing)
+        return self._solved(Exact(self._ageing[1], self.routes), simulator, budget, endless)
+
+    def restart(self) -> Answer | None:
+        """An exact answer comes with a sample too, as a check, unless the lives are too long."""
+        equipment = self._equipment(idle_wear=0)
+        simulator, budget = Simulator(equipment, True, self.seed), self._budget(_ANSWER_EFFORT)
+        lasting = [equipment.copies * ~equipment.wearing(np.array([b])) for b in range(len(equipment.roots))]
+        endless = bool(equipment.states_up(np.array(lasting)).diagonal()[self.routes.recurrent].all())
+        try:
+            exact = Exact(Restart(self.lifetimes, self.routes, self.level), self.routes)
+        except TooComplex:
+            return self._simulated(simulator, budget, endless, "a state's structure is too complex")
+        answer = self._solved(exact, simulator, budget, endless)
+        if answer.sample is not None or math.isinf(answer.mean):
+            return answer
+        return replace(answer, sample=sample_lives(simulator, self.routes, self._budget(_CHECK_EFFORT)))
+
+    def ageing_gains(self, mean: float) -> dict[str, float] | None:
+        """What each kind of part, `improved`, adds to this exact ageing mean. None unless that is cheap."""
+        if isinstance(self._ageing, str):
+            return None
+        plant, routes, (damage, model) = self.lifetimes.plant, self.routes, self._ageing
+        blocks = self._equipment(self.idle_wear).blocks
+        kinds = [
+            kind for kind in plant.components if any(kind in plant.blocks[name].parts for name in blocks)
+        ]
+        each = (
+            model.products
+            + 2 * Exact(model, routes).cost(math.inf)[0]
+            + _TRANSITION_EFFORT * len(routes.laws)
+        )
+        if each * len(kinds) > _GAINS_EFFORT:
+            return None
+        gains = {}
+        for kind in kinds:
+            better = Equipment.of(improved(plant, kind), routes.states, self.level, self.idle_wear)
+            gained = Exact(Ageing(_timed(better, routes), damage, routes.longest), routes).summary.mean - mean
+            gains[kind] = max(gained, 0.0)
+        return gains
+
+    @cached_property
+    def _ageing(self) -> tuple[Damage, Ageing] | str:
+        """The exact model, or why there is none."""
+        equipment = self._equipment(self.idle_wear)
+        if not equipment.exponential:
+            return "it has Weibull parts"
+        try:
+            damage = Damage.of(equipment)
+            return damage, Ageing(equipment, damage, self.routes.longest)
+        except TooLarge as refusal:
+            return str(refusal)
+
+    def _solved(self, exact: Exact, simulator: Simulator, budget: Budget, endless: bool) -> Answer:
+        mean, sd, failures, _ = exact.summary
+        answer, cause, curve = Answer(mean, sd, failures, NO_RISK, endless), _ROUGH, None
+        try:
+            curve, trusted = Inversion(exact, insist=simulator.restart).curve(self.permitted)
+            if trusted:
+                return replace(answer, curve=curve)
+        except TooLarge as refusal:
+            cause = str(refusal)
+        simulated = self._simulated(simulator, budget, endless, cause)
+        if simulated is not None and (
+            not math.isnan(simulated.curve.risk_time) or curve is None or math.isnan(curve.risk_time)
+        ):
+            return replace(simulated, mean=mean, sd=sd, failures=failures, standard_error=None)
+        missing = Curve(np.empty(0), np.empty(0), math.nan, math.nan)
+        return replace(answer, curve=curve or missing, rough=curve is not None)
+
+    def _simulated(self, simulator: Simulator, budget: Budget, endless: bool, cause: str) -> Answer | None:
+        sample = sample_lives(simulator, self.routes, budget)
+        if sample is None:
+            return None
+        curve, stretch = simulated_curve(sample, simulator, self.routes, budget, self.permitted)
+        mean, sd, error = (math.inf, math.inf, None) if endless else sample.moments
+        failures = np.bincount(self.routes.sources, sample.lives.failures) / sample.runs
+        return Answer(mean, sd, failures, curve, endless, error, True, cause, False, sample, stretch)
+
+    def _equipment(self, idle_wear: float) -> Equipment:
+        return _timed(
+            Equipment.of(self.lifetimes.plant, self.routes.states, self.level, idle_wear), self.routes
+        )
+
+    def _budget(self, effort: float) -> Budget:
+        return Budget(self.runs, effort / min(self.lifetimes.plant.levels, 5))
+
+
+def _timed(equipment: Equipment, routes: Routes) -> Equipment:
+    """Nothing wears in a state that takes no time."""
+    return replace(equipment, speeds=equipment.speeds * (routes.state_means > 0)[:, None])

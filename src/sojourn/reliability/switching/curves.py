@@ -1,0 +1,28 @@
+"""Risk over time, and the time at which it reaches a permitted level."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+POINTS = 200
+LAST_RELIABILITY = 5e-5
+
+
+class Curve(NamedTuple):
+    """`risk_time_error` is a standard error where the curve is simulated. A risk time not found is NaN."""
+
+    times: np.ndarray
+    risks: np.ndarray
+    risk_time: float
+    risk_time_error: float
+
+
+NO_RISK = Curve(np.array([0.0, 1.0]), np.zeros(2), np.inf, 0.0)
+
+
+def thinned(times: np.ndarray, risks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Time 0, and about `POINTS` of many rising times, spaced well in time, in log time and in risk."""
+    shares = [(part - part[0]) / max(part[-1] - part[0], 1e-300) for part in (times, np.log(times), risks)]
+    length = np.dot((0.45, 0.3, 0.25), shares)
+    chosen = np.unique(np.searchsorted(length, np.linspace(0, length[-1], POINTS)).clip(max=len(times) - 1))
+    return np.append(0, times[chosen]), np.append(0, risks[chosen])

@@ -1,0 +1,132 @@
+"""Decides how many lives to simulate, and under what process, and estimates a risk curve from them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sojourn.reliability.switching.curves import NO_RISK, Curve, thinned
+from sojourn.reliability.switching.draws import draws_from, uniforms_of
+from sojourn.reliability.switching.kernel import UNFINISHED
+from sojourn.reliability.switching.routes import Routes
+from sojourn.reliability.switching.simulation import Lives, Simulator
+from sojourn.reliability.switching.stretching import Stretch, stretched
+
+# Efforts are in about nanoseconds of one core.
+_LIFE_EFFORT = 120e3  # what the sojourns of a stretched life should take
+_DEAREST_LIFE = 5e6  # the mean effort past which lives that cannot be stretched are not simulated
+_REQUESTED_EFFORT = 15e9
+_PILOT_RUNS = 32
+LEAST_RUNS, MOST_RUNS, _MOST_EARLY_RUNS = 200, 200_000, 4_000_000
+_LEAST_FAILURES, _ENOUGH_FAILURES = 10, 400
+_ATTEMPTS = 60
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The lives to simulate, or None for as many as the effort buys."""
+
+    runs: int | None
+    effort: float
+    most_runs: int = MOST_RUNS
+
+    def runs_at(self, effort: float) -> int:
+        if self.runs is None:
+            return int(np.clip(float(f"{self.effort / effort:.2g}"), LEAST_RUNS, self.most_runs))
+        return min(self.runs, max(int(float(f"{_REQUESTED_EFFORT / effort:.2g}")), LEAST_RUNS))
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Lives of which none is unfinished."""
+
+    lives: Lives
+    stretch: Stretch | None
+
+    @property
+    def runs(self) -> int:
+        return len(self.lives.times)
+
+    @property
+    def moments(self) -> tuple[float, float, float]:
+        """The mean, the sd and the mean's standard error."""
+        lengths = self.lives.lengths
+        if math.isinf(lengths[-1]):
+            return math.inf, math.inf, math.nan
+        sd = float(lengths.std(ddof=1))
+        return float(lengths.mean()), sd, sd / math.sqrt(self.runs)
+
+    def quantile(self, risk: float) -> tuple[float, float]:
+        """A quantile and its standard error, from the spread of the lives around it; NaN from too few."""
+        rank, lengths = risk * self.runs, self.lives.lengths
+        if min(rank, self.runs - rank) < _LEAST_FAILURES:
+            return math.nan, math.inf
+        ranks = np.ceil(rank + 2 * math.sqrt(rank * (1 - risk)) * np.array([-1, 0, 1])).astype(int)
+        low, middle, high = lengths[ranks - 1].tolist()
+        return middle, (high - low) / 4 if low < math.inf else 0.0
+
+
+def sample_lives(
+    simulator: Simulator,
+    routes: Routes,
+    budget: Budget,
+    until: float = math.inf,
+    effort: float = _LIFE_EFFORT,
+) -> Sample | None:
+    """None where the lives are too long to simulate. Ageing ones are stretched to take about `effort` each."""
+    uniforms = uniforms_of(routes)
+    draws, stretch = draws_from(routes, uniforms), None
+    if simulator.restart:  # each change renews the parts, so making changes rarer would change the answer
+        pilot = simulator.run(draws, _PILOT_RUNS, 6 * _DEAREST_LIFE, until)
+        if not pilot.finished or pilot.effort > _DEAREST_LIFE:
+            return None
+        lives = simulator.run(draws, budget.runs_at(pilot.effort), 100 * _DEAREST_LIFE, until)
+        return Sample(lives, None) if lives.finished else None
+    sojourns = max(effort / simulator.sojourn_effort, effort / 60)
+    effort, horizon, fitted = sojourns * simulator.sojourn_effort, 0.0, False
+    for _ in range(_ATTEMPTS):
+        lives = simulator.run(draws, _PILOT_RUNS, (2000 if fitted else 40) * effort, until)
+        if not lives.finished:
+            horizon = max(_reached(lives), 3 * horizon, routes.state_means.max())
+        elif not fitted and (horizon or lives.passes.sum() > 3 * sojourns * _PILOT_RUNS):
+            horizon, fitted = float(np.minimum(lives.times, until).mean()), True
+        else:
+            lives = simulator.run(draws, budget.runs_at(lives.effort), 2000 * effort, until)
+            if lives.finished:
+                return Sample(lives, stretch)
+            horizon, fitted = max(_reached(lives) / 200, 3 * horizon), True
+        slower, stretch = stretched(routes, uniforms, horizon, sojourns)
+        draws = draws_from(routes, slower)
+    return None
+
+
+def simulated_curve(
+    sample: Sample, simulator: Simulator, routes: Routes, budget: Budget, permitted: float
+) -> tuple[Curve, Stretch | None]:
+    """The lives' own curve, and the stretch behind its risk time.
+
+    Where few lives end by the risk time, or stretching is coarse beside it, it comes from a second sample
+    whose lives are cut off soon after it, and so are cheap.
+    """
+    lengths, rank = sample.lives.lengths, permitted * sample.runs
+    ended = lengths[np.isfinite(lengths)]
+    source = sample
+    if (rank < _ENOUGH_FAILURES or sample.stretch) and permitted * _MOST_EARLY_RUNS >= _LEAST_FAILURES:
+        until = lengths[min(int(1.2 * rank + 5 * math.sqrt(rank)) + 5, sample.runs - 1)]
+        wanted = min(max(5 * _ENOUGH_FAILURES / permitted, sample.runs), _MOST_EARLY_RUNS)
+        effort = float(np.clip(budget.effort / wanted, _LIFE_EFFORT / 50, _LIFE_EFFORT))
+        early = Budget(None, budget.effort, int(wanted))
+        second = sample_lives(simulator, routes, early, until if rank + 5 < sample.runs else math.inf, effort)
+        if second is not None and _doubt(second, permitted) < _doubt(sample, permitted):
+            source = second
+    curve = thinned(ended, np.arange(1, len(ended) + 1) / sample.runs) if len(ended) else NO_RISK[:2]
+    return Curve(*curve, *source.quantile(permitted)), source.stretch
+
+
+def _doubt(sample: Sample, permitted: float) -> float:
+    time, error = sample.quantile(permitted)
+    return error + (sample.stretch.shift if sample.stretch else 0) if math.isfinite(time) else math.inf
+
+
+def _reached(lives: Lives) -> float:
+    return float(lives.times[np.argmax(lives.endings == UNFINISHED)])
