@@ -68,6 +68,12 @@ def test_the_gain_is_that_of_a_study_with_the_lower_rate(kind):
     )
 
 
+def test_the_study_can_state_the_time():
+    rows = run("importance", study_of({"a": 1, "b": 2}, risk={"importance_time": 3}), [0.5, 0.5])[IMPORTANCE]
+    first, second = -math.expm1(-3), -math.expm1(-1.5)
+    assert rows.loc[0, ["time", "criticality"]].tolist() == pytest.approx([3, first / (first + second)])
+
+
 def test_gains_go_to_the_most_critical_kinds_first(monkeypatch):
     monkeypatch.setattr(importance_stage, "MOST_GAINS", 1)
     output = run("importance", study_of({"a": 5, "b": 1}), [0.5, 0.5])

@@ -96,5 +96,5 @@ def test_nothing_to_work_on():
         ("limit_probabilities", "transition_probabilities", "switching_lifetimes"), Output()
     )
     for study in (bare, study_of({"a": 1, "b": 2}, optimize={"bounds": {"a": [0, 1]}})):
-        for stage in ("system_reliability", "risk", "optimization"):
+        for stage in ("system_reliability", "risk", "optimization", "availability", "importance"):
             assert evaluate(stage, study, dict(upstream)) == Output()

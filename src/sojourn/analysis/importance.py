@@ -18,7 +18,12 @@ MOST_GAINS = 100  # kinds of part; each gain takes every lifetime to be integrat
 
 @stage(IMPORTANCE, FAILURE_SHARES)
 def importance(
-    risk: Output, optimization: Output, plant: Plant | None, critical_level: int, horizon_length: float
+    risk: Output,
+    optimization: Output,
+    plant: Plant | None,
+    critical_level: int,
+    importance_time: float | None,
+    horizon_length: float,
 ) -> Output:
     """Which blocks and parts decide the plant's failure, what better ones would gain, and where it fails."""
     if plant is None or risk[LIFETIMES].empty:
@@ -44,7 +49,9 @@ def importance(
     for state, life in _failing(lifetimes, shares, critical_level).items():
         weights[life] += shares[state]
     current = risk[LIFETIMES].set_index("level").loc[critical_level]
-    time = current["risk_time"] if 0 < current["risk_time"] < math.inf else horizon_length
+    time = importance_time or (
+        current["risk_time"] if 0 < current["risk_time"] < math.inf else horizon_length
+    )
     found = importances(plant, weights, time)
     kinds = sorted(plant.components, key=lambda kind: -found[Subject(None, kind)].criticality)
     gains = {}

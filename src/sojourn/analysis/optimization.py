@@ -180,12 +180,12 @@ def _gain_findings(states: pd.DataFrame, now: float, best: list[float]) -> Itera
         yield Finding(
             "warning" if worse else "info",
             "current_mix_outside_bounds",
-            f"The present share of {listing(outside)} lies outside `optimize.bounds`, so the best mix "
+            f"The present share of {listing(outside)} lies outside `optimize.bounds`, so the best "
             + (
-                f"in them is worse than today's: a mean lifetime of {min(best):.4g} against {now:.4g}. "
-                "Widen the bounds if today's mix is allowed."
+                f"allowed mix is worse than today's: a mean lifetime of {min(best):.4g} against {now:.4g}. "
+                "Widen the bounds to take in today's mix."
                 if worse
-                else "in them need not beat today's, and the gain could be negative."
+                else "allowed mix need not beat today's, and the gain could be negative."
             ),
         )
     if math.isinf(max(best)):
