@@ -1,8 +1,13 @@
 """Stated limits, well above real use. Past one, input is refused before it can exhaust memory."""
 
 FILE_BYTES = 4 * 2**30
-UNPACKED_BYTES = 4 * 2**30
+UNPACKED_BYTES = 2**30  # of a text file, or of the Parquet columns that are used
+FILE_ROWS = 30_000_000
+LINE_BYTES = 2**20
+COLUMNS = 20_000
 # Spreadsheets and JSON arrays are parsed whole, at many times their size.
+WORKBOOK_BYTES = 400 * 2**20
+SHEET_CELLS = 15_000_000
 WHOLE_DOCUMENT_BYTES = 200 * 2**20
 STUDY_BYTES = 2**20
 STUDY_VALUES = 200_000  # after aliases are expanded

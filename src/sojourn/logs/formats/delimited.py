@@ -1,0 +1,159 @@
+"""CSV and other delimited text, already in UTF-8."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from sojourn import limits
+from sojourn.findings import refuse
+from sojourn.logs.formats.table import (
+    SAMPLE_ROWS,
+    Cells,
+    Layout,
+    NumberedRow,
+    RawTable,
+    gather,
+    lay_out,
+    size,
+    too_large,
+)
+from sojourn.logs.headers import header_score, wanted_names
+from sojourn.study.log import Log
+
+_ALIGNED = "  "  # columns lined up with spaces, whose cells may hold single ones
+# In order of preference: a comma may be a decimal mark, and a space part of a time.
+_SEPARATORS = ("\t", ";", "|", ",", _ALIGNED, " ")
+_LINE_END = re.compile(rb"\r\n|\r|\n")
+_SPACED_DATE_TIME = r"\d+[-/.]\d+[-/.]\d+ \d+:[\d:.]+"
+
+
+def delimited_table(data: bytes, log: Log) -> RawTable:
+    if max(data.count(b"\n"), data.count(b"\r")) > limits.FILE_ROWS:
+        raise too_large(f"has over {limits.FILE_ROWS:,} rows")
+    for start in range(0, len(data) - limits.LINE_BYTES, limits.LINE_BYTES):
+        if not _LINE_END.search(data, start, start + limits.LINE_BYTES):
+            raise too_large(f"has a line of over {size(limits.LINE_BYTES)}")
+    told = re.match(rb'"?sep=([^\r\n\w])"?[^\w\r\n]*[\r\n]', data)
+    separator = told[1].decode("latin-1") if told else log.separator or _detect(data, log)
+    top = list(islice(_rows(data, separator), bool(told), SAMPLE_ROWS + (log.header or 0)))
+    layout = lay_out(top, log)
+
+    def load(indexes: Sequence[int]) -> Cells:
+        return _regular(data, separator, layout, indexes) or _irregular(data, separator, layout, indexes)
+
+    return RawTable(layout.header, layout.sample, load, True, separator, findings=layout.findings)
+
+
+def _lines(data: bytes) -> io.TextIOWrapper:
+    return io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
+
+
+def _detect(data: bytes, log: Log) -> str:
+    lines = list(islice((line for line in islice(_lines(data), 5000) if line.strip()), SAMPLE_ROWS // 2))
+    text, wanted = "".join(lines), wanted_names(log)
+
+    def merit(separator: str) -> tuple[bool, float]:
+        rows = [_split(line, separator) for line in lines]
+        headed = any(header_score(row, wanted) >= 2 for row in rows[:60])
+        return headed, round(
+            sum(len(row) > 1 for row in rows[len(rows) // 3 :]) / (len(rows) - len(rows) // 3) * 2
+        )
+
+    marks = [separator for separator in _SEPARATORS[:4] if separator in text]
+    if marks and 2 * sum(any(mark in line for mark in marks) for line in lines) > len(lines):
+        return marks[0] if len(marks) == 1 else max(marks, key=merit)
+    return max([mark for mark in _SEPARATORS if mark in text] or [","], key=merit) if lines else ","
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == _ALIGNED:
+        return re.split(r"\s{2,}", line.strip())
+    if separator == " ":
+        return [cell.strip('"') for cell in re.findall(rf'"[^"]*"|{_SPACED_DATE_TIME}\S*|\S+', line)]
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+
+
+def _rows(data: bytes, separator: str) -> Iterator[NumberedRow]:
+    if separator in (_ALIGNED, " "):
+        yield from ((number, _split(line, separator)) for number, line in enumerate(_lines(data), 1))
+        return
+    rows = csv.reader(_lines(data), delimiter=separator, skipinitialspace=True)
+    number = 1
+    try:
+        for row in rows:
+            if rows.line_num > number and _swallows_rows(row, separator):
+                raise csv.Error
+            yield number, row
+            number = rows.line_num + 1
+    except csv.Error:
+        message = (
+            'a quote (") opens here and does not close, so the rows below would be lost. Close or remove it.'
+        )
+        raise refuse("open_quote", message, row=number) from None
+
+
+def _swallows_rows(row: Sequence[str], separator: str) -> bool:
+    """Whether a cell of several lines holds what looks like further rows."""
+    return any(
+        line.count(separator) >= max(len(row) - 1, 1) and re.search(rf"(^|\{separator})\s*\d", line)
+        for cell in row
+        for line in cell.splitlines()[1:]
+    )
+
+
+def _regular(data: bytes, separator: str, layout: Layout, indexes: Sequence[int]) -> Cells | None:
+    """Arrow's reader, for a file with one row on each line and the same fields in each."""
+    if separator in (_ALIGNED, " ") or not separator.isascii() or f'{separator} "'.encode() in data:
+        return None
+    ends = [0, *(end.end() for end in islice(_LINE_END.finditer(data), layout.first_row - 1))]
+    if len(ends) < layout.first_row:
+        return None
+    start = ends[-1]
+    names = [str(index) for index in range(len(layout.header))]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(data)[start:]),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=4 * limits.LINE_BYTES),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(
+                include_columns=[names[index] for index in indexes],
+                column_types=dict.fromkeys(names, pa.string()),
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if table.num_rows != data.count(b"\n", start) + (not data.endswith(b"\n")):
+        return None
+    columns = {index: table[names[index]].combine_chunks() for index in indexes}
+    return Cells(columns, np.arange(layout.first_row, layout.first_row + table.num_rows, dtype=np.int32))
+
+
+def _irregular(data: bytes, separator: str, layout: Layout, indexes: Sequence[int]) -> Cells:
+    width, last_used = len(layout.header) if any(layout.header) else limits.COLUMNS, max(indexes)
+    overlong = []
+
+    def rows() -> Iterator[NumberedRow]:
+        for number, row in _rows(data, separator):
+            if number < layout.first_row or not row:
+                continue
+            # Separators in a closing remark are harmless. One in a used cell, as in 1,5, is not.
+            if (
+                len(row) > width
+                and any(cell.strip() for cell in row[width:])
+                and (last_used == width - 1 or row[last_used + 1][:1].isdigit())
+            ):
+                overlong.append(number)
+            yield number, row
+
+    cells = gather(rows(), indexes)
+    return replace(cells, overlong=overlong)

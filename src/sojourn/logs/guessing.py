@@ -1,0 +1,289 @@
+"""Guesses a study's `log` section from what a file's cells hold, where its headers do not say."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sojourn import limits
+from sojourn.findings import listing, refuse
+from sojourn.logs.formats.table import RawTable
+from sojourn.logs.headers import find, is_value, role_of
+from sojourn.logs.shaping.remarks import means_no_data
+from sojourn.logs.values.cells import NO_VALUE, as_text
+from sojourn.logs.values.names import fold, skeleton
+
+_ROWS = 100_000
+_STATE_WORDS = re.compile(
+    r"(?i)^(run|idle|stop|down|up$|on$|off$|fault|fail|stand|mainten|repair|activ|ready|ok$|produc|set ?up|alarm|"
+    r"wait|work|operat|error|trip|break|pause|start|load|normal)"
+)
+_STATE_HEADER = re.compile(r"(?i)stat(e|us)|mode|execution|categ|(\b|_)cat\b|reason|activity|type|class")
+_SIGNAL_HEADER = re.compile(r"(?i)tag|signal|point|variable|param|item|metric|channel|attribute|key|name")
+_UNIT_HEADER = re.compile(
+    r"(?i)^(id|tag(name)?|name|subject|patient|case|site|plant)$|(?<![a-z])(id|no|num|number|name)$|(?-i:[a-z]I[dD])$"
+)
+_DATE = re.compile(
+    r"\d{1,4}[-/. ]+(\d{1,2}|[^\W\d]{3,}\.?)[-/., ]+\d{2,4}|[^\W\d]{3,}\.? \d+,? .*\d{4}|\d+年|^\d{8}T"
+)
+_CLOCK = re.compile(r"(?i)\d+:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?")
+_NUMBER = re.compile(r"[+-]?\d[\d.,' ]*([eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A column's first cells, its name for a study, and what most of them look like."""
+
+    name: str
+    header: str
+    cells: list[str]
+    counts: Counter[str]
+    kind: str
+
+    @property
+    def role(self) -> str | None:
+        hint = role_of(self.header) or role_of(self.header.rpartition(".")[2])
+        return hint[0] if hint else None
+
+    @property
+    def is_category(self) -> bool:
+        return self.kind in ("text", "whole") and len(self.counts) <= min(
+            limits.STATES, max(self.counts.total() * 0.8, 3)
+        )
+
+    @property
+    def numbers(self) -> np.ndarray:
+        return np.array(
+            [float(cell) if re.fullmatch(r"-?\d+(\.\d+)?", cell) else np.nan for cell in self.cells]
+        )
+
+
+def name_of(index: int, table: RawTable) -> str:
+    header = table.header[index]
+    return header if header and find(header, table.header) == [index] else str(index + 1)
+
+
+def profiles(table: RawTable) -> list[Profile]:
+    indexes = range(min(len(table.header), 60))
+    columns = table.load(indexes).columns
+    found = []
+    for index in indexes:
+        cells = [cell.strip() for cell in as_text(columns[index][:_ROWS]).to_pylist()]
+        found.append(_profile(name_of(index, table), table.header[index], cells))
+    return found
+
+
+def _profile(name: str, header: str, cells: list[str]) -> Profile:
+    counts = Counter(cell for cell in cells if cell)
+    sample = [cell for cell in cells[:: len(cells) // 500 + 1] if cell.casefold() not in NO_VALUE]
+    kinds = Counter(map(_kind, sample))
+    if kinds["number"]:
+        kinds["number"] += kinds.pop("whole", 0)
+    if kinds["stamp"]:
+        kinds["stamp"] += kinds.pop("date", 0)
+    return Profile(name, header, cells, counts, kinds.most_common(1)[0][0] if sample else "empty")
+
+
+def _kind(cell: str) -> str:
+    if _DATE.search(cell) and len(cell) < 60:
+        return "stamp" if ":" in cell and not cell.endswith(" 00:00:00") else "date"
+    if _CLOCK.fullmatch(cell):
+        return "clock"
+    if _NUMBER.fullmatch(cell):
+        return "whole" if re.fullmatch(r"-?\d{1,8}(\.0)?", cell) else "number"
+    return "length" if is_value(cell) else "text"
+
+
+def guess_keys(table: RawTable, notes: list[str]) -> dict[str, Any]:
+    """`columns` for the roles that headers leave open or that need a look at the cells, and perhaps `where`."""
+    columns = profiles(table)
+    keys: dict[str, Any] = {}
+    roles = _timing(columns)
+    taken = {name for names in roles.values() for name in names}
+    free = [column for column in columns if column.name not in taken and column.kind != "empty"]
+    if signal := _signal(free):
+        tag, value, chosen = signal
+        keys["where"] = {tag.name: chosen}
+        roles["state"] = [value.name]
+        if len(chosen) > 1:
+            roles["unit"] = [tag.name]
+        notes.append(
+            f"The file mixes several signals. Only the rows of {listing(chosen)} are read, as the state."
+        )
+        free = [column for column in free if column not in (tag, value) and column.header]
+    else:
+        roles |= _states(free, roles)
+    taken = {name for names in roles.values() for name in names}
+    if "unit" not in roles and (unit := _unit([column for column in free if column.name not in taken])):
+        roles["unit"] = [unit.name]
+    return {"columns": roles, **keys}
+
+
+def _best(columns: Sequence[Profile], role: str) -> Profile | None:
+    ranked = [(role_of(column.header) or (role, 9), column) for column in columns if column.role == role]
+    return min(ranked, key=lambda pair: pair[0][1])[1] if ranked else None
+
+
+def _timing(columns: Sequence[Profile]) -> dict[str, list[str]]:
+    """Empty where the headers settle it."""
+    valued = [column for column in columns if column.kind not in ("text", "empty")]
+    named = {role: _best(valued, role) for role in ("time", "start", "end", "duration")}
+    stamps, dates, clocks = ([c for c in valued if c.kind == kind] for kind in ("stamp", "date", "clock"))
+    time = named["time"]
+    if time and time.kind in ("number", "whole") and not (named["start"] or named["duration"] or dates):
+        steps = np.sign(np.diff(time.numbers))
+        unordered = min((steps < 0).sum(), (steps > 0).sum()) > 0.25 * len(steps)
+        return {"duration" if unordered and np.nanmedian(time.numbers) < 3e4 else "time": [time.name]}
+    if named["start"] and (named["end"] or named["duration"]):
+        return {}
+    if len(stamps) >= 2 and not time and _tiles(*stamps[:2]):
+        return {"start": [stamps[0].name], "end": [stamps[1].name]}
+    if any(named.values()) and not (named["duration"] and stamps and not time):
+        return {"time": [time.name]} if time and not named["duration"] and not named["end"] else {}
+    if stamps:
+        return {"start" if named["duration"] else "time": [stamps[0].name]}
+    if dates and len(clocks) >= 2:
+        return {"start": [dates[0].name, clocks[0].name], "end": [clocks[1].name]}
+    if dates:
+        return {"time": [column.name for column in (dates[0], *clocks)]}
+    lengths = [column for column in valued if column.kind != "whole" or not column.is_category] or valued
+    if len(lengths) == 1:
+        rising = lengths[0].kind in ("number", "whole") and bool((np.diff(lengths[0].numbers) >= 0).all())
+        return {"time" if rising else "duration": [lengths[0].name]}
+    raise refuse(
+        "cannot_guess",
+        "no column is plainly a time or a duration. Head one `time` or `duration`, or two `start` and `end`.",
+    )
+
+
+def _tiles(first: Profile, second: Profile) -> bool:
+    """Whether two columns of stamps are starts and ends, and not one time in two zones."""
+    hinted = re.search(r"(?i)end|stop|off|finish|clos|clear|reset|restor|until|(\b|_)to\b", second.header)
+    return (
+        bool(hinted)
+        or (2 * len(first.counts.keys() & second.counts.keys()) > len(second.counts) > 0
+        and first.cells != second.cells)
+    )
+
+
+def _signal(columns: Sequence[Profile]) -> tuple[Profile, Profile, list[str]] | None:
+    """In a historian's long table of tag and value: the two columns, and the tags that hold a state."""
+    if any(column.role == "state" for column in columns):
+        return None
+    for tag in columns:
+        values = [c for c in columns if c is not tag and re.search(r"(?i)val|wert|reading", c.header)]
+        if not tag.header:
+            values = (
+                [c for c in columns if int(c.name) == int(tag.name) + 1]
+                if not any(c.header for c in columns)
+                else []
+            )
+        elif not _SIGNAL_HEADER.search(tag.header):
+            continue
+        if tag.kind != "text" or not values or not 1 < len(tag.counts) <= 5000:
+            continue
+        seen: dict[str, Counter[str]] = {name: Counter() for name in tag.counts}
+        for name, value in zip(tag.cells, values[0].cells, strict=True):
+            if name and value:
+                seen[name][value] += 1
+        merit = {name: _merit(name, counts) for name, counts in seen.items() if 1 < len(counts) <= 40}
+        best = max(merit, key=merit.__getitem__, default=None)
+        if best is None or not merit[best][0]:
+            continue
+        # The same signal of several machines differs in its digits alone: Pump1.State, Pump2.State.
+        chosen = [name for name in seen if re.sub(r"\d+", "", name) == re.sub(r"\d+", "", best)]
+        if (
+            tag.header
+            or 2 * sum(not seen[best].keys() & counts.keys() - {"UNAVAILABLE"} for counts in seen.values())
+            > len(seen) - 1
+        ):
+            return tag, values[0], chosen
+    return None
+
+
+def _merit(name: str, values: Counter[str]) -> tuple[int, float, int]:
+    wordy = sum(count for value, count in values.items() if _STATE_WORDS.search(value)) / values.total()
+    strong = bool(re.search(r"(?i)stat(e|us)|execution", name))
+    return 2 * strong + bool(_STATE_HEADER.search(name)) + 2 * (wordy > 0.3), wordy, values.total()
+
+
+def _states(columns: Sequence[Profile], roles: dict[str, list[str]]) -> dict[str, list[str]]:
+    categories = [column for column in columns if column.is_category or column.role == "state"]
+    candidates = [
+        column for column in categories if column.role not in ("unit", "next_state", "duration", "time")
+    ]
+    candidates = [column for column in candidates if len(column.counts) > 1] or candidates
+    if not candidates and (entered := _best(columns, "next_state")):
+        return {"state": [entered.name]}
+    if not candidates:
+        raise refuse(
+            "cannot_guess",
+            f"no column looks like a state: a few names or codes that repeat, at most {limits.STATES}. "
+            "Head the right one `state`. A sensor's readings must first be grouped into states.",
+        )
+    state = _best(candidates, "state") or max(
+        candidates,
+        key=lambda c: (
+            _merit(c.header, c.counts)[0],
+            c.kind == "text",
+            not _UNIT_HEADER.search(c.header),
+            _changes(c),
+        ),
+    )
+    found = {"state": [state.name]}
+    later = [column for column in columns[list(columns).index(state) + 1 :] if column.is_category]
+    following = _best(columns, "next_state") or next(
+        (column for column in later if _follows(state, column)), None
+    )
+    if following and "time" in roles:
+        return {"state": [following.name]}
+    return {**found, "next_state": [following.name]} if following else found
+
+
+def _changes(column: Profile) -> int:
+    return sum(one != other for one, other in zip(column.cells, column.cells[1:], strict=False))
+
+
+def _follows(state: Profile, other: Profile) -> bool:
+    """Whether a column holds the same names as the state, and mostly the next row's."""
+    pairs = list(zip(other.cells, state.cells[1:], strict=False))
+    shared = len(state.counts.keys() & other.counts.keys())
+    linked = sum(one == two for one, two in pairs) > 0.5 * len(pairs)
+    return (
+        2 * shared > len(other.counts)
+        and linked
+        and sum(map(str.__ne__, state.cells, other.cells)) > 0.3 * len(pairs)
+    )
+
+
+def _unit(columns: Sequence[Profile]) -> Profile | None:
+    names = [
+        c for c in columns if c.kind in ("text", "whole", "length") and len(c.counts) < 0.9 * c.counts.total()
+    ]
+    if any(column.role == "unit" for column in columns):
+        best = _best(columns, "unit")
+        return best if best and skeleton(best.header) not in ("unit", "line") else None
+    state_like = re.compile(
+        r"(?i)stat|mode|code|event|alarm|fault|reason|operator|user|shift|order|product|batch|part|job"
+    )
+    return next(
+        (
+            column
+            for column in names
+            if len(column.counts) > 1
+            and not state_like.search(column.header)
+            and (
+                _UNIT_HEADER.search(column.header)
+                or (not column.header and column.kind == "text" and column.is_category)
+            )
+            and column.counts.total() > 0.99 * len(column.cells)
+        ),
+        None,
+    )
+
+
+def no_data_values(values: Sequence[str]) -> list[str]:
+    return list({fold(value): value for value in values if means_no_data(value)}.values())

@@ -1,0 +1,121 @@
+"""Calendar dates in any usual spelling. A log has few distinct ones, so each is read in Python."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from sojourn.findings import refuse
+
+# English, German, French, Spanish, Italian, Portuguese, Dutch and Polish, without accents.
+_MONTH_NAMES = (
+    "january januar janner janvier enero gennaio janeiro januari stycznia",
+    "february februar fevrier febrero febbraio fevereiro februari lutego",
+    "march marz mrz mars marzo marco maart mrt marca",
+    "april avril abril aprile kwietnia",
+    "may mai mayo maggio maio mei maja",
+    "june juni juin junio giugno junho czerwca",
+    "july juli juillet julio luglio julho lipca",
+    "august aout agosto augustus sierpnia",
+    "september septembre septiembre settembre setembro wrzesnia",
+    "october oktober octobre octubre ottobre outubro pazdziernika",
+    "november novembre noviembre novembro listopada",
+    "december dezember decembre diciembre dicembre dezembro grudnia",
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, None)
+    if name[:length] != "jui"
+}
+_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag samstag sonntag"
+_FILLERS = {
+    *(name[:length] for name in _WEEKDAYS.split() for length in (2, 3, 4, 5, None)),
+    *["t", "at", "of", "de", "um", "a", "st", "nd", "rd", "th", "er", "r", "g", "年", "月", "日", "년", "월", "일", "г"],
+}
+_TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
+_NEVER = 9999  # databases write this year for "not ended yet"
+NOT_ENDED = np.datetime64(f"{_NEVER}-01-01", "us")
+
+Candidates = dict[str, date]
+
+
+def read_dates(texts: Sequence[str], order: str | None) -> np.ndarray:
+    """NaT for what is no date. Day against month is decided from all of them together, or refused."""
+    candidates = [_candidates(text) for text in texts]
+    chosen = order or _order(texts, candidates)
+    days = [options.get("any", options.get(chosen)) for options in candidates]
+    return np.array(days, dtype="datetime64[D]").astype("datetime64[us]")
+
+
+def _candidates(text: str) -> Candidates:
+    """The date under each order that makes it one, or under `any` where the spelling leaves no doubt."""
+    decomposed = unicodedata.normalize("NFD", text.casefold())
+    plain = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", decomposed))
+    tokens = [token for token in _TOKEN.findall(plain) if token in _MONTHS or token not in _FILLERS]
+    numbers = [token for token in tokens if token.isascii() and token.isdigit()]
+    words = [token for token in tokens if token not in numbers]
+    layouts: dict[str, Sequence[str]] = {}
+    if len(words) == 1 and words[0] in _MONTHS and len(numbers) == 2:
+        month, (first, last) = str(_MONTHS[words[0]]), numbers
+        layouts = {"any": (first, month, last) if len(first) == 4 else (last, month, first)}
+        if len(first) == len(last) == 2 and tokens[1] == words[0]:
+            layouts = {"dmy": layouts["any"], "mdy": layouts["any"], "ymd": (first, month, last)}
+    elif not words and len(numbers) == 1 and len(numbers[0]) == 8:
+        layouts = {"any": (numbers[0][:4], numbers[0][4:6], numbers[0][6:])}
+    elif not words and len(numbers) == 3:
+        first, middle, last = numbers
+        layouts = {"dmy": (last, middle, first), "mdy": (last, first, middle), "ymd": numbers}
+        if len(first) == 4:
+            layouts = {"any": numbers}
+    return {order: day for order, layout in layouts.items() if (day := _date(*layout))}
+
+
+def _date(year: str, month: str, day: str) -> date | None:
+    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
+        return None
+    number = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 70 else 1900)
+    try:
+        return date(number, int(month), int(day)) if 1900 < number < 2200 or number == _NEVER else None
+    except ValueError:
+        return None
+
+
+def _order(texts: Sequence[str], candidates: Sequence[Candidates]) -> str:
+    doubtful = {
+        text: options
+        for text, options in zip(texts, candidates, strict=True)
+        if options and "any" not in options
+    }
+    if not doubtful:
+        return "any"
+    readings = {
+        order: {text: options[order] for text, options in doubtful.items() if order in options}
+        for order in ("dmy", "mdy", "ymd")
+    }
+    most = max(map(len, readings.values()))
+    best = [order for order, days in readings.items() if len(days) == most]
+    if "dmy" in best and "mdy" in best and all(re.search(r"\d\. ?\d+\. ?\d", text) for text in doubtful):
+        best.remove("mdy")  # nobody writes the month first with points
+    if "ymd" in best and len(best) > 1:
+        # 15/01/24 can always be read year first. That is in question only if it brings the dates closer.
+        spans = {order: max(readings[order].values()) - min(readings[order].values()) for order in best}
+        if spans["ymd"] >= min(spans[order] for order in best[:-1]):
+            best.remove("ymd")
+    first = readings[best[0]]
+    for rival in best[1:]:
+        for text, day in first.items():
+            if (other := readings[rival].get(text)) != day:
+                doubt = (
+                    f"'{text.strip()}' could be {day:%d %B %Y} or {other:%d %B %Y}, and no other date settles it"
+                    if other
+                    else f"'{text.strip()}' and other dates put day and month in different orders"
+                )
+                raise refuse(
+                    "ambiguous_date",
+                    f"{doubt}. Set `date_order: {best[0]}` or `date_order: {rival}` under `log`.",
+                )
+    return best[0]

@@ -1,0 +1,35 @@
+"""When two spellings are one name."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u2060\ufeff]")
+_WHOLE_NUMBER = re.compile(r"([+-]?\d+)(?:\.0+|,00?)")
+BLANKS = ("", "-", "--", "---", "\u2013", "\u2014")
+
+
+@lru_cache(maxsize=2**16)
+def tidy(name: str) -> str:
+    """Without stray spaces and invisible marks, and 2 for 2.0."""
+    text = " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", name)).split())
+    whole = _WHOLE_NUMBER.fullmatch(text)
+    return whole[1] if whole else text
+
+
+@lru_cache(maxsize=2**16)
+def fold(name: str) -> str:
+    """What all spellings of one name share."""
+    return tidy(unicodedata.normalize("NFKC", name)).casefold()
+
+
+def skeleton(name: str) -> str:
+    """Only the letters and digits, so that `Start time`, `start_time` and `StartTime` agree."""
+    return "".join(filter(str.isalnum, fold(name)))
+
+
+def natural(name: str) -> tuple[list[str | tuple[int, str]], str]:
+    """A sort key that puts `day 2` before `day 10`."""
+    parts = re.split(r"([0-9]+)", name.casefold())
+    digits = [part.lstrip("0") for part in parts]
+    return [(len(digits[i]), digits[i]) if i % 2 else part for i, part in enumerate(parts)], name
