@@ -16,6 +16,7 @@ from sojourn.study.loading import load_study
 STAGES = ("transition_counts", "transition_probabilities", "limit_probabilities", "sojourn_fits", "fit_tests")
 # Sojourns, states, exits from each state, and what is done with the last sojourn of each of 100 units.
 CASES = (
+    (249, 7, 3, "drop"),
     (8_000_000, 7, 6, "drop"),
     (8_000_000, 7, 6, "adjust"),
     (50_000, 40, 12, "drop"),

@@ -16,7 +16,7 @@ from sojourn.operation.selection import CLOSE, NO_SPREAD, REJECTED, TOO_FEW, Tri
 
 
 class Reason(StrEnum):
-    CLOSEST = "the closest of the families that pass"
+    CLOSEST = "the best of the families that pass"
     PINNED = "pinned in the study"
     PINNED_REJECTED = "pinned in the study, though rejected"
     EQUAL = "all sojourns are equal"
@@ -49,7 +49,7 @@ def from_log(
         return Choice(fitted[pin], "log", reason)
     if pin is not None and pin not in trials:
         return Choice(FAMILIES[pin].fit(sample), "log", Reason.PINNED)
-    if family := best(trials):
+    if family := best(sample, fitted, trials):
         return Choice(fitted[family], "log", Reason.CLOSEST)
     verdicts = {trial.verdict for trial in trials.values()}
     if verdicts == {NO_SPREAD} and not (sample.censored >= sample.completed[-1]).any():

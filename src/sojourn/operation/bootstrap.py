@@ -105,7 +105,7 @@ def _chunks(
     draws = [
         (place, source, min(step, count - done))
         for place, source in sources
-        for step in [max(1, _CHUNK // source.size)]
+        for step in [max(1, _CHUNK // max(source.size, source.bins))]
         for done in range(0, count, step)
     ]
     parts: list[Batch] = []
@@ -114,7 +114,7 @@ def _chunks(
     for number, (place, source, many) in enumerate(draws, 1):
         parts.append(source.draw(many, rng))
         owners += [place] * len(parts[-1].sizes)
-        held += many * source.size
+        held += many * max(source.size, source.bins)
         if owners and (held >= _CHUNK / 2 or number == len(draws)):
             columns = (np.concatenate([getattr(part, key.name) for part in parts]) for key in fields(Batch))
             yield np.array(owners), Batch(*columns)

@@ -16,6 +16,8 @@ from sojourn.operation.samples import Batch, Sample, size_cap
 ACCEPTED, REJECTED, CLOSE = "accepted", "rejected", "rejected but close"
 TOO_FEW, NO_SPREAD, NOT_TESTED = "too few data", "no spread", "not tested"
 CLOSE_GAP = 0.02
+# A needless parameter narrows the cdf gap by chance, seldom by more than this over the root of n.
+PARAMETER_CHARGE = 0.25
 # The share of censored sojourns past which a law read off the completed ones is not chosen.
 MUCH_CENSORED = 0.05
 # Sojourns behind the calibrated p-values of a whole study, and the least for one transition.
@@ -90,10 +92,15 @@ def try_all(
     return trials
 
 
-def best(trials: Mapping[str, Trial]) -> str | None:
-    """Of the families that pass, the one whose cdf lies closest to the sample's."""
-    passing = [name for name, trial in trials.items() if trial.passes]
-    return min(passing, key=lambda name: trials[name].cdf_gap, default=None)
+def best(sample: Sample, fitted: Mapping[str, Continuous], trials: Mapping[str, Trial]) -> str | None:
+    """Of the families that pass, the one whose cdf lies closest to the sample's, for its parameters."""
+    charge = PARAMETER_CHARGE / np.sqrt(len(sample.completed))
+    scores = {
+        name: trial.cdf_gap + charge * sum(map(np.size, fitted[name].parameters().values()))
+        for name, trial in trials.items()
+        if trial.passes
+    }
+    return min(scores, key=scores.__getitem__, default=None)
 
 
 def _untested(sample: Sample) -> str:
