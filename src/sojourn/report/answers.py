@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from sojourn.report.rows import matching
 from sojourn.study.schema import Study
 from sojourn.units import SECONDS
 
@@ -36,16 +37,23 @@ def percent(share: float) -> str:
     return f"{share:.{min(9, max(1, -1 - math.floor(math.log10(nearest)))) if nearest > 0 else 0}%}"
 
 
+def easy_unit(value: float, unit: str) -> str:
+    """The unit in which a length of time is easiest to picture."""
+    if not 0 < value < math.inf or 1 <= value < 100:
+        return unit
+    seconds = value * SECONDS[unit]
+    return next(
+        (name for name in ("year", "day", "hour", "minute") if seconds >= 2 * SECONDS[name]), "second"
+    )
+
+
 def span(value: float, unit: str, familiar: bool = True) -> str:
     """A length of time, and in brackets the same in a unit that is easier to picture."""
     if not math.isfinite(value):
         return figure(value)
-    text, seconds = f"{figure(value)} {unit}s", value * SECONDS[unit]
-    easy = next(
-        (name for name in ("year", "day", "hour", "minute") if seconds >= 2 * SECONDS[name]), "second"
-    )
-    if familiar and value > 0 and easy != unit and not 1 <= value < 100:
-        text += f" ({figure(seconds / SECONDS[easy])} {easy}s)"
+    text, easy = f"{figure(value)} {unit}s", easy_unit(value, unit)
+    if familiar and easy != unit:
+        text += f" ({figure(value * SECONDS[unit] / SECONDS[easy])} {easy}s)"
     return text
 
 
@@ -68,16 +76,23 @@ class Answers:
         ends = rows[["low", "high"]].dropna()
         return None if ends.empty else (float(ends.iat[0, 0]), float(ends.iat[0, 1]))
 
-    def simulated(self, model: str, column: str) -> str:
-        """A mark for a `mean` or `risk_time` that is not exact, with its standard error."""
-        rows = self.tables["lifetimes"].set_index(["scenario", "model", "level"])
-        life = rows.loc["current", model, self.study.critical_level]
-        method, error = (
-            ("method", "standard_error") if column == "mean" else ("risk_time_method", "risk_time_error")
+    def simulated(self, model: str, column: str, scenario: str = "current") -> str:
+        """A mark for a `mean`, `risk_time` or `availability` that is not exact, with its standard error."""
+        if column == "availability":
+            rows = matching(self.tables["availability"], scenario=scenario, model=model)
+        else:
+            level = self.study.critical_level
+            rows = matching(self.tables["lifetimes"], scenario=scenario, model=model, level=level)
+        columns = (
+            ["risk_time_method", "risk_time_error"] if column == "risk_time" else ["method", "standard_error"]
         )
-        if pd.isna(life[method]) or life[method] == "exact":
+        method, error = ("exact", math.nan) if rows.empty else rows[columns].iloc[0]
+        if pd.isna(method) or method == "exact":
             return ""
-        return life[method] + (f", standard error {figure(life[error], 2)}" if pd.notna(life[error]) else "")
+        if pd.isna(error):
+            return method
+        size = f"{figure(100 * error, 2)} percentage points" if column == "availability" else figure(error, 2)
+        return f"{method}, standard error {size}"
 
     def why_models_differ(self) -> str | None:
         if len(self.models) < 2:

@@ -1,7 +1,112 @@
-"""The HTML report."""
+"""The HTML report: one file with no script, which asks nothing of the network."""
 
+from collections.abc import Callable
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from sojourn.findings import listing
+from sojourn.report import advice, record, state_tables
+from sojourn.report.answers import MODEL_NAMES, Answers, easy_unit, figure, percent, span
+from sojourn.report.block_diagram import diagrams
 from sojourn.report.edition import Edition
+from sojourn.report.histograms import histograms, laws
+from sojourn.report.palette import COLOURED, MODEL_STROKES, badges
+from sojourn.report.risk_chart import risk_charts
+from sojourn.report.rows import records
+from sojourn.report.state_graph import state_graph
+from sojourn.report.text import shortened, visible, with_code
+from sojourn.report.timeline import timeline
+from sojourn.report.trend import trend
+from sojourn.units import SECONDS
+
+_MISSING = "\N{EN DASH}"
 
 
 def render(edition: Edition) -> str:
-    return f"<!doctype html><title>Sojourn</title><p>Version {edition.version.number}</p>"
+    study, tables = edition.study, edition.tables
+    answers, states = Answers(study, tables), badges(study, tables["states"])
+    mix = advice.mix_advice(answers)
+    parts, gain_models = advice.parts(tables["importance"])
+    failures, failure_models = state_tables.failure_shares(edition)
+    return (
+        _environment()
+        .get_template("page.html")
+        .render(
+            study=study,
+            version=edition.version,
+            created_at=datetime.fromisoformat(edition.version.created_at),
+            answers=answers,
+            top=records(tables["headline"].tail(1))[0],
+            badges=states,
+            changes=edition.changes,
+            moves=edition.changes and record.moves(edition.changes),
+            findings=record.findings(tables["findings"]),
+            held=record.held_back(tables["inputs"]),
+            files=record.files(tables["inputs"]),
+            has_intervals=not tables["intervals"].empty,
+            risk=risk_charts(study, tables),
+            lifetimes=records(tables["lifetimes"]),
+            availability=records(tables["availability"]),
+            mix=mix,
+            mix_states=mix and state_tables.largest(mix.states, mix.states["shift"].abs()),
+            parts=parts,
+            gain_models=gain_models,
+            blocks=advice.blocks(tables["importance"]),
+            failures=failures,
+            failure_models=failure_models,
+            shares=state_tables.time_shares(edition),
+            graph=state_graph(tables["states"], tables["transitions"], states),
+            timeline=timeline(tables["sojourns"], states, study.sojourn_unit),
+            histograms=histograms(edition, states),
+            laws=laws(edition),
+            diagrams=study.plant and diagrams(study.plant),
+            trend=trend(tables["headline"], study.time_units.lifetime),
+        )
+    )
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("sojourn.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=_shown,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    numbers: dict[str, Callable[..., str]] = {
+        "figure": figure,
+        "percent": percent,
+        "span": span,
+        "signed": record.signed,
+        "count": lambda number: f"{number:,.0f}",
+    }
+    environment.filters |= {name: _or_missing(show) for name, show in numbers.items()}
+    environment.filters |= {
+        "with_code": with_code,
+        "shortened": shortened,
+        "listing": listing,
+        "point": lambda point: f"{point.real:.1f} {point.imag:.1f}",
+    }
+    environment.globals |= {
+        "easy_unit": easy_unit,
+        "COLOURED": COLOURED,
+        "MODEL_NAMES": MODEL_NAMES,
+        "MODEL_STROKES": MODEL_STROKES,
+        "SECONDS": SECONDS,
+    }
+    return environment
+
+
+def _shown(value: Any) -> Any:
+    """Applied to all that a template prints, before it is escaped."""
+    return visible(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+def _or_missing(show: Callable[..., str]) -> Callable[..., str]:
+    return lambda value, *options: _MISSING if value is None else show(value, *options)

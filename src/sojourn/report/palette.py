@@ -1,0 +1,85 @@
+"""Colours that colour-blind readers can tell apart, and the badge that marks each state throughout."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from sojourn.report.text import visible, width
+from sojourn.study.schema import Study
+
+INK, MUTED, RULE, OTHER = "#1b2733", "#566371", "#e1e6eb", "#b4bcc5"
+# The schemes of Okabe and Ito, and of Paul Tol, each with a colour for text on it.
+_STATE_COLOURS = (
+    ("#0072b2", "#fff"),
+    ("#e69f00", INK),
+    ("#009e73", "#fff"),
+    ("#cc79a7", INK),
+    ("#56b4e9", INK),
+    ("#d55e00", "#fff"),
+    ("#e6d535", INK),
+    ("#332288", "#fff"),
+    ("#882255", "#fff"),
+    ("#99ddcc", INK),
+)
+COLOURED = len(_STATE_COLOURS)
+_BADGE_EMS = 1.9
+
+
+class Stroke(NamedTuple):
+    colour: str
+    dashes: str
+
+
+MODEL_STROKES = {
+    "ageing": Stroke("#004488", "solid"),
+    "mixture": Stroke("#b8860b", "dashed"),
+    "restart": Stroke("#7a8591", "dotted"),
+}
+
+
+@dataclass(frozen=True)
+class Badge:
+    """`mark` is the name where all names are short, else a number, so that colour is never the only cue."""
+
+    name: str
+    label: str
+    mark: str
+    colour: str
+    ink: str
+    rank: int
+
+    @property
+    def caption(self) -> str:
+        """What to write beside the mark."""
+        return " · ".join(filter(None, ["" if self.mark == self.name else self.name, self.label]))
+
+
+Badges = Mapping[str, Badge]
+
+
+def badges(study: Study, states: pd.DataFrame) -> Badges:
+    """In the study's order. `rank` goes by share of time, and the states past `COLOURED` share a grey."""
+    shares = dict(
+        zip(
+            states["state"],
+            states["limit_probability"].fillna(states["observed_share"]).fillna(0),
+            strict=True,
+        )
+    )
+    names = list(dict.fromkeys([*study.states, *shares]))
+    ranks = {name: rank for rank, name in enumerate(sorted(names, key=lambda name: -shares.get(name, 0)))}
+    # Handed out in order, not by rank, so that colours last from one version to the next.
+    colours = dict(zip((name for name in names if ranks[name] < COLOURED), _STATE_COLOURS, strict=False))
+    short = all(width(visible(name)) <= _BADGE_EMS for name in names)
+    return {
+        name: Badge(
+            name,
+            (name in study.states and study.states[name].label) or "",
+            name if short else str(number),
+            *colours.get(name, (OTHER, INK)),
+            ranks[name],
+        )
+        for number, name in enumerate(names, 1)
+    }

@@ -1,0 +1,86 @@
+"""What a version was made from, what was left out of it, and what moved since the one before."""
+
+import math
+
+import pandas as pd
+
+from sojourn.report.answers import figure, percent
+from sojourn.report.rows import Excerpt, first, matching
+from sojourn.store.changes import Changes, Move
+
+MOST_FILES, MOST_FINDINGS = 50, 40
+_MOST_SHARES = 3
+_SHARE = "share of time in "
+
+
+def findings(table: pd.DataFrame) -> dict[str, Excerpt]:
+    """By severity."""
+    return {
+        severity: first(matching(table, severity=severity), MOST_FINDINGS)
+        for severity in ("error", "warning", "info")
+    }
+
+
+def files(inputs: pd.DataFrame) -> Excerpt:
+    """Those held back, then the newest."""
+    newest = inputs[::-1]
+    return first(newest.sort_values("status", key=lambda status: status != "held", kind="stable"), MOST_FILES)
+
+
+def held_back(inputs: pd.DataFrame) -> list[str]:
+    """The files whose latest content is not in the results for its errors."""
+    return matching(inputs.drop_duplicates("file", keep="last"), status="held")["file"].tolist()
+
+
+def moves(changes: Changes) -> Excerpt:
+    """The main figures that moved, and the shares of time that moved most."""
+    main = [move for move in changes.moves if not move.figure.startswith(_SHARE)]
+    main.sort(key=_is_count)
+    shares = sorted(
+        (move for move in changes.moves if move.figure.startswith(_SHARE)), key=_size, reverse=True
+    )
+    return Excerpt([_described(move) for move in (*main, *shares[:_MOST_SHARES])], len(changes.moves))
+
+
+def _is_share(move: Move) -> bool:
+    return move.figure.startswith((_SHARE, "availability"))
+
+
+def _is_count(move: Move) -> bool:
+    return not (move.unit or move.unit_before or _is_share(move))
+
+
+def _size(move: Move) -> float:
+    before, after = (0 if math.isnan(value) else value for value in (move.before, move.after))
+    return abs(after - before)
+
+
+def _described(move: Move) -> dict[str, str]:
+    def shown(value: float, unit: str) -> str:
+        if math.isnan(value):
+            return "none"
+        if _is_count(move):
+            return f"{value:,.0f}"
+        if _is_share(move):
+            return percent(value)
+        return figure(value, 4) + (f" {unit}s" if math.isfinite(value) else "")
+
+    step = move.after - move.before
+    if not math.isfinite(step):
+        change = ""
+    elif _is_count(move):
+        change = f"{step:+,.0f}"
+    elif _is_share(move):
+        change = f"{signed(100 * step)} points"
+    else:
+        change = "" if move.relative is None else f"{signed(100 * move.relative)}%"
+    return {
+        "figure": move.figure[0].upper() + move.figure[1:],
+        "before": shown(move.before, move.unit_before),
+        "after": shown(move.after, move.unit),
+        "change": change,
+    }
+
+
+def signed(value: float) -> str:
+    return f"{'+' * (value > 0)}{figure(value, 2)}"
