@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: run test ui lint constraints fleet-up fleet-down
+.PHONY: run test ui lint constraints fleet
 
 run: .venv/installed
 	$(BIN)/sojourn run data/oil-terminal
@@ -20,11 +20,9 @@ lint: .venv/installed
 
 # PostgreSQL, Redis, two Celery workers and the Dagster UI on 127.0.0.1, over the studies in STUDIES.
 STUDIES ?= data
-fleet-up: .venv/fleet-installed
-	$(BIN)/python deploy/fleet.py up "$(STUDIES)"
-
-fleet-down: .venv/fleet-installed
-	$(BIN)/python deploy/fleet.py down "$(STUDIES)"
+PORT ?= 3000
+fleet: .venv/fleet-installed
+	$(BIN)/python deploy/fleet.py "$(STUDIES)" $(PORT)
 
 # Needs uv. Pins whatever pyproject.toml's ranges allow today.
 constraints:

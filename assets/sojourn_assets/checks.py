@@ -1,5 +1,6 @@
 """Asset checks, each a verdict on some of a stage's findings."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -20,13 +21,14 @@ class Check:
     blocking: bool = False
 
     def spec(self, asset: str) -> dg.AssetCheckSpec:
-        return dg.AssetCheckSpec(
-            self.name,
-            asset=asset,
-            description=self.description,
-            blocking=self.blocking,
-            partitions_def=STUDIES,
-        )
+        with warnings.catch_warnings(action="ignore", category=dg.PreviewWarning):  # of `partitions_def` here
+            return dg.AssetCheckSpec(
+                self.name,
+                asset=asset,
+                description=self.description,
+                blocking=self.blocking,
+                partitions_def=STUDIES,
+            )
 
     def result(self, findings: Sequence[Finding], stopped: bool = False) -> dg.AssetCheckResult:
         """Only an ERROR blocks. Where bad files were held back and the good ones go on, it is a WARN."""

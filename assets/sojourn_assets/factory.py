@@ -9,7 +9,7 @@ from sojourn.analysis.graph import SuiteFailed, stages
 from sojourn.findings import InputError
 from sojourn.fingerprint import code_version
 from sojourn.refresh.ingestion import NothingUsable
-from sojourn.refresh.run import StudyRun, upstream_of
+from sojourn.refresh.run import StudyRun, steps, upstream_of
 from sojourn.store.schema import Table
 from sojourn_assets.checks import Check
 from sojourn_assets.metadata import column_schema, describe, findings_table
@@ -51,8 +51,6 @@ def step_asset(
     ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
         try:
             run: StudyRun = context.resources.studies.open(context.partition_key)
-            if not run.results:  # so that the sensor need not repeat this run, whoever started it
-                context.instance.add_run_tags(context.run.run_id, {INPUTS_TAG: run.intake.stamp})
             result = run.resolve(name)
         except InputError as error:
             context.instance.add_run_tags(context.run.run_id, {BAD_INPUT_TAG: "true"})
@@ -60,6 +58,8 @@ def step_asset(
                 yield from (check.result(error.findings, stopped=True) for check in checks if check.blocking)
             metadata = {"findings": findings_table(error.findings)}
             raise dg.Failure(str(error), metadata, allow_retries=False) from None
+        if name == steps()[-1]:  # so that the sensor need not repeat this run, whoever started it
+            context.instance.add_run_tags(context.run.run_id, {INPUTS_TAG: run.intake.stamp})
         yield dg.MaterializeResult(
             metadata=describe(run, result, tables) | (extra(run) if extra else {}),
             data_version=dg.DataVersion(result.fingerprint),

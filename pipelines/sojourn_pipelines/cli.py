@@ -1,6 +1,7 @@
 """The `sojourn` command. Each command imports what it needs only when it runs."""
 
 import errno
+import gc
 import os
 import sys
 from enum import StrEnum
@@ -214,3 +215,5 @@ def main() -> None:
         else:
             tell(f"error: {error}")
         sys.exit(1)
+    finally:
+        gc.freeze()  # collecting at exit would take a second and free nothing that the system does not

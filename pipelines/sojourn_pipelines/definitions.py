@@ -5,7 +5,7 @@ from pathlib import Path
 
 import dagster as dg
 
-from sojourn_assets import decisions, ingestion, operation, publishing, reliability
+from sojourn_assets import decisions, ingestion, operation, publishing, reliability, uncertainty
 from sojourn_pipelines.automation import arrivals_sensor, sweep_schedule
 from sojourn_pipelines.jobs import refresh_study
 from sojourn_pipelines.resources import StudyFolders
@@ -15,7 +15,9 @@ def build_defs(
     folder: Path, schedule: str = "0 3 * * *", sensor_seconds: int = 10, quiet_seconds: float = 10
 ) -> dg.Definitions:
     return dg.Definitions(
-        assets=dg.load_assets_from_modules([ingestion, operation, reliability, decisions, publishing]),
+        assets=dg.load_assets_from_modules(
+            [ingestion, operation, reliability, decisions, uncertainty, publishing]
+        ),
         jobs=[refresh_study],
         sensors=[arrivals_sensor(sensor_seconds)],
         schedules=[sweep_schedule(schedule)],

@@ -1,6 +1,7 @@
 """Refreshes one study for the command line, and says how it went."""
 
 import errno
+import gc
 import shlex
 import traceback
 import warnings
@@ -86,6 +87,9 @@ def _refresh(folder: Path, verbose: bool, report: Callable[[str], None]) -> Outc
 
 def _materialize(intake: Intake, verbose: bool, report: Callable[[str], None]) -> str:
     report(f"Running {intake.store.name}")
+    gc.set_threshold(
+        200_000
+    )  # what follows imports a million objects, which the collector would walk again and again
     # Late, since a run with nothing new needs neither Dagster nor the mathematics.
     from sojourn.refresh.run import Result, StudyRun, steps
     from sojourn_pipelines.materializing import materialize

@@ -55,7 +55,7 @@ def gather(outputs: Mapping[str, Output]) -> dict[str, pd.DataFrame]:
     """Every published table, from the rows that the stages gave it."""
     tables = {}
     for name, table in catalog().items():
-        parts = [part for output in outputs.values() if not (part := output[table]).empty]
+        parts = [output[table] for output in outputs.values() if len(output.tables.get(name, ()))]
         tables[name] = table.frame(pd.concat(parts) if len(parts) > 1 else parts[0] if parts else ())
     findings = [
         asdict(found) | {"stage": name} for name, output in outputs.items() for found in output.findings

@@ -8,6 +8,7 @@ from sojourn.fingerprint import code_version, fingerprint
 from sojourn.logs.delivery import Delivery
 from sojourn.logs.history import assemble
 from sojourn.logs.reading import read_logs
+from sojourn.logs.summary import summarize
 from sojourn.refresh.intake import Intake
 from sojourn.store.cache import Cache
 from sojourn.store.tables.logs import SOJOURNS
@@ -40,7 +41,7 @@ class Ingestion:
             raise refuse("no_log", f"there is no log file to read. {remedy}", str(self.logs))
         findings = [finding for delivery in self._deliveries for finding in delivery.findings]
         held = {number for number, delivery in enumerate(self._deliveries) if delivery.records is None}
-        return self._output(held, findings)
+        return self._output(held, summarize(findings))
 
     def sojourns(self) -> Output:
         log, unit, states = self.settings

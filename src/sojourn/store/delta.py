@@ -20,6 +20,7 @@ from deltalake.exceptions import DeltaError
 from deltalake.transaction import AddAction, RemoveAction
 
 from sojourn.fingerprint import fingerprint
+from sojourn.logs.values.names import natural
 from sojourn.store import parquet
 from sojourn.store.disk import flush, replacing
 from sojourn.store.layout import damaged
@@ -84,8 +85,11 @@ def read(folder: Path, version: int) -> pa.Table:
         rows = pa.concat_tables(pq.ParquetFile(folder / name).read() for name in names)
     except (DeltaError, FileNotFoundError, pa.ArrowInvalid):
         raise damaged(folder) from None
-    order = [(key, "ascending") for key in (_SERIES, POSITION) if key in rows.column_names]
-    return rows.take(pc.sort_indices(rows, order)).drop_columns(POSITION)
+    keys = [rows[POSITION].to_numpy()]
+    if _SERIES in rows.column_names:
+        units = sorted(pc.unique(rows[_SERIES]).drop_null().to_pylist(), key=natural)
+        keys.append(pc.index_in(rows[_SERIES], pa.array(units, pa.string())).fill_null(len(units)).to_numpy())
+    return rows.take(np.lexsort(keys)).drop_columns(POSITION)
 
 
 def _files(delta: DeltaTable) -> list[str]:
@@ -109,7 +113,7 @@ class _Rows:
         self.schema = fingerprint([(column.name, column.kind) for column in table.columns])[:8]
         series = frame[_SERIES].astype("category").array if _SERIES in frame else None
         codes = np.zeros(len(frame), np.int8) if series is None else series.codes
-        firsts = np.flatnonzero(np.r_[True, codes[1:] != codes[:-1]])
+        firsts = np.flatnonzero(np.diff(codes, prepend=np.int8(-2)))
         self.lengths = np.diff(firsts, append=len(frame))
         names = [None if series is None or code < 0 else series.categories[code] for code in codes[firsts]]
         self.spans = dict(zip(names, zip(firsts, self.lengths, strict=True), strict=True))

@@ -1,0 +1,25 @@
+import os
+import shutil
+
+import pytest
+
+from plants import events, make_study, refresh
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_outside_settings():
+    for name in [name for name in os.environ if name == "DAGSTER_HOME" or name.startswith("SOJOURN_")]:
+        del os.environ[name]
+
+
+@pytest.fixture(scope="session")
+def _first_version(tmp_path_factory):
+    folder = make_study(tmp_path_factory.mktemp("first") / "station", first=events()[:80])
+    refresh(folder, "report")
+    return folder
+
+
+@pytest.fixture
+def station(_first_version, tmp_path):
+    """The made-up station at version 1, which has the first 80 of its 120 events."""
+    return shutil.copytree(_first_version, tmp_path / "station", symlinks=True)

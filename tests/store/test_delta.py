@@ -1,0 +1,69 @@
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+from deltalake import DeltaTable
+
+from sojourn.store import delta
+from sojourn.store.schema import Column, Table
+
+ROWS = Table(
+    "rows", "", (Column("unit", "text", ""), Column("value", "number", ""), Column("censored", "boolean", ""))
+)
+
+
+def series(values):
+    """Each unit's values, of which the last is censored."""
+    rows = [
+        {"unit": unit, "value": value, "censored": index == len(own) - 1}
+        for unit, own in values.items()
+        for index, value in enumerate(own)
+    ]
+    return ROWS.frame(rows)
+
+
+def rows_on_disk(folder):
+    return sum(pq.read_metadata(path).num_rows for path in folder.glob("*.parquet"))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_version_reads_back_after_any_edits(tmp_path, seed, monkeypatch):
+    monkeypatch.setattr(delta, "_FILE_ROWS", 7)
+    monkeypatch.setattr(delta, "_TINY_FILES", 9)
+    rng = np.random.default_rng(seed)
+    values, versions = {"9": [], "10": [], "z": [0.0], None: []}, []
+    for _ in range(25):
+        own = values[list(values)[rng.integers(4)]]
+        first = rng.integers(len(own) + 1) if rng.random() < 0.5 else len(own)
+        own[first : first + rng.integers(3)] = rng.choice([1.0, 2.0, np.inf, np.nan], rng.integers(1, 9))
+        frame = series(values)
+        categorical = frame.astype({"unit": "category"}) if rng.random() < 0.5 else frame
+        versions.append((delta.commit(tmp_path, ROWS, categorical), frame))
+    for version, frame in versions:
+        pd.testing.assert_frame_equal(ROWS.frame(delta.read(tmp_path, version).to_pandas()), frame)
+
+
+def test_old_rows_are_not_stored_again(tmp_path):
+    for day in range(1, 11):
+        delta.commit(tmp_path, ROWS, series({"A": range(100 * day), "B": range(50 * day)}))
+    assert rows_on_disk(tmp_path) == 1500 + 9 * 2  # only each day's censored rows were replaced
+
+
+def test_the_same_rows_make_no_delta_version(tmp_path):
+    frame = series({"A": [1, 2]})
+    assert delta.commit(tmp_path, ROWS, frame) == delta.commit(tmp_path, ROWS, frame.copy())
+
+
+def test_deltas_own_reader_sees_the_current_rows(tmp_path):
+    delta.commit(tmp_path, ROWS, series({"A": [1, 2, 3]}))
+    delta.commit(tmp_path, ROWS, series({"A": [1, 2, 4, 8]}))
+    assert sorted(pq.read_table(DeltaTable(tmp_path).file_uris())["value"].to_pylist()) == [1, 2, 4, 8]
+    assert DeltaTable(tmp_path).metadata().configuration["delta.enableExpiredLogCleanup"] == "false"
+
+
+def test_a_column_can_be_added(tmp_path):
+    wider = Table("rows", "", (*ROWS.columns, Column("note", "text", "")))
+    old = delta.commit(tmp_path, ROWS, series({"A": [1, 2]}))
+    new = delta.commit(tmp_path, wider, wider.frame(series({"A": [1, 2]}).assign(note="x")))
+    assert "note" not in delta.read(tmp_path, old).column_names
+    assert delta.read(tmp_path, new)["note"].to_pylist() == ["x", "x"]

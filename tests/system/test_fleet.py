@@ -1,0 +1,41 @@
+import os
+import signal
+
+import dagster as dg
+import pytest
+
+from faults import shown_version
+from fleet import fleet, free_port
+from plants import assert_same_results, events, make_study, refresh, stored, wait_for
+from sojourn.store.layout import Store
+
+pytestmark = pytest.mark.fleet
+
+
+def test_every_study_finishes_once_though_a_worker_is_killed(tmp_path, monkeypatch):
+    names = ["north", "south", "east", "west"]
+    for seed, name in enumerate(names):
+        for where in ("fleet", "alone"):
+            make_study(tmp_path / where / name, log=events(seed=seed))
+    monkeypatch.setenv("SOJOURN_SENSOR_SECONDS", "2")
+    with fleet(tmp_path / "fleet", free_port()) as started:
+        for name, value in started.environment.items():
+            monkeypatch.setenv(name, value)
+        # A worker takes one run at a time, so with two studies locked both are in the middle of one.
+        wait_for(lambda: sum(Store(tmp_path / "fleet" / name).has_writer() for name in names) == 2)
+        os.killpg(started.workers[0].pid, signal.SIGKILL)
+        with dg.DagsterInstance.get() as instance:
+
+            def studies(status):
+                runs = instance.get_runs(dg.RunsFilter(statuses=[status]))
+                return sorted(run.tags["dagster/partition"] for run in runs)
+
+            wait_for(lambda: studies(dg.DagsterRunStatus.SUCCESS) == sorted(names), seconds=400)
+            assert len(studies(dg.DagsterRunStatus.FAILURE)) == 1
+            assert instance.get_runs_count() == len(names) + 1
+    for name in names:
+        refresh(tmp_path / "alone" / name)
+        assert (
+            shown_version(tmp_path / "fleet" / name) == stored(tmp_path / "fleet" / name).version.number == 1
+        )
+        assert_same_results(stored(tmp_path / "fleet" / name), stored(tmp_path / "alone" / name))
