@@ -65,6 +65,11 @@ def _engine() -> tuple[Any, Any]:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     import great_expectations as gx  # seconds to import, so not until there is something to validate
     from great_expectations.data_context.types import base
+    from great_expectations.execution_engine import pandas_execution_engine
+
+    pandas_execution_engine.HASH_THRESHOLD = (
+        0  # or it hashes every frame, for a marker that nothing here reads
+    )
 
     context = gx.get_context(
         project_config=base.DataContextConfig(

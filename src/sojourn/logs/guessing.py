@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,11 @@ import numpy as np
 from sojourn import limits
 from sojourn.findings import listing, refuse
 from sojourn.logs.formats.table import RawTable
-from sojourn.logs.headers import find, is_value, role_of
+from sojourn.logs.headers import role_of
+from sojourn.logs.profiles import Profile, profiles
 from sojourn.logs.shaping.remarks import means_no_data
-from sojourn.logs.values.cells import NO_VALUE, as_text
 from sojourn.logs.values.names import fold, skeleton
 
-_ROWS = 100_000
 _STATE_WORDS = re.compile(
     r"(?i)^(run|idle|stop|down|up$|on$|off$|fault|fail|stand|mainten|repair|activ|ready|ok$|produc|set ?up|alarm|"
     r"wait|work|operat|error|trip|break|pause|start|load|normal)"
@@ -26,75 +24,6 @@ _SIGNAL_HEADER = re.compile(r"(?i)tag|signal|point|variable|param|item|metric|ch
 _UNIT_HEADER = re.compile(
     r"(?i)^(id|tag(name)?|name|subject|patient|case|site|plant)$|(?<![a-z])(id|no|num|number|name)$|(?-i:[a-z]I[dD])$"
 )
-_DATE = re.compile(
-    r"\d{1,4}[-/. ]+(\d{1,2}|[^\W\d]{3,}\.?)[-/., ]+\d{2,4}|[^\W\d]{3,}\.? \d+,? .*\d{4}|\d+年|^\d{8}T"
-)
-_CLOCK = re.compile(r"(?i)\d+:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?")
-_NUMBER = re.compile(r"[+-]?\d[\d.,' ]*([eE][+-]?\d+)?")
-
-
-@dataclass(frozen=True)
-class Profile:
-    """A column's first cells, its name for a study, and what most of them look like."""
-
-    name: str
-    header: str
-    cells: list[str]
-    counts: Counter[str]
-    kind: str
-
-    @property
-    def role(self) -> str | None:
-        hint = role_of(self.header) or role_of(self.header.rpartition(".")[2])
-        return hint[0] if hint else None
-
-    @property
-    def is_category(self) -> bool:
-        return self.kind in ("text", "whole") and len(self.counts) <= min(
-            limits.STATES, max(self.counts.total() * 0.8, 3)
-        )
-
-    @property
-    def numbers(self) -> np.ndarray:
-        return np.array(
-            [float(cell) if re.fullmatch(r"-?\d+(\.\d+)?", cell) else np.nan for cell in self.cells]
-        )
-
-
-def name_of(index: int, table: RawTable) -> str:
-    header = table.header[index]
-    return header if header and find(header, table.header) == [index] else str(index + 1)
-
-
-def profiles(table: RawTable) -> list[Profile]:
-    indexes = range(min(len(table.header), 60))
-    columns = table.load(indexes).columns
-    found = []
-    for index in indexes:
-        cells = [cell.strip() for cell in as_text(columns[index][:_ROWS]).to_pylist()]
-        found.append(_profile(name_of(index, table), table.header[index], cells))
-    return found
-
-
-def _profile(name: str, header: str, cells: list[str]) -> Profile:
-    counts = Counter(cell for cell in cells if cell)
-    sample = [cell for cell in cells[:: len(cells) // 500 + 1] if cell.casefold() not in NO_VALUE]
-    kinds = Counter(map(_kind, sample))
-    if kinds["number"]:
-        kinds["number"] += kinds.pop("whole", 0)
-    if kinds["stamp"]:
-        kinds["stamp"] += kinds.pop("date", 0)
-    return Profile(name, header, cells, counts, kinds.most_common(1)[0][0] if sample else "empty")
-
-
-def _kind(cell: str) -> str:
-    if _DATE.search(cell) and len(cell) < 60:
-        return "stamp" if ":" in cell and not cell.endswith(" 00:00:00") else "date"
-    if _CLOCK.fullmatch(cell):
-        return "clock"
-    if _NUMBER.fullmatch(cell):
-        return "whole" if re.fullmatch(r"-?\d{1,8}(\.0)?", cell) else "number"
-    return "length" if is_value(cell) else "text"
 
 
 def guess_keys(table: RawTable, notes: list[str]) -> dict[str, Any]:
@@ -115,7 +44,8 @@ def guess_keys(table: RawTable, notes: list[str]) -> dict[str, Any]:
         )
         free = [column for column in free if column not in (tag, value) and column.header]
     else:
-        roles |= _states(free, roles)
+        spans = roles.keys() or {column.role for column in columns if column.kind != "text"}
+        roles |= _states(free, events=not spans & {"duration", "end"})
     taken = {name for names in roles.values() for name in names}
     if "unit" not in roles and (unit := _unit([column for column in free if column.name not in taken])):
         roles["unit"] = [unit.name]
@@ -142,7 +72,7 @@ def _timing(columns: Sequence[Profile]) -> dict[str, list[str]]:
     if len(stamps) >= 2 and not time and _tiles(*stamps[:2]):
         return {"start": [stamps[0].name], "end": [stamps[1].name]}
     if any(named.values()) and not (named["duration"] and stamps and not time):
-        return {"time": [time.name]} if time and not named["duration"] and not named["end"] else {}
+        return {}
     if stamps:
         return {"start" if named["duration"] else "time": [stamps[0].name]}
     if dates and len(clocks) >= 2:
@@ -162,10 +92,9 @@ def _timing(columns: Sequence[Profile]) -> dict[str, list[str]]:
 def _tiles(first: Profile, second: Profile) -> bool:
     """Whether two columns of stamps are starts and ends, and not one time in two zones."""
     hinted = re.search(r"(?i)end|stop|off|finish|clos|clear|reset|restor|until|(\b|_)to\b", second.header)
-    return (
-        bool(hinted)
-        or (2 * len(first.counts.keys() & second.counts.keys()) > len(second.counts) > 0
-        and first.cells != second.cells)
+    return bool(hinted) or (
+        2 * len(first.counts.keys() & second.counts.keys()) > len(second.counts) > 0
+        and first.cells != second.cells
     )
 
 
@@ -210,7 +139,7 @@ def _merit(name: str, values: Counter[str]) -> tuple[int, float, int]:
     return 2 * strong + bool(_STATE_HEADER.search(name)) + 2 * (wordy > 0.3), wordy, values.total()
 
 
-def _states(columns: Sequence[Profile], roles: dict[str, list[str]]) -> dict[str, list[str]]:
+def _states(columns: Sequence[Profile], events: bool) -> dict[str, list[str]]:
     categories = [column for column in columns if column.is_category or column.role == "state"]
     candidates = [
         column for column in categories if column.role not in ("unit", "next_state", "duration", "time")
@@ -238,7 +167,7 @@ def _states(columns: Sequence[Profile], roles: dict[str, list[str]]) -> dict[str
     following = _best(columns, "next_state") or next(
         (column for column in later if _follows(state, column)), None
     )
-    if following and "time" in roles:
+    if following and events:
         return {"state": [following.name]}
     return {**found, "next_state": [following.name]} if following else found
 

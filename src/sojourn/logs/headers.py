@@ -41,7 +41,8 @@ _SYNONYMS = {
     ),
     "end": (
         "endtime enddatetime endtimestamp endts endedat ended endat timeend finish finishtime finished "
-        "finishedat stop stoptime stopped timeoff timeto totime ende endzeit fin fim fine koniec конец 结束时间",
+        "finishedat stop stoptime stopped timeoff timeto totime ende endzeit fin fim "
+        "fine koniec конец 结束时间",
         "to until till bis do hasta",
     ),
     "duration": (
@@ -61,7 +62,7 @@ _RANKS = {
 }
 _QUALIFIERS = {*UNIT_SECONDS, "utc", "gmt", "local", "in", "iso"}
 _VALUE = re.compile(
-    r"[+-]?[\d.,' ]*\d([eE][+-]?\d+)?( ?[a-z]{1,7})?|.*\d:\d\d.*|\d+[-/. ]\w+[-/. ]\d+.*|P\d*D?T?\d.*"
+    r"[+-]?[\d.,' ]*\d([eE][+-]?\d+)?( ?[a-z]{1,7})?|.*\d:\d\d.*|\d+[-/. ]\w+[-/. ]\d+.*|P\d+D|P(\d+D)?T[\d.HMS]+"
 )
 
 
@@ -98,6 +99,11 @@ def wanted_names(log: Log) -> list[str]:
     return list(dict.fromkeys([*named, *log.where]))
 
 
+def by_position(log: Log) -> bool:
+    names = wanted_names(log)
+    return bool(names) and all(name.isdigit() for name in names)
+
+
 def header_score(cells: Sequence[str], wanted: Iterable[str]) -> int:
     """How much a row looks like the header of this study's log. From 2 on it may well be."""
     filled = [cell for cell in cells if cell.strip() and len(cell) < 200]
@@ -117,7 +123,7 @@ def locate_header(rows: Sequence[Sequence[str]], log: Log) -> tuple[int | None, 
     plain = [score if index not in valued else score - 1 for index, score in enumerate(scores)]
     if plain and max(plain) >= 2:
         best = plain.index(max(plain))
-        if best not in valued or any(not name.isdigit() for name in wanted) or not wanted:
+        if best not in valued or not by_position(log):
             return best, best + 1
     widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
     usual = sorted(widths[index] for index in valued)[len(valued) // 2] if valued else max(widths, default=0)
@@ -126,7 +132,9 @@ def locate_header(rows: Sequence[Sequence[str]], log: Log) -> tuple[int | None, 
         index for index in valued if widths[index] >= min(usual, 2) and not rows[index][0].startswith("# ")
     ]
     # Details of the export may stand above the header, but not a run of rows as wide as the data.
-    if above and sum(index < above[0] and widths[index] >= usual for index in data) < (1 if usual > 2 else 8):
-        if not any(index < above[0] for index in data) or not all(name.isdigit() for name in wanted or ["x"]):
-            return above[0], above[0] + 1
+    before = [index for index in data if above and index < above[0]]
+
+    wide = sum(widths[index] >= usual for index in before)
+    if above and wide < (1 if usual > 2 else 8) and not (before and by_position(log)):
+        return above[0], above[0] + 1
     return None, data[0] if data else 0

@@ -110,7 +110,10 @@ def _unlike(part: Part, name: str, kind: Kind) -> Finding:
             else "Set `time_format` under `log`"
         )
     other = "its earlier version" if name == part.name else name
-    message = f"the file is held back: it holds {part.kind}, but {other} holds {kind}. {remedy}, or retract one of them."
+    message = (
+        f"the file is held back: it holds {part.kind}, but {other} holds {kind}. {remedy}, "
+        "or retract one of them."
+    )
     return Finding("error", "unlike_files", message, part.name)
 
 

@@ -39,11 +39,11 @@ def _runs_backwards(written: np.ndarray, times: np.ndarray, units: np.ndarray) -
     back, forth = (np.count_nonzero(same & step) for step in (times[1:] < times[:-1], times[1:] > times[:-1]))
     if not back and not forth:  # no unit has two different stamps, so only the file as a whole can tell
         return bool((written[1:] <= written[:-1]).all() and written[-1] < written[0] and (~same).sum() > 1)
-    return back > 2 * forth
+    return bool(back >= 2 * forth)
 
 
 def chronological(
-    times: np.ndarray, units: np.ndarray, rows: np.ndarray, reader: Reader
+    times: np.ndarray, units: np.ndarray, rows: np.ndarray, zoned: bool, reader: Reader
 ) -> np.ndarray | None:
     """The order to keep the rows in, or None for the one that they have. Equal stamps keep theirs."""
     order, written = by_unit(units), times
@@ -60,13 +60,9 @@ def chronological(
     if sorting is None:
         return order
     behind = np.flatnonzero((units[1:] == units[:-1]) & (times[1:] < times[:-1])) + 1
-    zone = (
-        " If the clocks changed, set `timezone`."
-        if times.dtype.kind == "M" and not reader.log.timezone
-        else ""
-    )
+    zone = " If the clocks changed, set `timezone`." if times.dtype.kind == "M" and not zoned else ""
     message = (
-        f"{behind.size:,} time(s) step back from the row before, and the rows were sorted by time. If the rows "
+        f"{behind.size:,} time(s) step back from the row before, and the rows were sorted by time. If they "
         "belong to several machines, name the `unit` column; if their order is right and the clock is not, "
         f"set `order: file` under `log`.{zone}"
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from sojourn.findings import Finding, InputError
 from sojourn.logs.delivery import Delivery
@@ -47,7 +48,10 @@ def read_logs(
         if rows >= BATCH_ROWS // 2:
             deliveries += _validate(waiting)
             waiting, rows = [], 0
-    return deliveries + _validate(waiting)
+    deliveries += _validate(waiting)
+    waiting.clear()
+    pa.default_memory_pool().release_unused()  # Arrow keeps freed cells for itself, and what follows is numpy
+    return deliveries
 
 
 def read_frame(frame: pd.DataFrame, log: Log, sojourn_unit: str, state_names: tuple[str, ...]) -> Delivery:
@@ -107,7 +111,10 @@ def _records(file: _File, faults: Sequence[Sequence[Fault]]) -> pd.DataFrame:
         by_row.sort(key=lambda finding: finding.row or 0)
         if not skip:
             raise InputError(*by_row, Finding("error", "file_held_back", _held_back(invalid, total, allowed)))
-        message = f"{invalid:,} invalid row(s) were skipped, as `skip_bad_rows` allows. Each leaves a gap in the log."
+        message = (
+            f"{invalid:,} invalid row(s) were skipped, as `skip_bad_rows` allows. "
+            "Each leaves a gap in the log."
+        )
         reader.findings += [Finding("warning", "rows_skipped", message), *by_row]
     return make_records(file.tables, bad, reader)
 

@@ -21,7 +21,10 @@ def no_records() -> pd.DataFrame:
 
 def make_records(tables: Sequence[Parsed], bad: Sequence[np.ndarray], reader: Reader) -> pd.DataFrame:
     """`bad` holds the positions of each table's rows that are to be skipped."""
-    parts = [_in_order(_columns(table, own), reader) for table, own in zip(tables, bad, strict=True)]
+    parts = [
+        _in_order(_columns(table, own), table.timing.zoned, reader)
+        for table, own in zip(tables, bad, strict=True)
+    ]
     columns = parts[0]
     if len(parts) > 1:
         layouts = [
@@ -33,15 +36,17 @@ def make_records(tables: Sequence[Parsed], bad: Sequence[np.ndarray], reader: Re
                 "mixed_sheets",
                 "the sheets differ in their columns or kind of time. List only like ones under `sheet`.",
             )
-        columns = {name: _end_to_end([part[name] for part in parts]) for name in columns}
-        columns = _in_order(columns, Reader(reader.log, reader.sojourn_unit))
+        columns = {name: end_to_end([part[name] for part in parts]) for name in columns}
+        columns = _in_order(columns, tables[0].timing.zoned, Reader(reader.log, reader.sojourn_unit))
     for name in ("time", "start", "end"):
         if name in columns and tables[0].timing.zoned:
             columns[name] = pd.DatetimeIndex(columns[name], copy=False).tz_localize("UTC").array
     return pd.DataFrame(columns, copy=False)
 
 
-def _end_to_end(parts: Sequence[np.ndarray | pd.Categorical]) -> np.ndarray | pd.Categorical:
+def end_to_end(parts: Sequence[np.ndarray | pd.Categorical]) -> np.ndarray | pd.Categorical:
+    if len(parts) == 1:
+        return parts[0]
     return union_categoricals(parts) if isinstance(parts[0], pd.Categorical) else np.concatenate(parts)
 
 
@@ -64,25 +69,29 @@ def _with_gaps(columns: Columns, bad: np.ndarray, units: np.ndarray) -> Columns:
         columns[role] = names.remove_unused_categories()
     keep = units >= 0
     if "time" in columns:
-        # Without a time of its own, the gap opens at the earlier of the rows on either side.
-        times = pd.Series(columns["time"]).groupby(units)
-        columns["time"] = np.fmin(times.ffill().to_numpy(), times.bfill().to_numpy())
+        columns["time"] = _nearby(pd.Series(columns["time"]), units)
         keep &= ~np.isnan(columns["time"])
     elif "start" in columns:
-        starts, ends = columns["start"], np.array(columns["end"])
-        ends[skipped & ~(ends >= starts)] = np.array("NaT" if ends.dtype.kind == "M" else "nan", ends.dtype)
-        columns["end"] = ends
-        keep &= ~np.isnan(starts)
+        starts, ends = columns["start"], pd.Series(columns["end"])
+        columns["end"] = ends.mask(skipped & ~(ends >= starts)).to_numpy()
+        columns["start"] = np.where(np.isnan(starts), _nearby(ends.mask(skipped), units), starts)
+        keep &= ~np.isnan(columns["start"])
     else:
         columns["duration"] = np.where(skipped, 0.0, columns["duration"])
     return {name: column[keep] for name, column in columns.items()}
 
 
-def _in_order(columns: Columns, reader: Reader) -> Columns:
+def _nearby(times: pd.Series, units: np.ndarray) -> np.ndarray:
+    """For a missing time, the earlier of those on either side: where its gap must open at the latest."""
+    own = times.groupby(units)
+    return np.fmin(own.ffill().to_numpy(), own.bfill().to_numpy())
+
+
+def _in_order(columns: Columns, zoned: bool, reader: Reader) -> Columns:
     times = columns.get("time", columns.get("start"))
     if times is None or not len(times):
         return columns
     unit = columns.get("unit")
     units = unit.codes if isinstance(unit, pd.Categorical) else np.zeros(len(times), np.int8)
-    order = chronological(times, units, columns["row"], reader)
+    order = chronological(times, units, columns["row"], zoned, reader)
     return columns if order is None else {name: column.take(order) for name, column in columns.items()}

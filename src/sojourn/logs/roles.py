@@ -1,7 +1,7 @@
 """Which column plays which role. A column that the study names always beats a guess."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from sojourn.findings import Finding, InputError, listing, refuse, suggestion
 from sojourn.logs.formats.table import RawTable
@@ -15,6 +15,7 @@ TIMING = ("time", "start", "end", "duration")
 _CLOCK = re.compile(
     r"(1899-12-3[01] |1900-01-01 )?\d{1,2}([:.h]\d\d){1,2}([.,]\d+)? ?([ap]\.?m\.?)?|\d{1,2} ?[ap]m", re.I
 )
+_COMPACT_CLOCK = re.compile(r"0[.,]\d+|[0-5]?\d|[0-2]?\d([0-5]\d){1,2}")
 _DATE = re.compile(r"\d+[-/. ]+\w+[-/., ]+\d+|[^\W\d]{3,}\.? \d+,? \d+|^\d{8}$|\d+年")
 
 
@@ -69,6 +70,7 @@ class _Guesses:
     def __init__(self, table: RawTable, named: Roles, settled: set[str]) -> None:
         self.table, self.settled = table, settled
         taken = {index for indexes in named.values() for index in indexes}
+        taken -= set(named.get("end", ())[:-1])  # its date may be the start's too
         self.ranked: dict[str, list[tuple[int, int]]] = {}
         for index, header in enumerate(table.header):
             hint = role_of(header) or ("." in header and role_of(header.rpartition(".")[2]))
@@ -125,7 +127,7 @@ def _with_timing(roles: Roles, guesses: _Guesses, reader: Reader) -> Roles:
                 roles["time"] = day["date"]
     for role in ("time", "start", "end"):
         if len(roles.get(role, ())) == 1 and reader.log.time_format != "elapsed":
-            roles[role] = (*_date_for(role, roles, guesses), *roles[role])
+            roles[role] = (*_date_for(role, roles, guesses, role in named), *roles[role])
     if "time" in roles and roles.keys() & {"end", "duration"}:
         roles["start"] = roles.pop("time")
     if "start" in roles and not roles.keys() & {"end", "duration"}:
@@ -137,8 +139,8 @@ def _with_timing(roles: Roles, guesses: _Guesses, reader: Reader) -> Roles:
     return roles
 
 
-def _date_for(role: str, roles: Roles, guesses: _Guesses) -> tuple[int, ...]:
-    """The date column that goes with a column of bare clocks."""
+def _date_for(role: str, roles: Roles, guesses: _Guesses, named: bool) -> tuple[int, ...]:
+    """The date column that goes with a column of bare clocks. Numbers that the study names stay numbers."""
     table, own = guesses.table, roles[role][0]
     kinds = {"time": ("date", "start_date"), "start": ("start_date", "date"), "end": ("end_date",)}[role]
     for kind in kinds:
@@ -146,15 +148,20 @@ def _date_for(role: str, roles: Roles, guesses: _Guesses) -> tuple[int, ...]:
             (index,) = guesses.take(kind)[kind]
             clocks, days = table.examples(own), table.examples(index)
             dated = _mostly(days, _DATE.search) or _mostly(days, re.compile(r"[345]\d{4}").fullmatch)
-            compact = _mostly(clocks, re.compile(r"0[.,]\d+|0\d{3}|0\d{5}|[0-2]?\d[0-5]\d").fullmatch)
+            filled = [cell for cell in clocks if cell not in BLANKS]
+            compact = (
+                not named
+                and all(map(_COMPACT_CLOCK.fullmatch, filled))
+                and _mostly(clocks, re.compile("...").match)
+            )
             if index != own and dated and (_mostly(clocks, _CLOCK.fullmatch) or compact):
                 return (index,)
     return ()
 
 
-def _mostly(cells: Sequence[str], test: object) -> bool:
+def _mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
     filled = [cell for cell in cells if cell not in BLANKS]
-    return 2 * sum(bool(test(cell)) for cell in filled) > len(filled)  # type: ignore[operator]
+    return 2 * sum(bool(test(cell)) for cell in filled) > len(filled)
 
 
 def _holds_words(table: RawTable, index: int) -> bool:

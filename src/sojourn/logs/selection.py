@@ -1,7 +1,7 @@
 """Which rows of a table are records: those that `where` keeps, less blanks, comments and totals."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from sojourn.findings import Finding, listing
 from sojourn.logs.formats.table import Cells, RawTable
 from sojourn.logs.roles import TIMING, Roles, column_index
-from sojourn.logs.values.cells import as_text, distinct, flags, is_numeric, matches
+from sojourn.logs.values.cells import as_text, distinct, flags, is_text, matches, value_text
 from sojourn.logs.values.durations import unit_in
 from sojourn.logs.values.names import BLANKS, fold
 from sojourn.logs.values.reader import Reader
@@ -37,12 +37,33 @@ def select_rows(table: RawTable, roles: Roles, reader: Reader) -> Selection:
     used = sorted({index for indexes in roles.values() for index in indexes})
     cells = table.load(sorted({*used, *filters, *([0] if table.laid_out else [])}))
     labels = {index: table.label(index) for index in cells.columns}
+    dated = {
+        indexes[0]: indexes[1]
+        for role, indexes in roles.items()
+        if role in ("time", "start") and len(indexes) > 1
+    }
+    for date, clock in dated.items() if table.laid_out else ():
+        cells = _with_dates_filled(cells, date, clock, reader)
     for index, values in filters.items():
         cells = _where(cells, index, values, labels[index], reader)
-    cells = cells.keep(~_all_blank([cells.columns[index] for index in used]))
+    cells = cells.keep(~_all_blank([cells.columns[index] for index in used if index not in dated]))
     if table.laid_out and len(cells.rows):
         cells = _without_furniture(cells, table, roles, labels, reader)
     return Selection(cells, labels)
+
+
+def _with_dates_filled(cells: Cells, date: int, clock: int, reader: Reader) -> Cells:
+    """People write the date once, on the day's first row or on a row of its own."""
+    dates = value_text(cells.columns[date])
+    unwritten = flags(dates.is_null()) & matches(cells.columns[clock], r"\d")
+    if not unwritten.any():
+        return cells
+    message = f"{unwritten.sum():,} clock time(s) have no date, and were given the date above them."
+    reader.findings.append(
+        Finding("warning", "dates_filled_down", message, row=int(cells.rows[np.argmax(unwritten)]))
+    )
+    filled = pc.if_else(unwritten, pc.fill_null_forward(dates), cells.columns[date])
+    return replace(cells, columns={**cells.columns, date: pc.fill_null(filled, "")})
 
 
 def _where(cells: Cells, index: int, values: tuple[str, ...], label: str, reader: Reader) -> Cells:
@@ -57,13 +78,12 @@ def _where(cells: Cells, index: int, values: tuple[str, ...], label: str, reader
 
 def _all_blank(columns: list[pa.Array]) -> np.ndarray:
     blank = np.ones(len(columns[0]), bool)
-    for column in sorted(columns, key=lambda column: pa.types.is_string(column.type)):
-        if pa.types.is_temporal(column.type) or is_numeric(column):
+    for column in sorted(columns, key=is_text):
+        if not is_text(column):
             blank &= flags(pc.is_null(column, nan_is_null=True))
         else:
-            blank[blank] = flags(
-                pc.is_in(pc.utf8_trim_whitespace(as_text(column.filter(blank))), pa.array(BLANKS))
-            )
+            texts = as_text(column if blank.all() else column.filter(blank))
+            blank[blank] = flags(pc.is_in(pc.utf8_trim_whitespace(texts), pa.array(BLANKS)))
         if not blank.any():
             break
     return blank

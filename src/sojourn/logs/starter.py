@@ -12,9 +12,10 @@ from sojourn.findings import Finding, InputError, listing, refuse
 from sojourn.logs.delivery import Delivery, History
 from sojourn.logs.formats.opening import open_tables, refusing_damage
 from sojourn.logs.formats.table import RawTable
-from sojourn.logs.guessing import guess_keys, name_of, no_data_values
+from sojourn.logs.guessing import guess_keys, no_data_values
 from sojourn.logs.headers import header_score
 from sojourn.logs.history import assemble
+from sojourn.logs.profiles import name_of
 from sojourn.logs.reading import read_logs
 from sojourn.logs.roles import assign_roles
 from sojourn.logs.study_text import study_text
@@ -58,7 +59,7 @@ def starter_study(path: Path) -> tuple[str, list[str]]:
     sojourns = history.sojourns
     if sojourns["started_at"].notna().any() and "duration" not in draft.keys["columns"]:
         _choose_unit(draft, sojourns)
-    elif not any(unit_in(name) for names in draft.keys["columns"].values() for name in names):
+    elif not _header_unit(draft):
         draft.remarks["time_units"] = (
             f"Bare numbers are taken as {draft.unit}s. Correct `sojourn` if they are not."
         )
@@ -81,10 +82,14 @@ def _first_draft(path: Path, notes: list[str]) -> _Draft:
         alike = [str(other.sheet) for other in tables if other.header == table.header]
         draft.guess("sheet", alike, f"The log is taken to be on {listing(alike)}.")
     _name_all_columns(draft, table)
-    for names in draft.keys["columns"].values():
-        if word := unit_in(names[-1]):
-            draft.unit = min(SECONDS, key=lambda unit: abs(SECONDS[unit] - UNIT_SECONDS[word]))
+    if word := _header_unit(draft):
+        draft.unit = min(SECONDS, key=lambda unit: abs(SECONDS[unit] - UNIT_SECONDS[word]))
     return draft
+
+
+def _header_unit(draft: _Draft) -> str | None:
+    columns = draft.keys["columns"]
+    return unit_in(next(columns[role] for role in ("duration", "time", "start") if role in columns)[-1])
 
 
 def _name_all_columns(draft: _Draft, table: RawTable) -> None:

@@ -1,6 +1,7 @@
 """From a log's values to state and unit names."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -15,9 +16,9 @@ from sojourn.logs.values.names import BLANKS, fold, tidy
 from sojourn.logs.values.reader import Reader
 
 TOO_MANY_STATES = (
-    f"over {limits.STATES} different states, which is the limit. Usually a free-text or numeric sensor column "
-    "was taken for the state: name the right one under `log.columns`, keep one signal's rows with `where`, "
-    "or group the values with `rename`."
+    f"over {limits.STATES} different states, which is the limit. Usually a free-text or numeric sensor "
+    "column was taken for the state: name the right one under `log.columns`, keep one signal's rows with "
+    "`where`, or group the values with `rename`."
 )
 
 
@@ -39,7 +40,14 @@ def joined(parts: Sequence[pa.Array]) -> pa.Array:
 
 def read_units(cells: pa.Array) -> pd.Categorical:
     codes, texts = distinct(cells)
-    return _categorical(codes, [None if tidy(text) in BLANKS else tidy(text) for text in texts.to_pylist()])
+    names = zip(map(tidy, texts.to_pylist()), _occurring(codes, texts), strict=True)
+    return _categorical(codes, [name if occurs and name not in BLANKS else None for name, occurs in names])
+
+
+def _occurring(codes: np.ndarray, texts: pa.Array) -> np.ndarray:
+    occurs = np.zeros(len(texts), bool)
+    occurs[codes] = True
+    return occurs
 
 
 def read_states(
@@ -50,7 +58,7 @@ def read_states(
     allowed = 10 * limits.STATES + len(reader.log.rename) + len(reader.log.unobserved)
     for part in (head, cells) if len(head) < len(cells) else (cells,):  # a sensor column fails on its head
         codes, texts = distinct(part)
-        used = np.flatnonzero(np.bincount(codes, minlength=len(texts)))
+        used = np.flatnonzero(_occurring(codes, texts))
         if len(used) > allowed:
             raise refuse("too_many_states", f"this column has {TOO_MANY_STATES}", column=label)
     name_of = _namer(reader, states)
@@ -97,9 +105,14 @@ def _namer(reader: Reader, states: Sequence[str] | None) -> Callable[[str], str 
 
 
 def _categorical(codes: np.ndarray, names: Sequence[str | None]) -> pd.Categorical:
-    places = {
-        name: place for place, name in enumerate(dict.fromkeys(name for name in names if name is not None))
-    }
-    kind = np.min_scalar_type(-len(places) - 1)
+    present = tuple(sorted({name for name in names if name is not None}))
+    places = {name: place for place, name in enumerate(present)}
+    kind = np.min_scalar_type(-len(places) - 2)
     recoded = np.array([-1 if name is None else places[name] for name in names], kind)
-    return pd.Categorical.from_codes(recoded[codes], pd.Index(list(places), dtype="str"), validate=False)
+    return pd.Categorical.from_codes(recoded[codes], dtype=_dtype(present), validate=False)
+
+
+@lru_cache(maxsize=16)
+def _dtype(names: tuple[str, ...]) -> pd.CategoricalDtype:
+    """Daily files share their names, and making a dtype takes longer than reading a small file's column."""
+    return pd.CategoricalDtype(pd.Index(names, dtype="str"))

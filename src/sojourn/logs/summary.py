@@ -27,7 +27,10 @@ def summarize(findings: Iterable[Finding]) -> list[Finding]:
                 finding
             )
     if rest := list(files["error"])[_FILES_IN_FULL:]:
-        message = f"{len(rest):,} more file(s) are held back: {listing(rest)}. Their reasons show once those above are settled."
+        message = (
+            f"{len(rest):,} more file(s) are held back: {listing(rest)}. "
+            "Their reasons show once those above are settled."
+        )
         summary.append(Finding("error", "file_held_back", message))
     return summary + [_joined(group) for group in groups.values()]
 

@@ -1,6 +1,6 @@
 """The `time`, `start`, `end` and `duration` columns of one table, read together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
@@ -13,12 +13,12 @@ from sojourn.logs.ordering import is_newest_first
 from sojourn.logs.roles import Roles
 from sojourn.logs.selection import Selection
 from sojourn.logs.states import joined
-from sojourn.logs.values.cells import flags, is_numeric, matches, value_text
+from sojourn.logs.values.cells import flags, matches, value_text
 from sojourn.logs.values.dates import NOT_ENDED
 from sojourn.logs.values.durations import read_durations
 from sojourn.logs.values.reader import Reader
 from sojourn.logs.values.stamps import NAT, Stamps
-from sojourn.logs.values.times import join_time, read_times, with_dated_clocks
+from sojourn.logs.values.times import as_clocks, join_time, read_times
 from sojourn.logs.values.zones import to_utc
 
 _STILL_OPEN = r"(?i)^((still )?(open|running|active)|ongoing|now|present|current|in progress|0|0000-00-00.*)$"
@@ -62,9 +62,7 @@ def read_timing(selection: Selection, roles: Roles, units: np.ndarray, reader: R
         )
         for role in clocks:
             borrows = shared and role == "end"
-            timing.cells[role] = (
-                with_dated_clocks(parts[role][-1]) if borrows else join_time(parts[role], reader)
-            )
+            timing.cells[role] = as_clocks(value_text(parts[role][-1])) if borrows else join_time(parts[role])
         with _in_column(label):
             times = read_times([timing.cells[role] for role in clocks], label, reader)
             if isinstance(times, Stamps):
@@ -87,7 +85,7 @@ def _in_column(label: str) -> Iterator[None]:
 
 
 def _on_one_clock(
-    stamps: Stamps, roles: list[str], timing: Timing, rows: np.ndarray, units: np.ndarray, reader: Reader
+    stamps: Stamps, roles: Sequence[str], timing: Timing, rows: np.ndarray, units: np.ndarray, reader: Reader
 ) -> np.ndarray:
     """All in UTC, or all on the wall clock if neither the file nor the study gives a zone."""
     count = len(rows)
@@ -114,15 +112,16 @@ def _on_one_clock(
             row=int(rows[np.argmax(local) % count]),
         )
     # Start, end, start, end: the order in which the clock showed them.
-    order = np.arange(len(values)).reshape(len(roles), count).T
-    order = (order[::-1] if is_newest_first(values[:count], units) else order).ravel()
+    by_row = np.arange(len(values)).reshape(len(roles), count).T
+    order = (by_row[::-1] if is_newest_first(values[:count], units) else by_row).ravel()
     order = order[local[order]]
     utc = values.copy()
     utc[order], doubtful = to_utc(values[order], units[order % count], reader.log.zone)
     timing.skipped = dict(zip(roles, np.split(known & np.isnat(utc), len(roles)), strict=True))
     if doubtful.size:
         message = (
-            f"{doubtful.size:,} time(s) fall in the hour that {reader.log.timezone} repeats in autumn, and the "
+            f"{doubtful.size:,} time(s) fall in the hour that {reader.log.timezone} repeats in autumn, "
+            "and the "
             "order of the rows does not settle which is meant, so they may be an hour off. "
             "Export times with their offset to settle it."
         )
@@ -152,16 +151,11 @@ def _left_open(cells: pa.Array, values: np.ndarray) -> np.ndarray:
     missing = np.isnan(values)
     if missing.any():
         unread = cells.filter(missing)
-        if (
-            is_numeric(unread)
-            or pa.types.is_string(unread.type)
-            or pa.types.is_dictionary(unread.type)
-            or pa.types.is_large_string(unread.type)
-        ):
+        if pa.types.is_temporal(unread.type):
+            missing[missing] = flags(unread.is_null())
+        else:
             texts = value_text(unread)
             missing[missing] = flags(texts.is_null()) | matches(texts, _STILL_OPEN)
-        else:
-            missing[missing] = flags(unread.is_null())
     return missing
 
 

@@ -10,16 +10,18 @@ from sojourn.expectations import Rule, validate
 from sojourn.findings import Finding, Severity, suggestion
 from sojourn.logs.delivery import UNOBSERVED
 from sojourn.logs.parsing import Parsed
+from sojourn.logs.records import Columns, end_to_end
 from sojourn.logs.values.cells import NO_VALUE
 from sojourn.logs.values.reader import Reader
 
 SUITE = "log_rows"
 BATCH_ROWS = 2_500_000
 _SHOWN_PER_RULE = 10
-_PRESENT, _BETWEEN = "ExpectColumnValuesToNotBeNull", "ExpectColumnValuesToBeBetween"
+_PRESENT, _AMONG = "ExpectColumnValuesToNotBeNull", "ExpectColumnValuesToBeInSet"
+_SIGN, _SIGNS = "_sign", pd.CategoricalDtype(["+", "-"])
 _EXAMPLES = {
     "duration": "a duration. Write one like 90, 1:30:00 or 1.5 h",
-    "time": "a time like the others in its column. Write it as they are, or see `date_order` and `time_format`",
+    "time": "a time. Write it like the others, or set `date_order` or `time_format` under `log`",
 }
 
 
@@ -35,62 +37,55 @@ class Fault:
 def find_faults(tables: Sequence[Parsed], reader: Reader) -> list[list[Fault]]:
     """Each table's faults. Tables of one layout are checked together, since each call has a fixed cost."""
     faults: list[list[Fault]] = [[] for _ in tables]
-    checked = [_checked_columns(table, reader) for table in tables]
-    for layout in dict.fromkeys(tuple(columns) for columns in checked):
-        members = [index for index, columns in enumerate(checked) if tuple(columns) == layout]
+    checked = [_checked_columns(table) for table in tables]
+    layouts = [tuple((name, column.dtype.kind) for name, column in own.items()) for own in checked]
+    for layout in dict.fromkeys(layouts):
+        members = [index for index, own in enumerate(layouts) if own == layout]
         edges = np.cumsum([0, *(len(tables[index].rows) for index in members)])
-        whole = {name: _end_to_end([checked[index][name] for index in members]) for name in layout}
-        rules = list(_rules(layout, reader))
-        found: dict[int, list[np.ndarray]] = {}
-        for first in range(0, edges[-1], BATCH_ROWS):
-            frame = pd.DataFrame(
-                {name: values[first : first + BATCH_ROWS] for name, values in whole.items()}, copy=False
-            )
-            for breach in validate(frame, SUITE, rules):
-                found.setdefault(rules.index(breach.rule), []).append(breach.positions + first)
-        for number, parts in sorted(found.items()):
-            positions = np.concatenate(parts)
+        columns = {name: end_to_end([checked[index][name] for index in members]) for name, _ in layout}
+        for rule, positions in _breaches(pd.DataFrame(columns, copy=False), reader):
             split = np.split(positions, np.searchsorted(positions, edges[1:-1]))
             for index, first, own in zip(members, edges, split, strict=False):
                 if own.size:
-                    faults[index].append(Fault(rules[number].code, rules[number].column, own - first))
+                    faults[index].append(Fault(rule.code, rule.column.removesuffix(_SIGN), own - first))
     return [[*own, *_structural_faults(table, reader)] for table, own in zip(tables, faults, strict=True)]
 
 
-def _end_to_end(parts: Sequence[np.ndarray]) -> np.ndarray:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+def _breaches(frame: pd.DataFrame, reader: Reader) -> Iterator[tuple[Rule, np.ndarray]]:
+    """In slices, because the failing rows come back as Python objects."""
+    rules = list(_rules(frame.columns, reader))
+    found: dict[int, list[np.ndarray]] = {}
+    for first in range(0, len(frame), BATCH_ROWS):
+        for breach in validate(frame.iloc[first : first + BATCH_ROWS], SUITE, rules):
+            found.setdefault(rules.index(breach.rule), []).append(breach.positions + first)
+    return ((rules[number], np.concatenate(parts)) for number, parts in sorted(found.items()))
 
 
-def _checked_columns(table: Parsed, reader: Reader) -> dict[str, np.ndarray]:
-    """Numbers stand for the names, which keeps the suite fast: a state is its place among those declared."""
-    known = {name: place for place, name in enumerate((UNOBSERVED, *reader.state_names))}
-    columns = {}
-    for role, names in table.names.items():
-        declared = role != "unit" and reader.state_names
-        places = [known.get(name, -1) if declared else 0 for name in names.categories.tolist()]
-        columns[role] = np.array([*places, np.nan], np.float32)[names.codes]
-    values = table.timing.values
-    for role in table.timing.cells:
-        column = values[role]
-        if role == "end" and "duration" not in values:
-            column = column - values["start"]
-            column[np.isnan(values["start"]) & ~np.isnan(values["end"])] = 0
-        if column.dtype.kind != "f":
-            column = np.where(np.isnat(column), np.float32(np.nan), column.view(np.int64).astype(np.float32))
-        if role in ("end", "duration") and table.timing.open is not None:
-            column = np.where(table.timing.open, 0, column)
-        columns[role] = column
+def _checked_columns(table: Parsed) -> Columns:
+    """The rows as read: a cell that could not be read is missing. An open interval lacks nothing."""
+    timing = table.timing
+    columns: Columns = {**table.names, **{role: timing.values[role] for role in timing.cells}}
+    closing = "duration" if "duration" in columns else "end"
+    if closing in columns:
+        values = timing.values[closing]
+        zero = np.zeros((), values.dtype)
+        if timing.open is not None:
+            columns[closing] = np.where(timing.open, zero, values)
+        # A range expectation calls Python for each row, and takes ten times longer than a set of signs.
+        negative = values < (zero if closing == "duration" else timing.values["start"])
+        columns[closing + _SIGN] = pd.Categorical.from_codes(negative.view(np.int8), dtype=_SIGNS)
     return columns
 
 
-def _rules(layout: Sequence[str], reader: Reader) -> Iterator[Rule]:
-    for role in layout:
-        if role != "next_state":
-            yield Rule("missing_value", _PRESENT, role, f"Each row has a readable {role}.")
-        if role in ("state", "next_state") and reader.state_names:
-            yield Rule("unknown_state", _BETWEEN, role, "Each state is declared.", {"min_value": 0})
-        if role == "duration" or (role == "end" and "start" in layout):
-            yield Rule("negative_duration", _BETWEEN, role, "No duration is negative.", {"min_value": 0})
+def _rules(columns: Sequence[str], reader: Reader) -> Iterator[Rule]:
+    for column in columns:
+        if column.endswith(_SIGN):
+            yield Rule("negative_duration", _AMONG, column, "No duration is negative.", {"value_set": ["+"]})
+        elif column != "next_state":
+            yield Rule("missing_value", _PRESENT, column, f"Each row has a readable {column}.")
+        if column in ("state", "next_state") and reader.state_names:
+            known = {"value_set": [*reader.state_names, UNOBSERVED]}
+            yield Rule("unknown_state", _AMONG, column, "Each state is declared.", known)
 
 
 def _structural_faults(table: Parsed, reader: Reader) -> Iterator[Fault]:

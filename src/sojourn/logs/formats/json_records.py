@@ -28,8 +28,8 @@ def looks_like_json(data: bytes) -> bool:
 
 
 def json_table(data: bytes, log: Log) -> RawTable:
-    lines = list(islice(_lines(data[: 2 * limits.LINE_BYTES].rpartition(b"\n")[0] + b"\n"), 1))
-    if lines and _is_whole(lines[0][1]) and len(list(islice(_lines(data), 2))) == 2:
+    lines = list(islice(_lines(data), 2))
+    if len(lines) == 2 and len(lines[0][1]) < limits.LINE_BYTES and _is_whole(lines[0][1]):
         if data.count(b"\n") > limits.FILE_ROWS:
             raise too_large(f"has over {limits.FILE_ROWS:,} rows")
         records: Iterable[tuple[int, Any]] = ((number, _parse(line, number)) for number, line in _lines(data))

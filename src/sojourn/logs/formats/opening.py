@@ -29,7 +29,7 @@ from sojourn.study.log import Log
 _PARQUET, _ZIP, _OLD_EXCEL = b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PACKED: dict[bytes, Callable[[Path], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
 _FORMATS = "Logs can be delimited text, xlsx, xls, ods, JSON, JSON Lines or Parquet."

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from sojourn import limits
 from sojourn.findings import Finding, InputError, refuse
-from sojourn.logs.headers import locate_header
+from sojourn.logs.headers import by_position, header_score, locate_header
 from sojourn.study.log import NO_HEADER, Log
 
 SAMPLE_ROWS = 200
@@ -87,7 +87,9 @@ def lay_out(top: Sequence[NumberedRow], log: Log) -> Layout:
     if width > limits.COLUMNS:
         raise too_large(f"has over {limits.COLUMNS:,} columns")
     findings = []
-    if log.header is None and (above := first - (position is not None)):
+    # Where columns go by position, nothing but its looks says that a row is the header.
+    recognized = position is not None and (not by_position(log) or header_score(names, ()) >= 2)
+    if log.header is None and (above := first - recognized):
         message = (
             f"{above} row(s) above the table were passed over as titles. "
             "Set `header` under `log` to the header's row, or to `none`, if that is wrong."

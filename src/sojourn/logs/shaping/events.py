@@ -53,7 +53,8 @@ def _notice_mingling(rows: Rows, order: np.ndarray, ledger: Ledger) -> None:
             "files_interleave",
             mingled,
             {name: rows[name][order] for name in ("source", "row")},
-            "time(s) the rows of one file fall between those of another that lacks them, and they were read as "
+            "time(s) the rows of one file fall between those of another that lacks them, "
+            "and they were read as "
             "one sequence. If each file is another machine's, set `unit_from: file` under `log`.",
         )
 
@@ -79,7 +80,8 @@ def _notice_silence(rows: Rows, ends: np.ndarray, joined: np.ndarray, ledger: Le
     share = waits[longest] / max(waits.sum(dtype=float), 1e-300)
     if share > 0.1 and waits[longest] > 50 * np.median(waits[joined][:: len(waits) // 10_000 + 1]) > 0:
         message = (
-            f"no row follows this one for {waits[longest] / ledger.ticks:,.6g} {ledger.sojourn_unit}s, which is "
+            f"no row follows this one for {waits[longest] / ledger.ticks:,.6g} {ledger.sojourn_unit}s, "
+            "which is "
             f"{share:.0%} of the log, and all of it counts as '{ledger.states[rows['state'][longest]]}'. "
             "If nothing was recorded then, set `max_gap` under `log`."
         )

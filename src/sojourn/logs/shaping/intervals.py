@@ -25,7 +25,8 @@ def interval_pieces(ledger: Ledger) -> Rows:
     rows = without_repeats(rows, _ORDER, ledger)
     doubled = np.append(False, _same_interval(rows)[:-1])
     ledger.note("info", "repeated_rows", doubled, rows, "row(s) repeat an interval exactly, and count once.")
-    rows = _snapped(_without_closed_opens(pick(rows, ~doubled), ledger), ledger)
+    copies = np.diff(np.flatnonzero(~doubled), append=len(doubled)).astype(np.int32)
+    rows = _snapped(_without_closed_opens({**pick(rows, ~doubled), "copies": copies}, ledger), ledger)
     pieces = _across_holes(without_overlaps(rows, ledger), ledger)
     return {**pieces, "unit": pieces["machine"]}
 
@@ -139,8 +140,10 @@ def _notice_holes(rows: Rows, holes: np.ndarray, lengths: np.ndarray, ledger: Le
         )
         return
     message = (
-        f"{count:,} hole(s) part most of the intervals, typically by {np.median(lengths[holes]) / ledger.ticks:.4g} "
-        f"{ledger.sojourn_unit}s, and nothing is counted across them. If the log lists stops only, name the state "
+        f"{count:,} hole(s) part most of the intervals, "
+        f"typically by {np.median(lengths[holes]) / ledger.ticks:.4g} "
+        f"{ledger.sojourn_unit}s, and nothing is counted across them. If the log lists stops only, "
+        "name the state "
         "between them with `fill` under `log`. If the holes mean nothing, bridge them with `max_gap`."
     )
     ledger.findings.append(Finding("warning", "gaps", message, *ledger.place(rows, int(np.argmax(holes)))))

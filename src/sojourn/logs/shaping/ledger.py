@@ -1,5 +1,6 @@
 """All parts' records in one set of arrays, with one code and one spelling for each state and unit."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -15,6 +16,7 @@ from sojourn.units import SECONDS
 
 GAP = -1  # as a state, unobserved; as a next state, censored
 UNSTATED = -2  # the next state of a row whose file has no such column
+_VOTES = 100
 
 
 @dataclass
@@ -96,44 +98,42 @@ def _spell(
     own: Sequence[str],
     findings: list[Finding],
 ) -> tuple[list[str], dict[str, int]]:
-    """The names in order, and each spelling's place among them.
-
-    The study's spelling wins, and then that of the earliest record, which no later delivery can change.
-    """
+    """The names in order, and each spelling's place among them. The study's `own` spellings win."""
     spellings: dict[str, list[str]] = {}
     seen = dict.fromkeys(name for part in parts for role in roles for name in part.names.get(role, ()))
     for name in dict.fromkeys([*own, *seen]):
         if name != UNOBSERVED and name not in declared:
             spellings.setdefault(fold(name), []).append(name)
-    rivals = {name for group in spellings.values() if len(group) > 1 for name in group}
-    first_use = _first_uses(parts, roles, rivals) if rivals else {}
-    chosen = {
-        key: group[0]
-        if group[0] in own
-        else min(group, key=lambda name: (first_use.get(name, (np.inf,)), name))
-        for key, group in spellings.items()
-    }
+    uses = _first_uses(
+        parts, roles, {name for group in spellings.values() if len(group) > 1 for name in group}
+    )
+    chosen = {key: group[0] if group[0] in own else _usual(group, uses) for key, group in spellings.items()}
     names = [*declared, *sorted(chosen.values(), key=natural)]
     codes = {name: place for place, name in enumerate(names)}
     codes.update({name: codes[chosen[key]] for key, group in spellings.items() for name in group})
     if merged := [
-        f"'{name}' as '{chosen[fold(name)]}'"
-        for name in sorted(rivals & first_use.keys())
-        if name != chosen[fold(name)]
+        f"'{name}' as '{chosen[fold(name)]}'" for name in sorted(uses) if name != chosen[fold(name)]
     ]:
-        message = f"{roles[0]}s that differ only in letter case are one: read {', '.join(merged[:8])}."
+        message = f"{roles[0]}s that differ only in how they are typed are one: read {', '.join(merged[:8])}."
         findings.append(Finding("info", f"{roles[0]}_spelling", message))
     return names, codes
 
 
-def _first_uses(parts: Sequence[Part], roles: Sequence[str], names: set[str]) -> dict[str, tuple[float, ...]]:
-    first: dict[str, tuple[float, ...]] = {}
-    for number, part in enumerate(parts):
-        for rank, role in enumerate(roles):
+def _usual(group: Sequence[str], uses: dict[str, set[float]]) -> str:
+    """The commonest spelling in the earliest records, which a growing log soon cannot change."""
+    earliest = sorted((time, name) for name in group for time in uses.get(name, ()))[:_VOTES]
+    return Counter(name for _, name in earliest).most_common(1)[0][0] if earliest else min(group)
+
+
+def _first_uses(parts: Sequence[Part], roles: Sequence[str], names: set[str]) -> dict[str, set[float]]:
+    """The first times at which each name occurs, or its first places in a log without times."""
+    uses: dict[str, set[float]] = {}
+    before = 0
+    for part in parts if names else ():
+        for role in roles:
             for code, name in enumerate(part.names.get(role, ())):
-                if name in names and (uses := np.flatnonzero(part.rows[role] == code)).size:
-                    use = (
-                        (part.rows["start"][uses].min(), rank) if part.kind.clock else (number, uses[0], rank)
-                    )
-                    first[name] = min(first.get(name, use), use)
-    return first
+                if name in names and (places := np.flatnonzero(part.rows[role] == code)).size:
+                    times = np.unique(part.rows["start"][places]) if part.kind.clock else before + places
+                    uses.setdefault(name, set()).update(times[:_VOTES].tolist())
+        before += len(part)
+    return uses

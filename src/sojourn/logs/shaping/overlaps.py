@@ -91,8 +91,8 @@ def _by_priority(rows: Rows, inside: np.ndarray, ledger: Ledger) -> Rows:
     if (pairs := np.unique(np.sort(np.concatenate(rivals, axis=1), axis=0), axis=1)).size:
         raise _clash(knots, pairs[1], pairs[0], ledger)
 
-    won = np.flatnonzero(winner >= 0)
-    settled = {**_cut(pick(knots, winner[won]), edges[won + 1]), "start": edges[won]}
+    held = np.flatnonzero(winner >= 0)
+    settled = {**_cut(pick(knots, winner[held]), edges[held + 1]), "start": edges[held]}
     merged = {name: np.concatenate([rows[name][~tangled], settled[name]]) for name in rows}
     return pick(merged, np.lexsort((merged["end"], merged["start"], merged["unit"])))
 
@@ -116,7 +116,10 @@ def _clash(rows: Rows, later: np.ndarray, earlier: np.ndarray, ledger: Ledger) -
 def _reasons(rows: Rows, own: np.ndarray, rivals: np.ndarray, ledger: Ledger) -> Iterator[Finding]:
     def told(index: int) -> str:
         state = "unobserved" if rows["state"][index] == GAP else f"'{ledger.states[rows['state'][index]]}'"
-        return f"{state} from {shown(rows['start'][index], ledger.kind)} to {shown(rows['end'][index], ledger.kind)}"
+        return (
+            f"{state} from {shown(rows['start'][index], ledger.kind)} to "
+            f"{shown(rows['end'][index], ledger.kind)}"
+        )
 
     file = ledger.place(rows, own[0])[0]
     for index, rival in zip(own[:_SHOWN], rivals[:_SHOWN], strict=True):
@@ -139,7 +142,8 @@ def _reasons(rows: Rows, own: np.ndarray, rivals: np.ndarray, ledger: Ledger) ->
     )
     if not ledger.kind.has_units:
         remedy += " If they belong to different machines, name the `unit` column or set `unit_from`."
-    count = len(np.unique(own))
+    in_file = rows["source"] == rows["source"][own[0]]
+    count = len(np.unique(own)) + (rows["copies"][in_file] - 1).sum()
     yield Finding(
         "error",
         "file_held_back",

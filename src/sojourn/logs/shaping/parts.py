@@ -109,7 +109,8 @@ def _replacement(part: Part, replaced: int, kept: int) -> Finding:
     else:
         first, last = (shown(time, part.kind) for time in part.span)
         message = (
-            f"{replaced:,} earlier row(s) were replaced, since the file changed. It now covers {first} to {last}; "
+            f"{replaced:,} earlier row(s) were replaced, since the file changed. "
+            f"It now covers {first} to {last}; "
             f"its {kept:,} earlier row(s) outside that span are kept."
         )
     return Finding("info", "rows_replaced", message, part.name)

@@ -9,7 +9,8 @@ from sojourn.logs.values.names import skeleton
 
 _NO_DATA = (
     "unavailable nodata unknown bad badinput badquality iotimeout commfail commloss commsloss nocomm nocomms "
-    "nocommunication communicationloss communicationlost notconnected disconnected nan null ptcreated intfshut"
+    "nocommunication communicationloss communicationlost notconnected disconnected nan null "
+    "ptcreated intfshut"
 )
 _FEWEST = 5  # among fewer sojourns, one is bound to be most of the time
 
@@ -48,8 +49,10 @@ def _dominant_sojourn(spells: Rows, ledger: Ledger) -> None:
             ", or set `max_gap`" if ledger.kind.shape == "events" else ""
         )
         message = (
-            f"one sojourn in '{ledger.states[spells['state'][longest]]}' lasts {_length(durations[longest], ledger)} "
-            f"and dominates the log, with {share:.0%} of all its time. If the row is wrong or stale, correct it; "
+            f"one sojourn in '{ledger.states[spells['state'][longest]]}' lasts "
+            f"{_length(durations[longest], ledger)} "
+            f"and dominates the log, with {share:.0%} of all its time. If the row is wrong or stale, "
+            "correct it; "
             f"if nothing was recorded then, {remedy}."
         )
         ledger.findings.append(
@@ -64,7 +67,8 @@ def _dominant_gap(spells: Rows, ledger: Ledger) -> None:
     gaps = spells["start"][after + 1] - spells["start"][after] - spells["duration"][after]
     if gaps.max() > spells["duration"].sum(dtype=float) + gaps.sum(dtype=float) - gaps.max():
         message = (
-            f"a silence of {_length(gaps.max(), ledger)} before this row dominates the log. It counts for nothing, "
+            f"a silence of {_length(gaps.max(), ledger)} before this row dominates the log. "
+            "It counts for nothing, "
             "but check for a wrong date or a missing file."
         )
         place = ledger.place(spells, int(after[np.argmax(gaps)]) + 1)
@@ -76,7 +80,8 @@ def _doubtful_states(states: list[str], ledger: Ledger) -> None:
         state for state in states if means_no_data(state) and state not in ledger.log.rename.values()
     ]:
         message = (
-            f"{listing(empty)} counted as a state, but may mean 'no data'. If so, list it under `log.unobserved`; "
+            f"{listing(empty)} counted as a state, but may mean 'no data'. If so, "
+            "list it under `log.unobserved`; "
             "if not, declare the `states`."
         )
         ledger.findings.append(Finding("warning", "no_data_state", message))
@@ -85,7 +90,10 @@ def _doubtful_states(states: list[str], ledger: Ledger) -> None:
         if any(map(str.isalpha, state)):
             alike.setdefault(skeleton(state), []).append(state)
     if twins := [state for group in alike.values() if len(group) > 1 for state in group]:
-        message = f"{listing(twins)} differ only in punctuation, and count as different states. Join them with `log.rename`."
+        message = (
+            f"{listing(twins)} differ only in punctuation, and count as different states. "
+            "Join them with `log.rename`."
+        )
         ledger.findings.append(Finding("warning", "similar_states", message))
 
 

@@ -38,14 +38,14 @@ def to_spells(pieces: Rows, ledger: Ledger) -> Rows:
     if merges.any():
         last = np.flatnonzero(~merges)
         first = np.append(0, last[:-1] + 1)
-    spells = {
+    spells: Rows = {
         name: pieces[name][first] for name in ("unit", "state", "source", "row", "start") if name in pieces
     }
     if "duration" not in pieces:
         spells["duration"] = pieces["end"][last] - spells["start"]
     else:
         spells["duration"] = (
-            np.add.reduceat(pieces["duration"], first) if merges.any() else pieces["duration"]
+            pieces["duration"] if isinstance(first, slice) else np.add.reduceat(pieces["duration"], first)
         )
 
     state, joined = spells["state"], pieces["joined"][last]
@@ -60,7 +60,8 @@ def to_spells(pieces: Rows, ledger: Ledger) -> Rows:
             "broken_sequence",
             (entered >= 0) & (seen >= 0) & (entered != seen) & (state != GAP),
             spells,
-            "row(s) give a next state that the unit's next row does not have, so a new realization begins there.",
+            "row(s) give a next state that the unit's next row does not have, "
+            "so a new realization begins there.",
         )
     spells["next_state"] = entered
     spells["begins"] = np.append(True, ((entered != seen) | (entered == GAP) | (state == GAP))[:-1])

@@ -42,7 +42,10 @@ def clip(spells: Rows, window: Window, ledger: Ledger) -> Rows:
         "next_state": np.where(ends > last, GAP, spells["next_state"]),
         "begins": spells["begins"] | np.append(True, ~inside[:-1]),
     }
-    message = f"`window` leaves out {np.count_nonzero(~inside):,} sojourn(s) and cuts {np.count_nonzero(cut & inside):,}."
+    message = (
+        f"`window` leaves out {np.count_nonzero(~inside):,} sojourn(s) and cuts "
+        f"{np.count_nonzero(cut & inside):,}."
+    )
     ledger.findings.append(Finding("info", "window", message))
     return pick(spells, inside)
 
@@ -53,6 +56,7 @@ def _refusal(message: str) -> InputError:
 
 def _time(key: str, text: str, ledger: Ledger) -> float:
     log, texts = ledger.log, pa.array([text])
+    time: np.ndarray | Stamps
     try:
         if not ledger.kind.dated and log.time_format != "elapsed":
             time = read_numbers(texts, None, None)
@@ -79,7 +83,8 @@ def _time(key: str, text: str, ledger: Ledger) -> float:
         stamp = stamp - np.timedelta64(log.zone.utcoffset(stamp.item()))
     elif time.zoned[0] != ("known" in str(ledger.kind.clock)):
         message = (
-            f"the window's {key} was compared with the log's times as if both were UTC, since only one of them "
+            f"the window's {key} was compared with the log's times as if both were UTC, "
+            "since only one of them "
             "has a zone. Set `timezone` under `log` if that is wrong."
         )
         ledger.findings.append(Finding("warning", "window_zone", message, STUDY_FILE))

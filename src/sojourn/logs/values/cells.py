@@ -22,6 +22,10 @@ def is_numeric(cells: pa.Array) -> bool:
     return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind))
 
 
+def is_text(cells: pa.Array) -> bool:
+    return not (is_numeric(cells) or pa.types.is_temporal(cells.type))
+
+
 def as_text(cells: pa.Array) -> pa.Array:
     """Each cell as it would be written, and an empty text for a missing one."""
     if pa.types.is_floating(cells.type):

@@ -31,10 +31,34 @@ _MONTHS = {
     for length in (3, 4, None)
     if name[:length] != "jui"
 }
-_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag freitag samstag sonntag"
+_WEEKDAYS = (
+    "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag "
+    "freitag samstag sonntag"
+)
 _FILLERS = {
     *(name[:length] for name in _WEEKDAYS.split() for length in (2, 3, 4, 5, None)),
-    *["t", "at", "of", "de", "um", "a", "st", "nd", "rd", "th", "er", "r", "g", "年", "月", "日", "년", "월", "일", "г"],
+    *[
+        "t",
+        "at",
+        "of",
+        "de",
+        "um",
+        "a",
+        "st",
+        "nd",
+        "rd",
+        "th",
+        "er",
+        "r",
+        "g",
+        "年",
+        "月",
+        "日",
+        "년",
+        "월",
+        "일",
+        "г",
+    ],
 }
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _NEVER = 9999  # databases write this year for "not ended yet"
@@ -110,7 +134,8 @@ def _order(texts: Sequence[str], candidates: Sequence[Candidates]) -> str:
         for text, day in first.items():
             if (other := readings[rival].get(text)) != day:
                 doubt = (
-                    f"'{text.strip()}' could be {day:%d %B %Y} or {other:%d %B %Y}, and no other date settles it"
+                    f"'{text.strip()}' could be {day:%d %B %Y} or {other:%d %B %Y}, "
+                    "and no other date settles it"
                     if other
                     else f"'{text.strip()}' and other dates put day and month in different orders"
                 )

@@ -16,7 +16,7 @@ _PARTS = (
     r"^(?P<date>|.*?\D)(?P<hour>\d{1,2}):(?P<minute>\d{1,2})"
     r"(?::(?P<second>\d{1,2})(?:[.,:](?P<fraction>\d+))?)?(?P<rest>|[^\d:].*)$"
 )
-_DAY = r"(\d{1,4}[-/.]\w+[-/.]\d{1,4}\.?[ t_-]+|\d{8}[ t_-]?)"
+_DAY = r"(\d{1,4}[-/.]\w+[-/.]\d{1,4}\.?[ ,t_-]+|\d{8}[ t_-]?)"
 # Clocks written without a colon.
 _REWRITES = (
     (rf"^{_DAY}(\d\d)[.-]?(\d\d)[.-]?(\d\d)(\D.*)?$", r"\1 \2:\3:\4\5"),

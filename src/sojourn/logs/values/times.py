@@ -11,7 +11,6 @@ from sojourn.findings import Finding, refuse
 from sojourn.logs.values.cells import (
     as_text,
     each_distinct,
-    flags,
     floats,
     is_numeric,
     matches,
@@ -27,6 +26,7 @@ EXCEL_DAYS = (34_700, 54_800)  # 1995 to 2050
 _EPOCH_SECONDS = (7.9e8, 4.1e9)  # 1995 to 2100
 _EXCEL_1970 = 25_569
 _NUMBER = r"^[+-]?(\d+|\d{1,3}([ ',]\d{3})+|\d{1,3}(\.\d{3})+)?([.,]\d*)?([eE][+-]?\d+)?$"
+_DOT_NET = r"^/Date\((\d+)([+-]\d{4})?\)/$"
 _COMPACT = r"^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})?$"
 
 
@@ -44,6 +44,8 @@ def read_times(columns: Sequence[pa.Array], header: str, reader: Reader) -> np.n
         return patterned_stamps(value_text(cells), format)
     if not is_numeric(cells):
         cells = value_text(cells)
+        if matches(cells[:100], _DOT_NET).any():
+            cells = pc.replace_substring_regex(cells, _DOT_NET, r"\1")
     sample = cells.drop_null()
     sample = as_text(sample.take(np.arange(0, len(sample), len(sample) // 500 + 1)))
     if format is None and len(sample) and matches(sample, _COMPACT).all():
@@ -90,17 +92,17 @@ def _numeric_format(values: np.ndarray, header: str, reader: Reader) -> str | No
     middle = np.median(values[positive][:: len(values) // 1000 + 1])
     for format, microseconds in EPOCH_MICROSECONDS.items():
         first, last = (seconds * 1e6 / microseconds for seconds in _EPOCH_SECONDS)
-        if first <= middle <= last:
-            # Stray values do not make the rest a count of minutes; a count that rises from 0 is one.
-            if reader.sojourn_unit != "second" or first <= low or format != "epoch_seconds":
-                return format
+        counts_up = reader.sojourn_unit == "second" and format == "epoch_seconds" and low < first
+        if first <= middle <= last and not counts_up:
+            return format
     if EXCEL_DAYS[0] <= low and high <= EXCEL_DAYS[1]:
         dated = re.search(r"(?i)date|datum|stamp|fecha", header)
         return "excel" if dated or _fractions_of_days(values[positive], reader) else None
     if middle * reader.unit_seconds > 1e12:
         raise refuse(
             "ambiguous_time",
-            f"{middle:.0f} is too large to count {reader.sojourn_unit}s, and is no usual date. Say what it is "
+            f"{middle:.0f} is too large to count {reader.sojourn_unit}s, and is no usual date. "
+            "Say what it is "
             "with `time_format` under `log`: number, epoch_seconds, epoch_milliseconds or a pattern.",
         )
     return None
@@ -113,12 +115,10 @@ def _fractions_of_days(values: np.ndarray, reader: Reader) -> bool:
         return np.abs(numbers - np.round(numbers)) < 1e-3
 
     long = np.unique(values[~whole(values * 1000)])
-    return bool(
-        len(long) >= 3 and whole(long * 8_640 * 10).all() and not whole(long * reader.unit_seconds).all()
-    )
+    return bool(len(long) >= 3 and whole(long * 86_400).all() and not whole(long * reader.unit_seconds).all())
 
 
-def join_time(parts: Sequence[pa.Array], reader: Reader) -> pa.Array:
+def join_time(parts: Sequence[pa.Array]) -> pa.Array:
     """One text from a date and a clock, or from year, month, day and so on. Empty without the last part."""
     if len(parts) == 1:
         return parts[0]
@@ -133,13 +133,8 @@ def join_time(parts: Sequence[pa.Array], reader: Reader) -> pa.Array:
     date = pc.replace_substring_regex(texts[0], r"[ T](00?:00(:00(\.0+)?)?|12:00(:00)? AM)$", "")
     if _mostly(date, r"^\d{5}(\.0+)?$"):
         date = each_distinct(date, _serial_date)
-    clock = _clock(texts[1])
-    # People write the date once, on the first row of the day.
-    if unwritten := int((flags(date.is_null()) & flags(clock.is_valid())).sum()):
-        date = pc.fill_null_forward(date)
-        message = f"{unwritten:,} clock time(s) have no date, and were given the date above them."
-        reader.findings.append(Finding("warning", "dates_filled_down", message))
-    return pc.binary_join_element_wise(date, clock, *texts[2:], " ")
+    whole = pc.binary_join_element_wise(pc.fill_null(date, ""), as_clocks(texts[1]), *texts[2:], " ")
+    return pc.utf8_trim_whitespace(whole)
 
 
 def _mostly(texts: pa.Array, pattern: str) -> bool:
@@ -151,7 +146,7 @@ def _serial_date(text: str) -> str | None:
     return str(np.datetime64(int(serial[1]) - _EXCEL_1970, "D")) if serial else text or None
 
 
-def _clock(texts: pa.Array) -> pa.Array:
+def as_clocks(texts: pa.Array) -> pa.Array:
     """With colons, from a fraction of a day, from 830 or 083000, or from a bare hour."""
     texts = pc.replace_substring_regex(texts, r"^(1899-12-3[01]|1900-01-01|1970-01-01)[ T]", "")
     if _mostly(texts, r"^(0|1|0[.,]\d+)$") and matches(texts, r"^0[.,]").any():
@@ -169,8 +164,3 @@ def _day_fraction(text: str) -> str | None:
         return text or None
     minutes, seconds = divmod(round(float(text.replace(",", ".")) * 86_400), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-
-
-def with_dated_clocks(clocks: pa.Array) -> pa.Array:
-    """An end column of bare clocks, such as 830 or 0.25, spelt so that it cannot be taken for numbers."""
-    return _clock(value_text(clocks))

@@ -46,4 +46,4 @@ def _steps_back(times: np.ndarray) -> np.ndarray:
 
 def _mingled(units: np.ndarray) -> bool:
     """Whether some unit returns after another, so that the rows are not simply listed unit by unit."""
-    return np.count_nonzero(units[1:] != units[:-1]) >= len(np.unique(units))
+    return int(np.count_nonzero(units[1:] != units[:-1])) >= len(np.unique(units))

@@ -1,0 +1,98 @@
+"""A starter study runs as it stands on the log that it was guessed from."""
+
+import re
+
+import pytest
+
+from log_files import history, told
+from sojourn.findings import InputError
+from sojourn.logs.starter import starter_study
+from sojourn.study.loading import parse_study
+
+
+def started(tmp_path, content):
+    path = tmp_path / "my: log.csv"
+    path.write_text(content)
+    return starter_study(path)
+
+
+def rows(header, *lines):
+    return "\n".join([header, *lines])
+
+
+DAY = "2024-01-31"
+GUESSED = {
+    "known headers": (rows("Status,Duration (min)", "a,5", "b,7", "a,1"), "a:5 b:7 a:1|", "duration from"),
+    "unknown headers": (
+        rows("Nr;Wann;Was", *(f"{n};31.01.2024 {8 + 3 * n}:00;{'ab'[n % 2]}" for n in range(4))),
+        "a:3 b:3 a:3 b:0|",
+        "state from 'Was'",
+    ),
+    "no header": (
+        rows(f"{DAY} 08:00,on", f"{DAY} 08:05,off", f"{DAY} 08:15,on"),
+        "on:5 off:10 on:0|",
+        "time from",
+    ),
+    "historian": (
+        rows(
+            "TagName,DateTime,Value",
+            *(f"P{p}.State,{DAY} 0{3 * n}:00,{['Bad', 'run', 'stop'][n]}" for p in (1, 2) for n in range(3)),
+            *(f"P1.Flow,{DAY} 0{n}:00,{n}.5" for n in range(5)),
+        ),
+        "run:3 stop:0| run:3 stop:0|",
+        "'P1.State', 'P2.State'",
+    ),
+    "stops only": (
+        rows("Reason,Start,End", f"jam,{DAY} 01:00,{DAY} 03:00", f"jam,{DAY} 06:00,{DAY} 09:00"),
+        "jam:2 running:3 jam:3|",
+        "stops only",
+    ),
+    "inclusive ends": (
+        rows("state,start,end", f"a,{DAY} 01:00,{DAY} 03:59", f"b,{DAY} 04:00,{DAY} 07:00"),
+        "a:3 b:3|",
+        "bridged",
+    ),
+    "doubtful dates": (rows("state,time", "a,01/02/2024", "b,01/05/2024"), "a:3 b:0|", "mdy"),
+    "old and new state": (
+        rows("time,from_state,to_state", f"{DAY} 01:00,a,b", f"{DAY} 04:00,b,c", f"{DAY} 06:00,c,a"),
+        "b:3 c:2 a:0|",
+        "state from 'to_state'",
+    ),
+    "empty state": (rows("state,duration", "a,1", "b,1", ",5", "a,2"), "a:1 b:1| a:2|", "no data"),
+    "awkward names": (
+        rows("state,duration", '"x: {y}",1', "null,1", "#1 \\ pump,1", "'q',1"),
+        "x: {y}:1| #1 \\ pump:1 'q':1|",
+        "3 sojourns",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", GUESSED)
+def test_runs_as_it_stands_and_says_what_it_guessed(name, tmp_path):
+    content, expected, words = GUESSED[name]
+    text, notes = started(tmp_path, content)
+    study = parse_study(text.encode())
+    assert told(history(content, unit=study.sojourn_unit, **study.log.model_dump())) == expected
+    assert words in " ".join(notes)
+
+    head, equipment = text.split("# components:")
+    equipped = parse_study((head + "components:" + re.sub(r"(?m)^# ", "", equipment)).encode())
+    assert equipped.plant is not None
+    assert (
+        told(history(content, unit=study.sojourn_unit, states=equipped.state_names, **study.log.model_dump()))
+        == expected
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("", "no rows"),
+        (rows("colour,size", "red,big", "red,small"), "`duration`"),
+        (rows("time,flow", *(f"{n},{n / 7}" for n in range(50))), "grouped into states"),
+        (rows("state,time", "a,0", "a,1"), "no change of state"),
+    ],
+)
+def test_says_what_would_settle_it(content, words, tmp_path):
+    with pytest.raises(InputError, match=words):
+        started(tmp_path, content)
