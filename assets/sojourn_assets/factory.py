@@ -61,7 +61,7 @@ def step_asset(
         if name == steps()[-1]:  # so that the sensor need not repeat this run, whoever started it
             context.instance.add_run_tags(context.run.run_id, {INPUTS_TAG: run.intake.stamp})
         yield dg.MaterializeResult(
-            metadata=describe(run, result, tables) | (extra(run) if extra else {}),
+            metadata=describe(run, name, tables) | (extra(run) if extra else {}),
             data_version=dg.DataVersion(result.fingerprint),
             check_results=[check.result(result.output.findings) for check in checks],
             tags={"sojourn/reused": str(result.reused).lower()},

@@ -9,7 +9,7 @@ import dagster as dg
 import pandas as pd
 
 from sojourn.findings import Finding
-from sojourn.refresh.run import Result, StudyRun
+from sojourn.refresh.run import StudyRun, upstream_of
 from sojourn.store.schema import Table
 from sojourn.store.tables.record import FINDINGS, INPUTS
 
@@ -32,7 +32,8 @@ def findings_table(findings: Sequence[Finding]) -> dg.MetadataValue:
     return _table(FINDINGS.frame(map(asdict, findings[:_LISTED_ROWS])).drop(columns="stage"))
 
 
-def describe(run: StudyRun, result: Result, tables: Sequence[Table]) -> dict[str, Any]:
+def describe(run: StudyRun, step: str, tables: Sequence[Table]) -> dict[str, Any]:
+    result = run.results[step]
     output = result.output
     metadata: dict[str, Any] = {"reused": result.reused, "seconds": round(result.seconds, 3)}
     metadata |= {
@@ -46,11 +47,14 @@ def describe(run: StudyRun, result: Result, tables: Sequence[Table]) -> dict[str
             metadata[f"preview of {table.name}"] = _table(output[table].head(_PREVIEW_ROWS))
     if output.findings:
         metadata["findings"] = findings_table(output.findings)
-    inputs = run.results.get("sojourns", result).output[INPUTS]
-    if not inputs.empty and INPUTS not in tables:
+    if _rests_on_sojourns(step) and not (inputs := run.results["sojourns"].output[INPUTS]).empty:
         metadata["newest input files"] = _table(inputs[["file", "status", "sha256"]].tail(_PREVIEW_ROWS))
     metadata["study file"] = dg.MetadataValue.path(run.intake.store.study_file)
     return metadata
+
+
+def _rests_on_sojourns(step: str) -> bool:
+    return any(earlier == "sojourns" or _rests_on_sojourns(earlier) for earlier in upstream_of(step))
 
 
 def _table(rows: pd.DataFrame) -> dg.MetadataValue:

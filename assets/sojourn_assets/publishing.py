@@ -1,15 +1,17 @@
 """Versions, tables for BI tools, and the report."""
 
+from functools import partial
 from typing import Any
 
 import dagster as dg
 
 from sojourn.refresh.run import StudyRun
 from sojourn.store.latest import REPORT
+from sojourn_assets.charts import risk_chart
 from sojourn_assets.checks import Check
 from sojourn_assets.factory import stage_asset, step_asset
 
-GROUP = "5_publishing"
+GROUP = "6_publishing"
 
 
 def _version(run: StudyRun) -> dict[str, Any]:
@@ -34,6 +36,7 @@ headline = stage_asset(
         "The risk time is no shorter than the study's `risk.min_risk_time`, if it sets one.",
         codes=("risk_time_too_short",),
     ),
+    extra=partial(risk_chart, stages=("risk", "switching_lifetimes")),
 )
 
 published_results = step_asset(
