@@ -114,7 +114,7 @@ def _simulated(found: Mapping[Case, Answer], unit: str) -> Iterator[Finding]:
         yield Finding(
             "warning" if max(worst.values(), default=0) > 0.02 else "info",
             "sojourns_stretched",
-            f"The plant changes state too often to simulate every change for {_named({**stretches, **early})}. "
+            f"The plant changes state too often to simulate each change for {_named(stretches | early)}. "
             "Its most frequent changes were made up to "
             f"{max(each.factor for each in (*stretches.values(), *early.values())):.2g} times rarer and the "
             "sojourns before them as much longer, which keeps each state's share of time. That can move a "
@@ -146,8 +146,9 @@ def _checks(found: Mapping[Case, Answer], runs: int | None) -> Iterator[Finding]
         yield Finding(
             "warning",
             "simulation_runs_cut",
-            f"`simulation.runs` asks for {runs:,} lives, but for {_named(cut)} as few as {min(cut.values()):,} "
-            "were simulated, since more would take too long. The standard errors are for the lives simulated.",
+            f"`simulation.runs` asks for {runs:,} lives, but for {_named(cut)} as few as "
+            f"{min(cut.values()):,} were simulated, since more would take too long. The standard errors are "
+            "for the lives simulated.",
         )
     exact = {
         case: each for case, each in found.items() if each.standard_error is None and each.mean < math.inf
@@ -167,8 +168,8 @@ def _checks(found: Mapping[Case, Answer], runs: int | None) -> Iterator[Finding]
                     "warning",
                     "simulation_disagrees",
                     f"For {_named([case])} the simulated mean lifetime, {mean:.6g} with standard error "
-                    f"{error:.2g}, disagrees with the exact {answer.mean:.6g}. Try another `simulation.seed`; "
-                    "if they still disagree, trust neither, and report it as a fault in Sojourn.",
+                    f"{error:.2g}, disagrees with the exact {answer.mean:.6g}. If that stays so with another "
+                    "`simulation.seed`, trust neither, and report it as a fault in Sojourn.",
                 )
 
 

@@ -31,8 +31,8 @@ class Ageing:
         leaving = np.concatenate([rates.sum(axis=1) for _, rates in chains])
         leaving = leaving[leaving > 0] if leaving.any() else np.ones(1)
         self._pace = 1.01 * leaving.max()
-        settled = (45 + 2 * self._depth) / leaving.min()  # by then no condition changes any more
-        self._longest = min(longest, settled)
+        self._settled = (45 + 2 * self._depth) / leaving.min()  # by then no condition changes any more
+        self._longest = min(longest, 2 * self._settled)
         # A chain of many failures has a sharp time to failure, which takes more nodes to follow.
         self._order = 10 + math.ceil(2 * math.sqrt(self._depth))
         self._angles = np.pi * (np.arange(self._order) + 0.5) / self._order
@@ -70,7 +70,9 @@ class Ageing:
             return self._basis(self._pace * np.minimum(times, longest), terms, panels)
 
         entries = np.ascontiguousarray(self._entries[:, :, : terms + panels * self._order])
-        return Effects(self._kinds, entries, self._firsts, self._successors, basis, lambda _: cuts)
+        return Effects(
+            self._kinds, entries, self._firsts, self._successors, basis, lambda _: cuts, lambda _: 1e-25
+        )
 
     def _extent(self, time: float) -> tuple[int, int]:
         """The Poisson terms and the panels that cover sojourns up to this time."""
@@ -96,6 +98,8 @@ class Ageing:
         for panel in range(panels):
             at_nodes = at_nodes @ at_nodes if panel else at_nodes
             at_nodes[:, diagonal, diagonal] = np.exp(-np.outer(steps * 2.0**panel, leaving / self._pace))
+            if _POISSON_REACH * 2.0**panel >= self._pace * self._settled:
+                at_nodes[:, :, leaving > 0] = 0  # or the last trace would be held for a whole long sojourn
             yield from at_nodes
 
     def _basis(self, steps: np.ndarray, terms: int, panels: int) -> np.ndarray:

@@ -10,7 +10,7 @@ from sojourn.reliability.counting import TooComplex
 from sojourn.reliability.importance import improved
 from sojourn.reliability.lifetime import Lifetimes
 from sojourn.reliability.switching.ageing import Ageing
-from sojourn.reliability.switching.curves import NO_RISK, Curve
+from sojourn.reliability.switching.curves import Curve
 from sojourn.reliability.switching.damage import Damage, TooLarge
 from sojourn.reliability.switching.equipment import Equipment
 from sojourn.reliability.switching.exact import Exact
@@ -22,9 +22,9 @@ from sojourn.reliability.switching.simulation import Simulator
 from sojourn.reliability.switching.stretching import Stretch
 
 # In about nanoseconds of one core, for all levels of one mix together.
-_ANSWER_EFFORT, _CHECK_EFFORT, _GAINS_EFFORT = 2.4e9, 0.5e9, 2e9
-_TRANSITION_EFFORT = 2e5
-_ROUGH = "its risk climbs in steps, or too little, for the exact curve to be sure of"
+_ANSWER_EFFORT, _CHECK_EFFORT, _GAINS_EFFORT = 1.6e9, 0.5e9, 2e9
+_NO_CURVE = Curve(np.empty(0), np.empty(0), math.nan, math.nan)
+_ROUGH = "the exact curve's estimated error is too great"
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,11 +93,8 @@ class Switching:
         kinds = [
             kind for kind in plant.components if any(kind in plant.blocks[name].parts for name in blocks)
         ]
-        each = (
-            model.products
-            + 2 * Exact(model, routes).cost(math.inf)[0]
-            + _TRANSITION_EFFORT * len(routes.laws)
-        )
+        exact = Exact(model, routes)
+        each = model.products + 2 * exact.cost(math.inf)[0] + exact.law_cost
         if each * len(kinds) > _GAINS_EFFORT:
             return None
         gains = {}
@@ -120,21 +117,26 @@ class Switching:
             return str(refusal)
 
     def _solved(self, exact: Exact, simulator: Simulator, budget: Budget, endless: bool) -> Answer:
+        """Exact moments. The curve is exact if that is quick, else simulated, else exact at greater cost."""
         mean, sd, failures, _ = exact.summary
-        answer, cause, curve = Answer(mean, sd, failures, NO_RISK, endless), _ROUGH, None
-        try:
-            curve, trusted = Inversion(exact, insist=simulator.restart).curve(self.permitted)
-            if trusted:
-                return replace(answer, curve=curve)
-        except TooLarge as refusal:
-            cause = str(refusal)
+        answer = Answer(mean, sd, failures, _NO_CURVE, endless)
+        curve, cause = self._inverted(exact, insist=False)
+        if not cause:
+            return replace(answer, curve=curve)
         simulated = self._simulated(simulator, budget, endless, cause)
-        if simulated is not None and (
-            not math.isnan(simulated.curve.risk_time) or curve is None or math.isnan(curve.risk_time)
-        ):
-            return replace(simulated, mean=mean, sd=sd, failures=failures, standard_error=None)
-        missing = Curve(np.empty(0), np.empty(0), math.nan, math.nan)
-        return replace(answer, curve=curve or missing, rough=curve is not None)
+        if simulated is None or math.isnan(simulated.curve.risk_time):
+            curve, cause = self._inverted(exact, insist=True)
+            if simulated is None or not math.isnan(curve.risk_time):
+                return replace(answer, curve=curve, rough=bool(cause))
+        return replace(simulated, mean=mean, sd=sd, failures=failures, standard_error=None)
+
+    def _inverted(self, exact: Exact, insist: bool) -> tuple[Curve, str]:
+        """The exact curve, and why it will not do, if it will not."""
+        try:
+            curve, trusted = Inversion(exact, insist).curve(self.permitted)
+        except TooLarge as refusal:
+            return _NO_CURVE, str(refusal)
+        return curve, "" if trusted else _ROUGH
 
     def _simulated(self, simulator: Simulator, budget: Budget, endless: bool, cause: str) -> Answer | None:
         sample = sample_lives(simulator, self.routes, budget)

@@ -23,6 +23,10 @@ NO_RISK = Curve(np.array([0.0, 1.0]), np.zeros(2), np.inf, 0.0)
 def thinned(times: np.ndarray, risks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Time 0, and about `POINTS` of many rising times, spaced well in time, in log time and in risk."""
     shares = [(part - part[0]) / max(part[-1] - part[0], 1e-300) for part in (times, np.log(times), risks)]
-    length = np.dot((0.45, 0.3, 0.25), shares)
-    chosen = np.unique(np.searchsorted(length, np.linspace(0, length[-1], POINTS)).clip(max=len(times) - 1))
+    steps = np.diff(np.dot((0.45, 0.3, 0.25), shares), prepend=0)
+    # A jump in risk takes one point on either side, however high it is.
+    length = np.cumsum(np.minimum(steps, 1 / POINTS))
+    even = np.searchsorted(length, np.linspace(0, length[-1], POINTS)).clip(max=len(times) - 1)
+    jumps = np.flatnonzero(steps > 1 / POINTS)
+    chosen = np.unique(np.concatenate([even, jumps - 1, jumps]))
     return np.append(0, times[chosen]), np.append(0, risks[chosen])

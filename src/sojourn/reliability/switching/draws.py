@@ -1,5 +1,6 @@
 """A table from which one look-up draws both the next state and the sojourn before it."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,17 +9,25 @@ from sojourn.reliability.switching.routes import Routes
 
 
 class Draws(NamedTuple):
-    """Walker's alias table: each state has equally likely slots, and each slot two outcomes.
+    """Walker's alias table: each state has 2 ** `bits` equally likely slots, and each slot two outcomes.
 
-    The first outcome is taken with chance `thresholds`. An outcome is a transition and the state it enters, in
-    `moves`, and the start and width of a uniform sojourn, in `lengths`.
+    A slot's first outcome is taken with a chance of its threshold over 2 ** 63. An outcome is a transition,
+    the state that it enters, and the start and width of a uniform sojourn.
     """
 
     initial: np.ndarray  # cumulative
     recurrent: np.ndarray
+    bits: np.uint64
     thresholds: np.ndarray
-    moves: np.ndarray
-    lengths: np.ndarray
+    routes: np.ndarray
+    targets: np.ndarray
+    starts: np.ndarray
+    widths: np.ndarray
+
+    @property
+    def delay(self) -> int:
+        """About the nanoseconds that a look-up waits for memory, where the table outgrows the caches."""
+        return min(len(self.thresholds) // 3000, 120)
 
 
 def uniforms_of(routes: Routes) -> list[np.ndarray]:
@@ -30,20 +39,26 @@ def uniforms_of(routes: Routes) -> list[np.ndarray]:
 
 
 def draws_from(routes: Routes, uniforms: list[np.ndarray]) -> Draws:
-    sizes = np.array([len(rows) for rows in uniforms])
-    states, slots = len(routes.states), int(np.add.reduceat(sizes, routes.firsts[:-1]).max())
-    thresholds = np.empty((states, slots))
-    moves, lengths = np.empty((states, 2 * slots, 2), np.uint32), np.empty((states, 2 * slots, 2))
-    for state in range(states):
-        leaving = routes.leaving(state)
-        chances, starts, ends = np.concatenate(uniforms[leaving.start : leaving.stop]).T
-        thresholds[state], aliases = _aliases(np.pad(chances, (0, slots - len(chances))))
-        outcomes = np.column_stack([np.arange(slots), aliases]).ravel().clip(max=len(chances) - 1)
-        route = np.repeat(leaving, sizes[leaving])[outcomes]
-        moves[state] = np.column_stack([route, routes.targets[route]])
-        lengths[state] = np.column_stack([starts, ends - starts])[outcomes]
-    initial = np.cumsum(routes.initial)
-    return Draws(initial / initial[-1], routes.recurrent, thresholds, moves, lengths)
+    chances, starts, ends = np.concatenate(uniforms).T
+    owners = np.repeat(np.arange(len(uniforms), dtype=np.uint32), [len(rows) for rows in uniforms])
+    firsts = np.searchsorted(owners, routes.firsts)
+    bits = max(int(np.diff(firsts).max() - 1).bit_length(), 1)
+    thresholds, outcomes = [], []
+    for first, last in pairwise(firsts):
+        kept, aliases = _aliases(np.pad(chances[first:last], (0, 2**bits - (last - first))))
+        thresholds.append((kept.clip(0, 1) * 2.0**63).astype(np.uint64))
+        outcomes.append(np.minimum(first + np.column_stack([np.arange(2**bits), aliases]).ravel(), last - 1))
+    chosen, initial = np.concatenate(outcomes), np.cumsum(routes.initial)
+    return Draws(
+        initial / initial[-1],
+        routes.recurrent,
+        np.uint64(bits),
+        np.concatenate(thresholds),
+        owners[chosen],
+        routes.targets[owners[chosen]].astype(np.uint32),
+        starts[chosen],
+        (ends - starts)[chosen],
+    )
 
 
 def _aliases(chances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -11,7 +11,7 @@ from sojourn.reliability.switching.effects import Effects, Model
 from sojourn.reliability.switching.fourier import Line
 from sojourn.reliability.switching.routes import Nodes, Routes
 
-# This much discounting changes no digit of a finite mean, and keeps the equations of an endless life solvable.
+# This discount changes no digit of a finite mean, and keeps the equations of an endless life solvable.
 _DISCOUNT = 1e-250
 LONGEST_MEAN = 1e230
 _NUMBERS_AT_ONCE = 2_000_000
@@ -62,7 +62,7 @@ class Exact:
         return Summary(math.inf, math.inf, failures, float(typical))
 
     def transform(self, line: Line) -> np.ndarray:
-        """E exp(-s T) along the line, for a lifetime T that agrees with the true one over the line's length."""
+        """E exp(-s T) along the line, but for what happens well past the line's length."""
         until, routes = 1.4 * line.length, self.routes
         effects = self.model.effects(until)
         width = effects.entries.shape[2]
@@ -70,7 +70,9 @@ class Exact:
         even = np.arange(0, until, 5 * line.cell)[1:]  # Gauss's rule follows only so many waves
         for state in range(len(routes.states)):
             rows = self._rows(state)
-            nodes = routes.nodes(state, np.union1d(effects.cuts(state), even), until)
+            nodes = routes.nodes(
+                state, np.union1d(effects.cuts(state), even), until, effects.negligible(state)
+            )
             grids = sum(
                 line.spreading(*some, rows.stop - rows.start) @ basis
                 for some, basis in _batches(effects, state, nodes)
@@ -85,6 +87,11 @@ class Exact:
         conditions, rows = len(effects.firsts) - 1, len(self.routes.targets) + states
         products = (conditions * rows + states * pairs / 2 + 15 * rows) * width + conditions * states**3 / 3
         return products, rows * width
+
+    @cached_property
+    def law_cost(self) -> float:
+        """About how many products it would take to match the time that integrating the laws takes."""
+        return sum(1e6 if len(law.bent) else 2e3 * (10 + len(law.straight)) for law in self.routes.laws)
 
     def _rows(self, state: int) -> slice:
         return slice(self.routes.firsts[state] + state, self.routes.firsts[state + 1] + state + 1)

@@ -18,6 +18,7 @@ from sojourn.reliability.switching.ripple import Ripple
 CURVE_TOLERANCE = 2e-3  # no point is kept whose estimated error in risk is greater
 RISK_TIME_TOLERANCE = 0.02  # relative; past it a simulation does as well
 _RISK_TIME_AIM = 1e-4
+_LEAST_ERROR = 1e-8  # relative: the quadrature's, which comparing two series does not show
 _RATIO = 6
 _FIRST_TERMS, _MOST_TERMS = 128, 8192
 _DAMPING, _MOST_DAMPING = 20.0, 80.0
@@ -33,7 +34,7 @@ class Window(NamedTuple):
 
 
 class Inversion:
-    """With `insist`, a first series is taken whatever its cost; otherwise that can raise `TooLarge`."""
+    """Raises `TooLarge` where a series would cost too much. `insist` allows twenty times the cost."""
 
     def __init__(self, exact: Exact, insist: bool = False) -> None:
         self._exact = exact
@@ -103,7 +104,7 @@ class Inversion:
             )
             damping = min(_DAMPING + max(math.log(later / permitted), 0), _MOST_DAMPING)
             window = self._window(Line(length, terms, damping), later)
-        return best
+        return best[0], max(best[1], _LEAST_ERROR * best[0])
 
     def _window(self, line: Line, later: float) -> Window:
         """`later` bounds the risk at three times the line's length."""
@@ -116,12 +117,13 @@ class Inversion:
         return Window(line.times[inside], risks[inside], errors[inside])
 
     def _affordable(self, length: float, terms: int) -> bool:
-        if self._insist and terms <= 2 * _FIRST_TERMS:
-            return True
         products, numbers = self._exact.cost(1.4 * length)
-        return (
-            terms <= _MOST_TERMS and products * terms <= _MOST_PRODUCTS and numbers * terms <= _MOST_NUMBERS
-        )
+        leeway = 20 if self._insist and terms <= 2 * _FIRST_TERMS else 1
+        # Long sojourns need nodes in step with the terms.
+        reach = min(self._exact.routes.longest / length, 1)
+        cost = products * terms + self._exact.law_cost * (1 + reach * terms / 512) / leeway
+        quick = cost <= leeway * _MOST_PRODUCTS
+        return quick and terms <= _MOST_TERMS and numbers * terms <= _MOST_NUMBERS * min(leeway, 3)
 
 
 def _ceiling(window: Window, time: float) -> float:

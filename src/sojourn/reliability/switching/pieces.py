@@ -15,6 +15,7 @@ ORDER = 10
 _LOWER_CUTS = 0.5 * np.exp(-np.array([0, 1, 3, 6, 9, 12, 15, 18, 21, 24, 38.0]))
 # A restart life with many spares ends in a sojourn from the far tail, so that tail is followed to its end.
 _UPPER_CUTS = 0.5 * np.exp(-np.append([0, 1, 2.5], np.arange(2.2, 26.3) ** 2))
+_DRAWN_CUTS = np.concatenate([np.geomspace(1e-13, 1e-4, 12), 0.5 * np.linspace(0.08, 1, 36) ** 3])
 _INSIDE = np.array([0.1, 0.3, 0.5, 0.9])
 _INSET = 1e-15
 _BISECTIONS = 40
@@ -89,12 +90,11 @@ class Pieces:
 
     @cached_property
     def uniforms(self) -> np.ndarray:
-        """Rows of mass, start and end, to draw from. Each keeps the mean and variance of its bit of the law."""
+        """Rows of mass, start and end, to draw from. Each has the mean and variance of what it replaces."""
         if not len(self.bent):
             return self.straight
-        steps = np.union1d(np.arange(1, 33) / 64, 0.5 * 1.5 ** -np.arange(75.0))
-        bent = self.bent[np.abs(self.bent[:, :2]).max(axis=1) > steps[0]]
-        _, starts, ends = split(bent[:, 0], bent[:, 1], np.append(-steps[::-1], steps))
+        bent = self.bent[np.abs(self.bent[:, :2]).max(axis=1) > _DRAWN_CUTS[0]]
+        _, starts, ends = split(bent[:, 0], bent[:, 1], np.append(-_DRAWN_CUTS[::-1], _DRAWN_CUTS))
         times, weights = _rule(self.law, starts[ends > starts], ends[ends > starts])
         masses = weights.sum(axis=1)
         means = (weights * times).sum(axis=1) / masses
@@ -102,23 +102,29 @@ class Pieces:
         reach = np.minimum(np.sqrt(3 * variances), means)
         return np.concatenate([self.straight, np.column_stack([masses, means - reach, means + reach])])
 
-    def bent_exits(self, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def bent_exits(self, cuts: np.ndarray, negligible: float) -> tuple[np.ndarray, np.ndarray]:
         """Times and weights that integrate against the law, over its bent pieces."""
-        below = self.law.cdf(cuts)
+        bent, below = self._bent_without_tail(negligible), self.law.cdf(cuts)
         places = np.unique(np.where(below <= 0.5, below, -self.law.survival(cuts)))
-        times, weights = _rule(self.law, *split(self.bent[:, 0], self.bent[:, 1], places)[1:])
+        _, starts, ends = split(bent[:, 0], bent[:, 1], places)
+        times, weights = _rule(self.law, starts, ends)
         return times.ravel(), weights.ravel()
 
-    def bent_stays(self, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def bent_stays(self, cuts: np.ndarray, negligible: float) -> tuple[np.ndarray, np.ndarray]:
         """Times and weights that integrate against survival, over the bent pieces."""
         nodes, weights = gauss(ORDER)
-        starts, ends = (part[:, None] for part in split(self.bent[:, 2], self.bent[:, 3], cuts)[1:])
+        bent = self._bent_without_tail(negligible)
+        starts, ends = (part[:, None] for part in split(bent[:, 2], bent[:, 3], cuts)[1:])
         # A heavy tail is smooth in log time. A piece of many decades lies where survival hardly changes.
         in_logs = ends < 1e3 * starts
         growth = np.log(np.divide(ends, starts, out=np.ones_like(ends), where=in_logs))
         times = np.where(in_logs, starts * np.exp(growth * nodes), starts + (ends - starts) * nodes)
         widths = np.where(in_logs, times * growth, ends - starts)
         return times.ravel(), (weights * widths * self.law.survival(times)).ravel()
+
+    def _bent_without_tail(self, negligible: float) -> np.ndarray:
+        places, ends = self.bent[:, 0], self.bent[:, 3]
+        return self.bent[(places > 0) | (-places * np.maximum(ends / self.law.mean, 1) >= negligible)]
 
 
 def _time_at(law: Law, places: np.ndarray) -> np.ndarray:

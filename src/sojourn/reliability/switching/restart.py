@@ -22,13 +22,24 @@ class Restart:
 
     def effects(self, until: float) -> Effects:
         kinds = np.zeros(len(self._lives), np.int64)
-        return Effects(kinds, np.eye(2)[None], np.array([0, 2]), np.array([0, 1]), self._basis, self._cuts)
+        return Effects(
+            kinds,
+            np.eye(2)[None],
+            np.array([0, 2]),
+            np.array([0, 1]),
+            self._basis,
+            self._cuts,
+            self._negligible,
+        )
 
     def _basis(self, state: int, times: np.ndarray) -> np.ndarray:
         life = self._lives[state]
         if life is None or not life.ends:
             return np.tile([1.0, 0.0], (len(times), 1))
         return np.column_stack(life.chances(log_of(times)))
+
+    def _negligible(self, state: int) -> float:
+        return 1e-15 * self._basis(state, self._routes.state_means[[state]])[0, 1]
 
     def _find_cuts(self, state: int) -> np.ndarray:
         """Times that grow fourfold, and more of them wherever the odds of failure change fast."""
@@ -47,7 +58,7 @@ class Restart:
             if not steep.any():
                 break
             logs = np.union1d(logs, (logs[:-1] + logs[1:])[steep] / 2)
-        return np.exp(logs)
+        return np.exp(logs[max(np.count_nonzero(_log_odds(life, logs) <= floor) - 1, 0) :])
 
 
 def _log_odds(life: Lifetime, log_times: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 Under a fixed shift pattern, risk climbs a step each day. A Fourier series with too few terms smooths the
 steps away, and so does one with half as many, so comparing the two does not show them. Steps last only while
-the times of the changes stay in phase: because sojourns hardly vary, or because all are multiples of one unit.
+the times of the changes stay in phase: because sojourns hardly vary, or all are multiples of one unit.
 """
 
 import numpy as np
@@ -22,7 +22,11 @@ class Ripple:
         variances = flows * (routes.factors * np.diff(quartiles).ravel() / 1.35) ** 2
         atoms = np.array([pieces.largest_atom for pieces in routes.laws])
         mean, grain = flows @ routes.means, 2 * flows @ (routes.means * atoms)
-        cycle = np.maximum.reduceat(routes.means, routes.firsts[:-1]).sum()
+        # A pattern repeats within one round of all states, and within the changes that forget the start.
+        longest = np.maximum.reduceat(routes.means, routes.firsts[:-1])[routes.recurrent]
+        closed = routes.matrix(routes.probabilities)[np.ix_(routes.recurrent, routes.recurrent)]
+        memory = np.sort(np.append(np.abs(np.linalg.eigvals(closed)), 0))[-2]
+        cycle = min(longest.sum(), 2 * longest.max() / max(1 - memory, 1e-9))
         # The shortest and longest that a step can be, and how fast the variance of the timing grows.
         self._causes = [
             (mean, cycle, variances.sum() / mean),

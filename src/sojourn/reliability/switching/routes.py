@@ -75,7 +75,7 @@ class Routes:
         leads = (self.matrix(self.probabilities) > 0) | np.eye(len(self.states), dtype=bool)
         for _ in range(len(self.states).bit_length()):
             leads = leads.astype(np.float32) @ leads > 0
-        return leads.all(axis=0)
+        return np.asarray(leads.all(axis=0))
 
     def matrix(self, by_transition: np.ndarray) -> np.ndarray:
         matrix = np.zeros((len(self.states),) * 2)
@@ -85,8 +85,11 @@ class Routes:
     def leaving(self, state: int) -> range:
         return range(self.firsts[state], self.firsts[state + 1])
 
-    def nodes(self, state: int, cuts: np.ndarray, until: float = np.inf) -> Nodes:
-        """A rule for functions that are smooth between sorted cuts. Sojourns past `until` end there."""
+    def nodes(self, state: int, cuts: np.ndarray, until: float = np.inf, negligible: float = 0) -> Nodes:
+        """A rule for functions that are smooth between sorted cuts. Times from `until` on are left out.
+
+        So is a far tail where both its chance and its share of the time are `negligible`.
+        """
         cuts = np.append(cuts[cuts < until], until) if until < np.inf else cuts
         straight, spans = self._straight[state]
         stay = len(self.leaving(state))
@@ -94,13 +97,13 @@ class Routes:
         for column, route in enumerate(self.leaving(state)):
             pieces, factor, chance = self.laws[route], self.factors[route], self.probabilities[route]
             if len(pieces.bent) and factor > 0:
-                times, weights = pieces.bent_exits(cuts / factor)
+                times, weights = pieces.bent_exits(cuts / factor, negligible)
                 parts.append(Nodes(np.full(len(times), column), times * factor, weights * chance))
-                times, weights = pieces.bent_stays(cuts / factor)
+                times, weights = pieces.bent_stays(cuts / factor, negligible)
                 parts.append(Nodes(np.full(len(times), stay), times * factor, weights * chance * factor))
         columns, times, weights = map(np.concatenate, zip(*parts, strict=True))
-        kept = (weights > 0) & ((times < until) | (columns < stay))
-        return Nodes(columns[kept], np.minimum(times[kept], until), weights[kept])
+        kept = (weights > 0) & (times < until)
+        return Nodes(columns[kept], times[kept], weights[kept])
 
     @cached_property
     def _straight(self) -> list[tuple[np.ndarray, np.ndarray]]:

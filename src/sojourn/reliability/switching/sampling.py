@@ -13,9 +13,10 @@ from sojourn.reliability.switching.simulation import Lives, Simulator
 from sojourn.reliability.switching.stretching import Stretch, stretched
 
 # Efforts are in about nanoseconds of one core.
-_LIFE_EFFORT = 120e3  # what the sojourns of a stretched life should take
+_LIFE_EFFORT = 50e3  # what the sojourns of a stretched life should take
 _DEAREST_LIFE = 5e6  # the mean effort past which lives that cannot be stretched are not simulated
 _REQUESTED_EFFORT = 15e9
+_EARLY_EFFORT, _LEAST_LIFE_EFFORT = 6e9, 1.5e3  # for a tiny permitted risk
 _PILOT_RUNS = 32
 LEAST_RUNS, MOST_RUNS, _MOST_EARLY_RUNS = 200, 200_000, 4_000_000
 _LEAST_FAILURES, _ENOUGH_FAILURES = 10, 400
@@ -73,7 +74,7 @@ def sample_lives(
     until: float = math.inf,
     effort: float = _LIFE_EFFORT,
 ) -> Sample | None:
-    """None where the lives are too long to simulate. Ageing ones are stretched to take about `effort` each."""
+    """None where lives are too long to simulate. Ageing ones are stretched to take about `effort` each."""
     uniforms = uniforms_of(routes)
     draws, stretch = draws_from(routes, uniforms), None
     if simulator.restart:  # each change renews the parts, so making changes rarer would change the answer
@@ -111,11 +112,13 @@ def simulated_curve(
     lengths, rank = sample.lives.lengths, permitted * sample.runs
     ended = lengths[np.isfinite(lengths)]
     source = sample
-    if (rank < _ENOUGH_FAILURES or sample.stretch) and permitted * _MOST_EARLY_RUNS >= _LEAST_FAILURES:
+    coarse = sample.stretch is not None and 3 * sample.stretch.shift > sample.quantile(permitted)[1]
+    if (rank < _ENOUGH_FAILURES or coarse) and permitted * _MOST_EARLY_RUNS >= _LEAST_FAILURES:
         until = lengths[min(int(1.2 * rank + 5 * math.sqrt(rank)) + 5, sample.runs - 1)]
         wanted = min(max(5 * _ENOUGH_FAILURES / permitted, sample.runs), _MOST_EARLY_RUNS)
-        effort = float(np.clip(budget.effort / wanted, _LIFE_EFFORT / 50, _LIFE_EFFORT))
-        early = Budget(None, budget.effort, int(wanted))
+        effort = float(np.clip(budget.effort / wanted, _LEAST_LIFE_EFFORT, _LIFE_EFFORT))
+        needed = min(4 * _LEAST_FAILURES / permitted * effort, _EARLY_EFFORT)
+        early = Budget(None, max(budget.effort, needed), int(wanted))
         second = sample_lives(simulator, routes, early, until if rank + 5 < sample.runs else math.inf, effort)
         if second is not None and _doubt(second, permitted) < _doubt(sample, permitted):
             source = second

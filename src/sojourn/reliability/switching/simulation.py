@@ -20,7 +20,7 @@ _CACHE_LINE = 16  # numbers of padding, so that no two threads write to one
 class Lives:
     """When each life ended and how (see `kernel`), and the passes of each transition.
 
-    `effort` is about the nanoseconds that a life took. It is counted, not timed, so that it repeats. Where not
+    `effort` is about the nanoseconds that a life took. It is counted, not timed, so that it repeats. Unless
     all `finished`, only the lives up to the first unfinished one mean anything.
     """
 
@@ -55,12 +55,12 @@ class Simulator:
     def run(
         self, draws: Draws, runs: int, most_effort: float, until: float = math.inf, threads: int | None = None
     ) -> Lives:
-        """Lives are cut off at `until`. One that takes more effort than allowed leaves the result unfinished."""
+        """Lives are cut off at `until`. One that takes too much effort leaves the result unfinished."""
         key = np.random.SeedSequence(self.seed).generate_state(1, np.uint64)[0]
         efforts = int(most_effort + self.wearing_out_effort), self._careful_effort, self._failure_effort
         rules = (self.restart, self.equipment.exponential, float(until), *efforts)
         times, endings = np.zeros(runs), np.full(runs, kernel.UNFINISHED, np.int32)
-        routes, size = int(draws.moves[:, :, 0].max()) + 1, math.ceil(runs / _BATCHES)
+        routes, size = int(draws.routes.max()) + 1, math.ceil(runs / _BATCHES)
         arrays, stuck = self._arrays, [runs]
 
         def batch(first: int) -> tuple[np.ndarray, int]:
@@ -74,8 +74,10 @@ class Simulator:
             return passes, effort
 
         with ThreadPoolExecutor(threads or thread_count()) as pool:
-            passes, spent = zip(*pool.map(batch, range(0, runs, size)), strict=True)
-        return Lives(times, endings, np.sum(passes, axis=0), sum(spent) / runs + self._careful_effort)
+            counts, spent = zip(*pool.map(batch, range(0, runs, size)), strict=True)
+        passes = np.sum(counts, axis=0)
+        effort = (sum(spent) + draws.delay * int(passes.sum())) / runs + self._careful_effort
+        return Lives(times, endings, passes, effort)
 
     @property
     def sojourn_effort(self) -> int:
@@ -91,31 +93,34 @@ class Simulator:
 
     @property
     def _careful_effort(self) -> int:
-        states, causes = self.equipment.speeds.shape
-        return 30 + 3 * states + causes * (states + (5 if self.equipment.exponential else 30))
+        (states, causes), manners = self.equipment.speeds.shape, len(self._wear[1])
+        return 60 + 2 * states + causes * (3 * manners + (5 if self.equipment.exponential else 30))
 
     @property
     def _failure_effort(self) -> int:
-        return (30 if self.equipment.exponential else 80) + 2 * len(self.equipment.owners)
+        return (40 if self.equipment.exponential else 80) + 2 * len(self.equipment.owners)
+
+    @cached_property
+    def _wear(self) -> tuple[np.ndarray, ...]:
+        """Each state's manner of wear, and the speeds and shapes of each manner."""
+        own = self.equipment
+        distinct, manners = np.unique(np.hstack([own.speeds, own.shapes]), axis=0, return_inverse=True)
+        return manners.ravel().astype(np.uint32), *map(np.ascontiguousarray, np.hsplit(distinct, 2))
 
     @cached_property
     def _arrays(self) -> tuple[tuple[np.ndarray, ...], tuple[np.ndarray, ...]]:
         own = self.equipment
         first_causes = np.searchsorted(own.owners, np.arange(len(own.blocks) + 1))
-        spares = own.members_up(own.copies[None])[0] - own.at_least
+        # A last gate that never falls is the root, -1, of the states that need nothing.
+        spares = np.append(own.members_up(own.copies[None])[0] - own.at_least, 0)
         links = own.membership.indptr.astype(np.int64), own.membership.indices.astype(np.int64)
-        return (own.owners, first_causes, own.counts, own.speeds, own.shapes), (
-            own.copies,
-            spares,
-            *links,
-            own.roots,
-        )
+        return (own.owners, first_causes, own.counts, *self._wear), (own.copies, spares, *links, own.roots)
 
     def _work(self) -> tuple[np.ndarray, ...]:
         (states, causes), blocks = self.equipment.speeds.shape, len(self.equipment.blocks)
-        gates = len(self.equipment.at_least)
-        numbers = (_padded(size, float) for size in (causes, causes, causes, states, states))
-        return *numbers, *(_padded(size, np.int64) for size in (blocks, gates, gates + 1))
+        gates = len(self.equipment.at_least) + 1
+        numbers = (_padded(size, float) for size in (causes, causes, causes, states, states, states))
+        return *numbers, *(_padded(size, np.int64) for size in (blocks, gates, gates))
 
 
 def _padded(size: int, kind: type) -> np.ndarray:

@@ -100,6 +100,6 @@ def _rarer(rows: np.ndarray, share: float) -> np.ndarray:
     # Lengthening all that are shorter than some length to it leaves (their total length) / length + the rest.
     shorter, rest = np.cumsum(chances * sorted_lengths), np.append(np.cumsum(chances[::-1])[::-1][1:], 0)
     wanted = share * chances.sum()
-    last = max(np.count_nonzero(shorter / sorted_lengths + rest >= wanted) - 1, 0)
+    last = max(int(np.count_nonzero(shorter / sorted_lengths + rest >= wanted)) - 1, 0)
     factors = np.maximum(shorter[last] / max(wanted - rest[last], 1e-300) / lengths, 1)
     return rows * np.column_stack([1 / factors, factors, factors])

@@ -1,0 +1,88 @@
+"""Speed of the switching models on the seven-state terminal. Run: python benchmarks/simulation.py
+
+The target: a million `ageing` lives on two threads take at most twice as long as one numpy thread takes just
+to draw two uniform numbers for each of their sojourns. Each time is the best of several, taken in turn.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from sojourn.analysis.graph import evaluate
+from sojourn.analysis.process import process_from
+from sojourn.analysis.stage import Output
+from sojourn.reliability.switching.ageing import Ageing
+from sojourn.reliability.switching.damage import Damage
+from sojourn.reliability.switching.draws import draws_from, uniforms_of
+from sojourn.reliability.switching.equipment import Equipment
+from sojourn.reliability.switching.exact import Exact
+from sojourn.reliability.switching.inversion import Inversion
+from sojourn.reliability.switching.routes import Routes
+from sojourn.reliability.switching.simulation import Lives, Simulator
+from sojourn.study.loading import load_study
+
+LIVES = 1_000_000
+TARGET = 2.0
+REPEATS = 5
+BUFFER = 2**15  # fits the processor's cache, which is numpy at its best
+
+
+def best_times(tasks: dict[str, Callable[[], object]]) -> dict[str, tuple[float, float]]:
+    """The least wall time and the least CPU time of each task."""
+    seen: dict[str, list[tuple[float, float]]] = {name: [] for name in tasks}
+    for _ in range(REPEATS):
+        for name, task in tasks.items():
+            wall, cpu = time.perf_counter(), time.process_time()
+            task()
+            seen[name].append((time.perf_counter() - wall, time.process_time() - cpu))
+    return {name: tuple(np.min(times, axis=0)) for name, times in seen.items()}
+
+
+def draw_uniforms(count: int) -> None:
+    rng, buffer = np.random.default_rng(1), np.empty(BUFFER)
+    for _ in range(count // BUFFER):
+        rng.random(out=buffer)
+
+
+def main() -> int:
+    study, outputs = load_study(Path(__file__).parents[1] / "data/seven-states"), {"sojourns": Output()}
+    stages = ("transition_probabilities", "limit_probabilities", "fit_tests")
+    process = process_from(*(evaluate(name, study, outputs) for name in stages))
+    evaluate("optimization", study, outputs)
+    routes = Routes.of(process, study.time_units.sojourn_in_lifetime)
+    equipment = Equipment.of(study.plant, routes.states, level=1, idle_wear=1)
+    model = Ageing(equipment, Damage.of(equipment), routes.longest)
+
+    def simulate(threads: int) -> Lives:
+        draws = draws_from(routes, uniforms_of(routes))
+        return Simulator(equipment, restart=False, seed=1).run(draws, LIVES, 1e9, threads=threads)
+
+    lives = simulate(2)
+    sojourns, exact = int(lives.passes.sum()), Exact(model, routes).summary.mean
+    print(f"{LIVES:,} lives of {sojourns / LIVES:.1f} sojourns each")
+    print(f"mean {lives.times.mean():.6f} +- {lives.times.std() / LIVES**0.5:.6f}; exact {exact:.6f}\n")
+    times = best_times(
+        {
+            "numpy, two uniforms a sojourn": lambda: draw_uniforms(2 * sojourns),
+            "kernel, two threads": lambda: simulate(2),
+            "kernel, one thread": lambda: simulate(1),
+            "exact mean and sd": lambda: Exact(model, replace(routes)).summary,
+            "exact curve and risk time": lambda: Inversion(Exact(model, replace(routes))).curve(0.05),
+            "the whole stage": lambda: evaluate("switching_lifetimes", study, dict(outputs)),
+        }
+    )
+    baseline = times["numpy, two uniforms a sojourn"][0]
+    print(f"{'':32}{'wall s':>9}{'CPU s':>9}{'ratio':>8}")
+    for name, (wall, cpu) in times.items():
+        print(f"{name:32}{wall:9.4f}{cpu:9.4f}{wall / baseline:8.2f}")
+    ratio = times["kernel, two threads"][0] / baseline
+    print(f"\nTwo threads take {ratio:.2f} times numpy's time; the target is at most {TARGET:g}.")
+    return int(ratio > TARGET)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
