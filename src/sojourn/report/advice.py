@@ -43,7 +43,8 @@ def _verdict(answers: Answers) -> str:
     top = answers.headline
     now, best = top["ageing_mean"], top["best_ageing_mean"]
     if not (math.isfinite(now) and now > 0) or math.isnan(best):
-        return "This mix is the best by the published formula. No gain is known with wear carried over."
+        known = "This mix is the best by the published formula. No gain is known with wear carried over."
+        return known + _doubt(answers)
     lives = matching(answers.tables["lifetimes"], model="ageing", level=answers.study.critical_level)
     errors = lives.loc[lives["scenario"].isin(["current", top["best_scenario"]]), "standard_error"].dropna()
     if abs(best - now) < 2 * math.hypot(*errors):
@@ -51,10 +52,18 @@ def _verdict(answers: Answers) -> str:
             "With wear carried over, the best mix's effect is too small to tell from the simulation's error."
         )
     if best < now * (1 - _UNMOVED):
-        return "Do not adopt the published formula's best mix: with wear carried over it shortens the plant's life."
+        return "Do not adopt this mix: with wear carried over it shortens the plant's life."
     if best < now * (1 + SLIGHT_GAIN):
-        return "A different mix gains little once wear is carried over."
-    return "A different mix lengthens the plant's life."
+        return "A different mix gains little once wear is carried over." + _doubt(answers)
+    return "A different mix should lengthen the plant's life." + _doubt(answers)
+
+
+def _doubt(answers: Answers) -> str:
+    """By the interval of the gain, under the most realistic model that has one."""
+    for model in reversed(answers.models):
+        if ends := answers.interval("gain", model, answers.headline["best_scenario"]):
+            return " The records are too few to be sure of any gain." if ends[0] < 0 < ends[1] else ""
+    return ""
 
 
 def parts(importance: pd.DataFrame) -> tuple[Excerpt, list[str]]:

@@ -47,13 +47,17 @@ def easy_unit(value: float, unit: str) -> str:
     )
 
 
+def in_unit(value: float, unit: str, other: str) -> float:
+    return value * SECONDS[unit] / SECONDS[other]
+
+
 def span(value: float, unit: str, familiar: bool = True) -> str:
     """A length of time, and in brackets the same in a unit that is easier to picture."""
     if not math.isfinite(value):
         return figure(value)
     text, easy = f"{figure(value)} {unit}s", easy_unit(value, unit)
     if familiar and easy != unit:
-        text += f" ({figure(value * SECONDS[unit] / SECONDS[easy])} {easy}s)"
+        text += f" ({figure(in_unit(value, unit, easy))} {easy}s)"
     return text
 
 
@@ -108,8 +112,9 @@ class Answers:
                 "over."
             )
         if ageing < mixture:
+            less = "over 99%" if ageing < mixture / 100 else f"{1 - ageing / mixture:.0%}"
             return (
-                f"With wear carried over, the plant lasts {1 - ageing / mixture:.0%} less. {premise} The "
+                f"With wear carried over, the plant lasts {less} less. {premise} The "
                 "real one keeps changing state, so equipment that failed in one state stops it in the next "
                 "that needs it. Plan on the figure with wear carried over."
             )
@@ -128,13 +133,14 @@ class Answers:
             f"changing state, and {rest}. Plan on the figure with wear carried over."
         )
 
-    def gain(self, model: str) -> str | None:
-        """What the best mix does to the mean lifetime."""
+    def gain(self, model: str, unit: str | None = None) -> str | None:
+        """What the best mix does to the mean lifetime, in the study's unit or another."""
         now, best = self.headline[f"{model}_mean"], self.headline[f"best_{model}_mean"]
         if pd.isna(best) or pd.isna(now):
             return None
-        change = f" ({best / now - 1:+.1%})" if math.isfinite(best - now) and now > 0 else ""
-        return span(best, self.unit, familiar=False) + change
+        change = f" ({best / now - 1:+.1%})" if best < math.inf and 0 < now < math.inf else ""
+        unit = unit or self.unit
+        return span(in_unit(best, self.unit, unit), unit, familiar=False) + change
 
     def best_mix(self) -> pd.DataFrame:
         """The rows of `optimum` for the best mix that can be had."""

@@ -11,7 +11,8 @@ from sojourn.report.palette import INK, Badges
 from sojourn.report.rows import Excerpt, first, matching
 from sojourn.report.svg import inline
 
-MOST_CHARTS, MOST_LAWS = 12, 60
+MOST_CHARTS, MOST_LAWS = 12, 30
+_MOST_PARTED = 30
 _PAIR = ["from_state", "to_state"]
 
 
@@ -46,10 +47,14 @@ def _chosen(edition: Edition) -> pd.DataFrame:
 def _histogram(bins: pd.DataFrame, law: pd.DataFrame, colour: str, unit: str, description: str) -> Markup:
     edges, counts = np.append(bins["low"], bins["high"].iloc[-1]), bins["count"].to_numpy()
     left = 34 + 7 * len(f"{2 * counts.max():,}")
-    figure, axes = chart((300, 180), f"Length of stay ({unit}s)", "Stays (count)", left, ticks=4)
+    figure, axes = chart((320, 170), f"Length of stay ({unit}s)", "Stays (count)", left, ticks=4)
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.grid(False)
-    axes.fill_between(edges, np.append(counts, 0), step="post", color=colour, alpha=0.6, linewidth=0)
+    # One outline that drops to the axis at each edge is far quicker than a rectangle for each bin.
+    heights = np.column_stack([0 * counts, counts, counts, 0 * counts]).ravel()
+    gap = 1 if len(counts) <= _MOST_PARTED else 0
+    outline = np.repeat(edges, 4)[2:-2]
+    axes.fill(outline, heights, facecolor=(colour, 0.65), edgecolor="white", linewidth=gap)
     # The bins are equally wide, so one factor turns a density into the count to expect in a bin.
     expected = law["density"].to_numpy() * counts.sum() * (edges[1] - edges[0])
     top = counts.max()

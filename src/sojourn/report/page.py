@@ -1,5 +1,6 @@
 """The HTML report: one file with no script, which asks nothing of the network."""
 
+import re
 from collections.abc import Callable
 from datetime import datetime
 from functools import cache
@@ -10,18 +11,19 @@ from markupsafe import Markup
 
 from sojourn.findings import listing
 from sojourn.report import advice, record, state_tables
-from sojourn.report.answers import MODEL_NAMES, Answers, easy_unit, figure, percent, span
+from sojourn.report.answers import MODEL_NAMES, Answers, easy_unit, figure, in_unit, percent, span
+from sojourn.report.axes import in_percent
 from sojourn.report.block_diagram import diagrams
 from sojourn.report.edition import Edition
+from sojourn.report.forecast import outlook
 from sojourn.report.histograms import histograms, laws
 from sojourn.report.palette import COLOURED, MODEL_STROKES, badges
 from sojourn.report.risk_chart import risk_charts
-from sojourn.report.rows import records
+from sojourn.report.rows import first, records
 from sojourn.report.state_graph import state_graph
 from sojourn.report.text import shortened, visible, with_code
 from sojourn.report.timeline import timeline
 from sojourn.report.trend import trend
-from sojourn.units import SECONDS
 
 _MISSING = "\N{EN DASH}"
 
@@ -32,7 +34,7 @@ def render(edition: Edition) -> str:
     mix = advice.mix_advice(answers)
     parts, gain_models = advice.parts(tables["importance"])
     failures, failure_models = state_tables.failure_shares(edition)
-    return (
+    page = (
         _environment()
         .get_template("page.html")
         .render(
@@ -44,10 +46,14 @@ def render(edition: Edition) -> str:
             badges=states,
             changes=edition.changes,
             moves=edition.changes and record.moves(edition.changes),
+            main_move=edition.changes and record.main_move(edition.changes, answers.models),
             findings=record.findings(tables["findings"]),
             held=record.held_back(tables["inputs"]),
             files=record.files(tables["inputs"]),
-            has_intervals=not tables["intervals"].empty,
+            checks=first(tables["model_checks"], record.MOST_FINDINGS),
+            thinnest=record.thinnest(tables["uncertainty_sources"]),
+            outlook=outlook(tables["forecast"], states, study.sojourn_unit),
+            interval_models=set(tables["intervals"]["model"].dropna()),
             risk=risk_charts(study, tables),
             lifetimes=records(tables["lifetimes"]),
             availability=records(tables["availability"]),
@@ -67,6 +73,7 @@ def render(edition: Edition) -> str:
             trend=trend(tables["headline"], study.time_units.lifetime),
         )
     )
+    return re.sub(r"\n\s+", "\n", page).lstrip()
 
 
 @cache
@@ -76,7 +83,6 @@ def _environment() -> Environment:
         autoescape=True,
         undefined=StrictUndefined,
         finalize=_shown,
-        trim_blocks=True,
         lstrip_blocks=True,
     )
     numbers: dict[str, Callable[..., str]] = {
@@ -91,6 +97,7 @@ def _environment() -> Environment:
         "with_code": with_code,
         "shortened": shortened,
         "listing": listing,
+        "in_percent": in_percent,
         "point": lambda point: f"{point.real:.1f} {point.imag:.1f}",
     }
     environment.globals |= {
@@ -98,7 +105,7 @@ def _environment() -> Environment:
         "COLOURED": COLOURED,
         "MODEL_NAMES": MODEL_NAMES,
         "MODEL_STROKES": MODEL_STROKES,
-        "SECONDS": SECONDS,
+        "in_unit": in_unit,
     }
     return environment
 

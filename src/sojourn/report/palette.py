@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from sojourn.report.text import visible, width
+from sojourn.report.text import told_apart, visible, width
 from sojourn.study.schema import Study
 
 INK, MUTED, RULE, OTHER = "#1b2733", "#566371", "#e1e6eb", "#b4bcc5"
@@ -25,6 +25,7 @@ _STATE_COLOURS = (
 )
 COLOURED = len(_STATE_COLOURS)
 _BADGE_EMS = 1.9
+_BRIEF_EMS = 16
 
 
 class Stroke(NamedTuple):
@@ -41,19 +42,18 @@ MODEL_STROKES = {
 
 @dataclass(frozen=True)
 class Badge:
-    """`mark` is the name where all names are short, else a number, so that colour is never the only cue."""
+    """`mark` is the name where all names are short, else a number, so that colour is never the only cue.
+
+    `caption` is what to write beside the mark, and `brief` the same where there is little room.
+    """
 
     name: str
-    label: str
     mark: str
+    caption: str
+    brief: str
     colour: str
     ink: str
     rank: int
-
-    @property
-    def caption(self) -> str:
-        """What to write beside the mark."""
-        return " · ".join(filter(None, ["" if self.mark == self.name else self.name, self.label]))
 
 
 Badges = Mapping[str, Badge]
@@ -73,13 +73,17 @@ def badges(study: Study, states: pd.DataFrame) -> Badges:
     # Handed out in order, not by rank, so that colours last from one version to the next.
     colours = dict(zip((name for name in names if ranks[name] < COLOURED), _STATE_COLOURS, strict=False))
     short = all(width(visible(name)) <= _BADGE_EMS for name in names)
+    labels = {name: spec.label for name, spec in study.states.items()}
+    captions = [" · ".join(filter(None, ["" if short else name, labels.get(name)])) for name in names]
+    briefs = told_apart(captions, _BRIEF_EMS if len(names) > COLOURED else 1.25 * _BRIEF_EMS)
     return {
         name: Badge(
             name,
-            (name in study.states and study.states[name].label) or "",
             name if short else str(number),
+            caption,
+            brief,
             *colours.get(name, (OTHER, INK)),
             ranks[name],
         )
-        for number, name in enumerate(names, 1)
+        for number, (name, caption, brief) in enumerate(zip(names, captions, briefs, strict=True), 1)
     }

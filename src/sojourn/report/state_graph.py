@@ -8,11 +8,11 @@ import pandas as pd
 
 from sojourn.report.palette import Badge, Badges
 from sojourn.report.rows import Row, records
-from sojourn.report.text import shortened, width
+from sojourn.report.text import width
 
-MOST_STATES, MOST_ARROWS = 40, 80
-_FEW_STATES, _FEW_ARROWS = 12, 12
-_FONT, _LABEL_EMS = 13, 15
+MOST_STATES, MOST_ARROWS = 40, 60
+_FEW_STATES, _FEW_ARROWS = 12, 8
+_FONT = 13
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,6 @@ class Node:
     badge: Badge
     at: complex
     radius: float
-    label: str
     label_at: complex
     anchor: str
     turn: float
@@ -38,9 +37,10 @@ class Arrow:
     thickness: float
 
     @property
-    def middle(self) -> complex:
+    def label_at(self) -> complex:
+        """A third of the way along, clear of the labels of the arrow back and of one that crosses."""
         start, bend, end = self.curve
-        return (start + 2 * bend + end) / 4
+        return (4 * start + 4 * bend + end) / 9
 
 
 @dataclass(frozen=True)
@@ -69,9 +69,11 @@ def state_graph(states: pd.DataFrame, transitions: pd.DataFrame, badges: Badges)
     else:
         flows = rows["count"].astype(float)
     rows = records(rows.assign(flow=(flows / flows.max()).fillna(0)).sort_values("flow", kind="stable"))
-    thickest = 7 if len(nodes) <= _FEW_STATES else 4
+    few = len(nodes) <= _FEW_STATES
     arrows = [
-        _arrow(row, nodes[row["from_state"]], nodes[row["to_state"]], 1 + (thickest - 1) * row["flow"])
+        _arrow(
+            row, nodes[row["from_state"]], nodes[row["to_state"]], 1 + (6 if few else 3) * row["flow"], few
+        )
         for row in rows[-MOST_ARROWS:]
     ]
     cells = {(row["from_state"], row["to_state"]): row for row in rows}
@@ -80,7 +82,7 @@ def state_graph(states: pd.DataFrame, transitions: pd.DataFrame, badges: Badges)
 
 def _nodes(badges: list[Badge], shares: pd.Series) -> dict[str, Node]:
     few = len(badges) <= _FEW_STATES
-    ring = max(110, 24 * len(badges)) if few else 270
+    ring = max(130, 24 * len(badges)) if few else 270
     nodes = {}
     for place, badge in enumerate(badges):
         outward = -cmath.exp(2j * math.pi * place / len(badges))
@@ -89,14 +91,13 @@ def _nodes(badges: list[Badge], shares: pd.Series) -> dict[str, Node]:
         turn = 0.0 if few else math.degrees(cmath.phase(outward if side == "start" else -outward))
         if few and abs(outward.real) < 0.1:
             label_at, side = label_at + 5 * outward, "middle"
-        label = shortened(badge.caption, _LABEL_EMS + 3 * few)
-        nodes[badge.name] = Node(badge, ring * outward, radius, label, label_at, side, turn)
+        nodes[badge.name] = Node(badge, ring * outward, radius, label_at, side, turn)
     return nodes
 
 
-def _arrow(transition: Row, source: Node, target: Node, thickness: float) -> Arrow:
-    # Bent to its own left, so that the arrow back does not lie on it.
-    bend = (source.at + target.at) / 2 - 0.13j * (target.at - source.at)
+def _arrow(transition: Row, source: Node, target: Node, thickness: float, few: bool) -> Arrow:
+    # Bent to its own left, so that the arrow back does not lie on it, and inwards where neighbours are close.
+    bend = (1 if few else 0.66) * (source.at + target.at) / 2 - 0.13j * (target.at - source.at)
     if source is target:
         inward = -source.at / abs(source.at)
         leaving, arriving = inward * cmath.exp(0.6j), inward * cmath.exp(-0.6j)
@@ -110,9 +111,9 @@ def _arrow(transition: Row, source: Node, target: Node, thickness: float) -> Arr
 
 
 def _view(nodes: list[Node], arrows: list[Arrow]) -> tuple[float, float, float, float]:
-    points = [arrow.middle for arrow in arrows]
+    points = [arrow.label_at for arrow in arrows]
     for node in nodes:
-        reach = _FONT * width(node.label) * cmath.exp(1j * math.radians(node.turn))
+        reach = _FONT * width(node.badge.brief) * cmath.exp(1j * math.radians(node.turn))
         before = {"start": 0, "middle": 0.5, "end": 1}[node.anchor]
         points += [node.label_at - before * reach, node.label_at + (1 - before) * reach]
         points += [node.at - node.radius * (1 + 1j), node.at + node.radius * (1 + 1j)]

@@ -5,12 +5,12 @@ import pandas as pd
 from sojourn.report.edition import Edition
 from sojourn.report.rows import Excerpt, matching, records
 
-MOST_STATES = 40
+MOST_STATES, MOST_RANKED = 40, 15
 
 
-def largest(rows: pd.DataFrame, sizes: pd.Series) -> Excerpt:
+def largest(rows: pd.DataFrame, sizes: pd.Series, most: int = MOST_RANKED) -> Excerpt:
     """The rows of greatest size, in the order in which they stand."""
-    return Excerpt(records(rows.loc[sizes.fillna(0).nlargest(MOST_STATES).index].sort_index()), len(rows))
+    return Excerpt(records(rows.loc[sizes.fillna(0).nlargest(most).index].sort_index()), len(rows))
 
 
 def time_shares(edition: Edition) -> Excerpt:
@@ -23,7 +23,7 @@ def time_shares(edition: Edition) -> Excerpt:
         rows = rows.join(ends.add_prefix(f"{quantity}_"), on="state")
     lives = matching(tables["state_lifetimes"], level=level).set_index("state")["mean"]
     rows = rows.join(lives.rename("lifetime"), on="state")
-    return largest(rows, rows["limit_probability"].fillna(rows["observed_share"]))
+    return largest(rows, rows["limit_probability"].fillna(rows["observed_share"]), MOST_STATES)
 
 
 def failure_shares(edition: Edition) -> tuple[Excerpt, list[str]]:

@@ -7,6 +7,7 @@ is drawn by the reader's fonts, and can be searched for.
 import math
 from typing import Any
 
+import numpy as np
 from markupsafe import Markup
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.colors import to_hex
@@ -16,6 +17,7 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.transforms import Affine2D, Transform
 
+from sojourn.report.axes import keep_text_literal
 from sojourn.report.text import visible, width
 
 _COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
@@ -24,9 +26,7 @@ _ANCHORS = {"left": ("start", 0.0), "center": ("middle", 0.5), "right": ("end", 
 
 def inline(figure: Figure, description: str) -> Markup:
     """The figure as an element, with the description for those who cannot see it."""
-    for text in figure.findobj(Text):
-        text.set_usetex(False)
-        text.set_parse_math(False)
+    keep_text_literal(figure)
     renderer = _Renderer(*figure.bbox.size)
     figure.draw(renderer)
     return Markup('<svg class="chart" viewBox="0 0 {:g} {:g}" role="img" aria-label="{}">{}</svg>').format(
@@ -77,7 +77,9 @@ class _Renderer(RendererBase):
     ) -> None:
         filled = rgbFace is not None
         segments = path.iter_segments(
-            transform + self.flip, clip=None if filled else (0, 0, *self.size), simplify=not filled
+            transform + self.flip,
+            clip=None if filled else (0, 0, *self.size),
+            simplify=False if filled else None,
         )
         outline = "".join(
             "Z" if code == Path.CLOSEPOLY else _COMMANDS[code] + " ".join(f"{round(v, 1):g}" for v in points)
@@ -91,7 +93,7 @@ class _Renderer(RendererBase):
                 f' stroke="{to_hex(gc.get_rgb(), keep_alpha=True)}" stroke-width="{gc.get_linewidth():g}"'
             )
             if dashes := gc.get_dashes()[1]:
-                style += f' stroke-dasharray="{" ".join(f"{dash:.1f}" for dash in dashes)}"'
+                style += f' stroke-dasharray="{" ".join(f"{dash:.1f}" for dash in np.ravel(dashes))}"'
         element = f'<path d="{outline}" {style}/>'
         if box := gc.get_clip_rectangle():
             # A nested drawing clips without the ids that charts on one page would have to share out.

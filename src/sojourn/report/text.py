@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from itertools import takewhile
 
 from markupsafe import Markup, escape
 
@@ -39,6 +41,38 @@ def shortened(text: str, ems: float) -> str:
     start = _fitting(text, 0.55 * (ems - 1))
     end = _fitting(text[::-1], ems - 1 - width(start))[::-1]
     return f"{start.rstrip()}…{end.lstrip()}"
+
+
+def told_apart(names: Sequence[str], ems: float) -> list[str]:
+    """Shortened. Names that would then look alike show the place where they begin to differ."""
+    names = [visible(name) for name in names]
+    short = [shortened(name, ems) for name in names]
+    alike: dict[str, list[str]] = {}
+    for name, cut in zip(names, short, strict=True):
+        alike.setdefault(cut, []).append(name)
+    for place, name in enumerate(names):
+        if len(set(others := alike[short[place]])) > 1:
+            start = _fitting(name, 0.3 * ems)
+            # From the word before the one that differs, as in "berth 12", unless that is too far back.
+            columns = zip(*others, strict=False)
+            shared = name[: len(list(takewhile(lambda letters: len(set(letters)) == 1, columns)))]
+            lead = " ".join(shared.split(" ")[-2:])
+            lead = lead if width(lead) <= 0.3 * ems else shared[-2:]
+            rest = lead + name[len(shared) :]
+            kept = _fitting(rest, 0.7 * ems - 2)
+            short[place] = f"{start.rstrip()}…{kept.rstrip()}{'…' * (kept != rest)}"
+    return short
+
+
+def wrapped(text: str, ems: float, most: int) -> list[str]:
+    """In lines that break at spaces where they can. The last is shortened if there would be too many."""
+    text, lines = visible(text), list[str]()
+    while width(text) > ems and len(lines) < most - 1:
+        line = _fitting(text, ems)
+        line = line.rpartition(" ")[0] or line
+        lines.append(line)
+        text = text[len(line) :].lstrip()
+    return [*lines, shortened(text, ems)]
 
 
 def _fitting(text: str, ems: float) -> str:

@@ -12,13 +12,13 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from sojourn.report.axes import FONT, chart
-from sojourn.report.palette import COLOURED, OTHER, Badge, Badges
+from sojourn.report.palette import COLOURED, OTHER, Badges
 from sojourn.report.svg import inline
-from sojourn.report.text import shortened, width
+from sojourn.report.text import told_apart, width
 from sojourn.units import SECONDS
 
 MOST_UNITS = 48
-_MOMENTS, _MOST_BARS = 1600, 2500
+_MOMENTS, _MOST_BARS = 1600, 4800
 _LABEL_EMS = 15
 
 
@@ -86,13 +86,13 @@ def _draw(
     ranks: np.ndarray, grid: np.ndarray, units: list[str], badges: Badges, x_label: str, dated: bool
 ) -> Markup:
     coloured = [badge for badge in badges.values() if badge.rank < COLOURED]
-    kinds = [(badge.rank, badge.colour, _named(badge)) for badge in coloured]
+    kinds = [(badge.rank, badge.colour, f"{badge.mark} {badge.brief}".rstrip()) for badge in coloured]
     kinds += [(COLOURED, OTHER, "all other states")] * (len(badges) > COLOURED)
     by_state = len(units) == 1
-    labels = [shortened(name, _LABEL_EMS) for name in ([name for *_, name in kinds] if by_state else units)]
+    labels = [name for *_, name in kinds] if by_state else told_apart(units, _LABEL_EMS)
     left = 32 + FONT * max(map(width, labels))
     down = 52 + max(60, len(labels) * (26 if len(labels) <= 12 else 14))
-    figure, axes = chart((960, down), x_label, "State" if by_state else "Unit", left, ticks=8)
+    figure, axes = chart((960, down), x_label, "State" if by_state else "Unit", left, 62 if dated else 30, 8)
     for place, (rank, colour, _) in enumerate(kinds):
         steps = np.diff(ranks == rank, prepend=False, append=False)
         lanes, columns = np.nonzero(steps)
@@ -103,7 +103,7 @@ def _draw(
     if dated:
         days = grid[-1] - grid[0]
         form = "%Y-%m-%d" + ("" if days > 6 else " %H:%M" if days > 0.01 else " %H:%M:%S")
-        axes.xaxis.set_major_locator(AutoDateLocator(UTC, minticks=3, maxticks=7))
+        axes.xaxis.set_major_locator(AutoDateLocator(UTC, minticks=3, maxticks=6))
         axes.xaxis.set_major_formatter(DateFormatter(form, UTC, usetex=False))
     return inline(figure, "The operation states in the log over time")
 
@@ -116,7 +116,3 @@ def _bars(
         points = np.column_stack([begins, lanes, ends, lanes]).reshape(-1, 2)
         path = Path(points, np.tile([Path.MOVETO, Path.LINETO], len(lanes)))
         axes.add_artist(PathPatch(path, fill=False, edgecolor=colour, linewidth=height))
-
-
-def _named(badge: Badge) -> str:
-    return f"{badge.mark} {badge.caption}".rstrip()

@@ -65,8 +65,9 @@ def _panel(versions: np.ndarray, lines: dict[Stroke, pd.Series], label: str, tit
         # A line needs two points, so a value between two gaps is always marked.
         alone = values.notna() & values.shift(1).isna() & values.shift(-1).isna()
         marked = (alone | (len(versions) <= _MOST_MARKED)).tolist()
-        style = {"color": colour, "linestyle": dashes, "linewidth": 2, "markersize": 5}
-        axes.plot(versions, values.to_numpy(), marker="o", markevery=marked, **style)
+        axes.plot(
+            versions, values.to_numpy(), color=colour, ls=dashes, lw=2, marker="o", ms=5, markevery=marked
+        )
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     known = pd.concat(finite.values())
     if share := label.endswith("(%)"):

@@ -1,0 +1,38 @@
+import shutil
+
+import pytest
+
+from editions import many_states, oddly_named, terminal
+from sojourn.report.page import render
+
+pytestmark = pytest.mark.browser
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"]
+CUT_OFF = """[...document.querySelectorAll("svg text")].filter(text => {
+    const own = text.getBoundingClientRect(), frame = text.closest("svg").getBoundingClientRect();
+    return own.width && (own.left < frame.left - 2 || own.right > frame.right + 2);
+}).map(text => text.textContent)"""
+
+
+def test_the_report_opens_with_no_error_request_or_overflow(tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    problems, requests, files = [], [], []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=QUIET).new_page()
+        page.on("pageerror", problems.append)
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("request", lambda request: requests.append(request.url))
+        for number, edition in enumerate([terminal(), oddly_named(), many_states(40)]):
+            path = tmp_path / f"{number}.html"
+            path.write_text(render(edition), encoding="utf-8")
+            files.append(path.as_uri())
+            page.goto(path.as_uri())
+            assert page.locator("svg.graph").is_visible()
+            for width, media in ((1280, "screen"), (390, "screen"), (700, "print")):
+                page.set_viewport_size({"width": width, "height": 800})
+                page.emulate_media(media=media)
+                assert page.evaluate("document.documentElement.scrollWidth") <= width, (number, width)
+                assert page.evaluate(CUT_OFF) == [], (number, width)
+    assert problems == []
+    assert requests == files
