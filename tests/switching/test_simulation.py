@@ -157,6 +157,26 @@ def test_a_small_risk_time_comes_from_lives_cut_off_early():
     assert curve.risk_time_error < 0.02 * curve.risk_time
 
 
+def test_a_simulated_curve_keeps_its_jumps_and_its_area():
+    shifts = cycle(a=law("fixed", value=0.3), b=law("fixed", value=0.1))
+    answer = solver(lines(3, {"a": 1, "b": 3}, shape=2), shifts).ageing()
+    times, risks = answer.curve[:2]
+    assert (np.diff(times) > 0).all()
+    assert np.interp([0.2999, 0.3001], times, risks) == pytest.approx([0, -math.expm1(-3 * 0.09)], abs=0.03)
+    assert np.trapezoid(1 - risks, times) == pytest.approx(answer.mean, rel=1e-3)
+
+
+def test_lives_that_never_end_count_as_survivors():
+    process = process_of(
+        {("start", "a"): (1, law("fixed", value=1))}
+        | dict.fromkeys([("a", "b"), ("b", "a")], (1, law(mean=1)))
+    )
+    answer = solver(lines(1, {"start": 1, "a": 0, "b": 0}, shape=2), process).ageing()
+    assert answer.endless and answer.mean == math.inf
+    assert answer.curve.risks[-1] == pytest.approx(1 - math.exp(-1), abs=0.03)
+    assert abs(answer.curve.risk_time - math.sqrt(-math.log(0.95))) < 4 * answer.curve.risk_time_error
+
+
 def test_standard_errors_cover_the_truth():
     plant, process = lines(1, {"a": 1, "b": 1}, shape=2), cycle(a=law(mean=0.5), b=law(mean=0.5))
     routes = Routes.of(process)

@@ -10,14 +10,14 @@ from sojourn.reliability.counting import TooComplex
 from sojourn.reliability.importance import improved
 from sojourn.reliability.lifetime import Lifetimes
 from sojourn.reliability.switching.ageing import Ageing
-from sojourn.reliability.switching.curves import Curve
+from sojourn.reliability.switching.curves import NO_RISK, Curve
 from sojourn.reliability.switching.damage import Damage, TooLarge
 from sojourn.reliability.switching.equipment import Equipment
 from sojourn.reliability.switching.exact import Exact
 from sojourn.reliability.switching.inversion import Inversion
 from sojourn.reliability.switching.restart import Restart
 from sojourn.reliability.switching.routes import Routes
-from sojourn.reliability.switching.sampling import Budget, Sample, sample_lives, simulated_curve
+from sojourn.reliability.switching.sampling import DEAREST_LIFE, Budget, Sample, sample_lives, simulated_curve
 from sojourn.reliability.switching.simulation import Simulator
 from sojourn.reliability.switching.stretching import Stretch
 
@@ -80,7 +80,8 @@ class Switching:
         except TooComplex:
             return self._simulated(simulator, budget, endless, "a state's structure is too complex")
         answer = self._solved(exact, simulator, budget, endless)
-        if answer.sample is not None or math.isinf(answer.mean):
+        least_sojourns = answer.mean / self.routes.state_means.max()
+        if answer.sample is not None or least_sojourns * simulator.sojourn_effort > DEAREST_LIFE:
             return answer
         return replace(answer, sample=sample_lives(simulator, self.routes, self._budget(_CHECK_EFFORT)))
 
@@ -120,12 +121,13 @@ class Switching:
         """Exact moments. The curve is exact if that is quick, else simulated, else exact at greater cost."""
         mean, sd, failures, _ = exact.summary
         answer = Answer(mean, sd, failures, _NO_CURVE, endless)
-        curve, cause = self._inverted(exact, insist=False)
+        curve, cause = self._inverted(exact, insist=simulator.restart)  # whose lives are dear to simulate
         if not cause:
             return replace(answer, curve=curve)
         simulated = self._simulated(simulator, budget, endless, cause)
         if simulated is None or math.isnan(simulated.curve.risk_time):
-            curve, cause = self._inverted(exact, insist=True)
+            if not simulator.restart:
+                curve, cause = self._inverted(exact, insist=True)
             if simulated is None or not math.isnan(curve.risk_time):
                 return replace(answer, curve=curve, rough=bool(cause))
         return replace(simulated, mean=mean, sd=sd, failures=failures, standard_error=None)
@@ -139,6 +141,8 @@ class Switching:
         return curve, "" if trusted else _ROUGH
 
     def _simulated(self, simulator: Simulator, budget: Budget, endless: bool, cause: str) -> Answer | None:
+        if endless and not self.routes.initial[~self.routes.recurrent].any():  # then it cannot fail at all
+            return Answer(math.inf, math.inf, np.zeros(len(self.routes.states)), NO_RISK, endless)
         sample = sample_lives(simulator, self.routes, budget)
         if sample is None:
             return None

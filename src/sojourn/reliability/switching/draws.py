@@ -27,7 +27,7 @@ class Draws(NamedTuple):
     @property
     def delay(self) -> int:
         """About the nanoseconds that a look-up waits for memory, where the table outgrows the caches."""
-        return min(len(self.thresholds) // 3000, 120)
+        return min(len(self.thresholds) // 2000, 120)
 
 
 def uniforms_of(routes: Routes) -> list[np.ndarray]:

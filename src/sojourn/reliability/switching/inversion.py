@@ -4,7 +4,6 @@ Each window is a sixth as long as the one before, so early times and tiny risks 
 """
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +33,8 @@ class Window(NamedTuple):
 
 
 class Inversion:
-    """Raises `TooLarge` where a series would cost too much. `insist` allows twenty times the cost."""
+    """Raises `TooLarge` where a series would cost too much. `insist` allows ten times the cost, and any
+    number of laws."""
 
     def __init__(self, exact: Exact, insist: bool = False) -> None:
         self._exact = exact
@@ -46,8 +46,8 @@ class Inversion:
         """The curve, and whether it and its risk time are within their tolerances."""
         if math.isinf(self._exact.summary.typical):
             return NO_RISK, True
-        times, risks, errors = self._whole
-        risk_time, error = self._risk_time(permitted)
+        times, risks, errors = whole = self._whole(min(1e-3 * self._ever, max(permitted / 4, 1e-9)))
+        risk_time, error = self._risk_time(whole, permitted)
         sound = errors <= CURVE_TOLERANCE
         trusted = sound.mean() >= 0.9 and error <= RISK_TIME_TOLERANCE * risk_time
         if trusted:
@@ -59,16 +59,16 @@ class Inversion:
         times, risks = thinned(times[:end], risks[:end])
         return Curve(times, risks, risk_time, error), bool(trusted)
 
-    @cached_property
-    def _whole(self) -> Window:
-        """From a risk of a thousandth of all there will be, until next to nothing is left to fail."""
+    def _whole(self, first_risk: float) -> Window:
+        """From this risk or less, until next to nothing is left to fail."""
         summary = self._exact.summary
-        length = summary.typical + 10 * min(summary.sd, summary.typical) + 0.1 * summary.typical
+        length = 1.1 * summary.typical + 10 * min(summary.sd, summary.typical)
         windows = [self._resolved(length, self._ever)]
         while self._ever - windows[-1].risks[-1] > LAST_RELIABILITY and len(windows) < _MOST_WINDOWS / 4:
             windows.append(self._resolved(_RATIO * windows[-1].times[-1], self._ever))
-        while windows[0].risks[0] > 1e-3 * self._ever and len(windows) < _MOST_WINDOWS:
-            windows.insert(0, self._resolved(length := length / _RATIO, _ceiling(windows[0], 3 * length)))
+        while windows[0].risks[0] > first_risk and len(windows) < _MOST_WINDOWS:
+            length /= _RATIO
+            windows.insert(0, self._resolved(length, _ceiling(windows[0], 3 * length)))
         return Window(*map(np.concatenate, zip(*windows, strict=True)))
 
     def _resolved(self, length: float, later: float) -> Window:
@@ -81,10 +81,10 @@ class Inversion:
                 step = max(1, len(window.times) // 1700)  # so that all windows weigh about the same
                 return Window(*(part[::-step][::-1] for part in window))
 
-    def _risk_time(self, permitted: float) -> tuple[float, float]:
+    def _risk_time(self, whole: Window, permitted: float) -> tuple[float, float]:
         if permitted >= self._ever * (1 - 1e-9) and math.isinf(self._exact.summary.mean):
             return math.inf, 0.0
-        window, terms, best = self._whole, 2 * _FIRST_TERMS, (math.nan, math.inf)
+        window, terms, best = whole, 2 * _FIRST_TERMS, (math.nan, math.inf)
         for _ in range(_MOST_WINDOWS):
             times, risks, errors = window
             past = np.flatnonzero(risks - errors >= permitted)
@@ -95,13 +95,11 @@ class Inversion:
                 if found[1] <= _RISK_TIME_AIM * found[0]:
                     break
             length = 1.5 * latest
-            if window is not self._whole and length > 0.7 * times[-1]:  # the window stays, so add terms
+            if window is not whole and length > 0.7 * times[-1]:  # the window stays, so add terms
                 terms *= 4
             if not self._affordable(length, terms):
                 break
-            later = (
-                _ceiling(window, 3 * length) if 3 * length < times[-1] else _ceiling(self._whole, 3 * length)
-            )
+            later = _ceiling(window, 3 * length) if 3 * length < times[-1] else _ceiling(whole, 3 * length)
             damping = min(_DAMPING + max(math.log(later / permitted), 0), _MOST_DAMPING)
             window = self._window(Line(length, terms, damping), later)
         return best[0], max(best[1], _LEAST_ERROR * best[0])
@@ -118,10 +116,11 @@ class Inversion:
 
     def _affordable(self, length: float, terms: int) -> bool:
         products, numbers = self._exact.cost(1.4 * length)
-        leeway = 20 if self._insist and terms <= 2 * _FIRST_TERMS else 1
+        leeway = 1 if terms > 2 * _FIRST_TERMS else 20 if self._insist else 2
         # Long sojourns need nodes in step with the terms.
         reach = min(self._exact.routes.longest / length, 1)
-        cost = products * terms + self._exact.law_cost * (1 + reach * terms / 512) / leeway
+        laws = 0 if self._insist and leeway > 1 else self._exact.law_cost * (1 + reach * terms / 512)
+        cost = products * terms + laws
         quick = cost <= leeway * _MOST_PRODUCTS
         return quick and terms <= _MOST_TERMS and numbers * terms <= _MOST_NUMBERS * min(leeway, 3)
 

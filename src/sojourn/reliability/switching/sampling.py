@@ -14,7 +14,7 @@ from sojourn.reliability.switching.stretching import Stretch, stretched
 
 # Efforts are in about nanoseconds of one core.
 _LIFE_EFFORT = 50e3  # what the sojourns of a stretched life should take
-_DEAREST_LIFE = 5e6  # the mean effort past which lives that cannot be stretched are not simulated
+DEAREST_LIFE = 5e6  # the mean effort past which lives that cannot be stretched are not simulated
 _REQUESTED_EFFORT = 15e9
 _EARLY_EFFORT, _LEAST_LIFE_EFFORT = 6e9, 1.5e3  # for a tiny permitted risk
 _PILOT_RUNS = 32
@@ -78,10 +78,11 @@ def sample_lives(
     uniforms = uniforms_of(routes)
     draws, stretch = draws_from(routes, uniforms), None
     if simulator.restart:  # each change renews the parts, so making changes rarer would change the answer
-        pilot = simulator.run(draws, _PILOT_RUNS, 6 * _DEAREST_LIFE, until)
-        if not pilot.finished or pilot.effort > _DEAREST_LIFE:
+        most = DEAREST_LIFE * simulator.sojourn_effort / (simulator.sojourn_effort + draws.delay)
+        pilot = simulator.run(draws, _PILOT_RUNS // 2, 6 * most, until)
+        if not pilot.finished or pilot.effort > DEAREST_LIFE:
             return None
-        lives = simulator.run(draws, budget.runs_at(pilot.effort), 100 * _DEAREST_LIFE, until)
+        lives = simulator.run(draws, budget.runs_at(pilot.effort), 100 * most, until)
         return Sample(lives, None) if lives.finished else None
     sojourns = max(effort / simulator.sojourn_effort, effort / 60)
     effort, horizon, fitted = sojourns * simulator.sojourn_effort, 0.0, False
@@ -110,7 +111,6 @@ def simulated_curve(
     whose lives are cut off soon after it, and so are cheap.
     """
     lengths, rank = sample.lives.lengths, permitted * sample.runs
-    ended = lengths[np.isfinite(lengths)]
     source = sample
     coarse = sample.stretch is not None and 3 * sample.stretch.shift > sample.quantile(permitted)[1]
     if (rank < _ENOUGH_FAILURES or coarse) and permitted * _MOST_EARLY_RUNS >= _LEAST_FAILURES:
@@ -122,8 +122,17 @@ def simulated_curve(
         second = sample_lives(simulator, routes, early, until if rank + 5 < sample.runs else math.inf, effort)
         if second is not None and _doubt(second, permitted) < _doubt(sample, permitted):
             source = second
-    curve = thinned(ended, np.arange(1, len(ended) + 1) / sample.runs) if len(ended) else NO_RISK[:2]
-    return Curve(*curve, *source.quantile(permitted)), source.stretch
+    return Curve(*_staircase(lengths), *source.quantile(permitted)), source.stretch
+
+
+def _staircase(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Times and risks from the foot and the top of each step. Lives equal but for rounding make one step."""
+    fractions, exponents = np.frexp(lengths[np.isfinite(lengths)])
+    times, counts = np.unique(np.ldexp(np.round(fractions * 2**34), exponents - 34), return_counts=True)
+    if not len(times):
+        return NO_RISK.times, NO_RISK.risks
+    risks = np.repeat(np.append(0, np.cumsum(counts)), 2)[1:-1] / len(lengths)
+    return thinned(np.outer(times, (1 - 1e-12, 1)).ravel(), risks)
 
 
 def _doubt(sample: Sample, permitted: float) -> float:
