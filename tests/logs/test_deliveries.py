@@ -3,6 +3,7 @@
 import io
 import random
 from dataclasses import replace
+from itertools import pairwise
 
 import pandas as pd
 import pytest
@@ -121,7 +122,7 @@ def test_records_survive_the_cache():
 
 
 def random_log(rng, shape, dated):
-    """Rows in order of time. Equal stamps are common, and their states differ, or the order could not be known."""
+    """Rows in order of time. Equal stamps are common; their states differ, or no split could be undone."""
     rows = []
     for unit in ("P1", "P2", "P3")[: rng.randint(1, 3)]:
         time, used = rng.randrange(5), []
@@ -169,10 +170,7 @@ def table(deliveries, log, drop=("file", "row")):
 def test_any_split_order_and_repetition_gives_the_table_of_one_delivery():
     def split(rng, rows):
         cuts = sorted({0, len(rows), *(rng.randrange(len(rows)) for _ in range(rng.randint(1, 6)))})
-        spans = [
-            (max(first - rng.choice([0, 0, 1, 4]), 0), last)
-            for first, last in zip(cuts, cuts[1:], strict=False)
-        ]
+        spans = [(max(first - rng.choice([0, 0, 1, 4]), 0), last) for first, last in pairwise(cuts)]
         files = [(f"part {first:03}-{last:03}", as_file(rows[first:last])) for first, last in spans]
         files += [(f"{name} again", text) for name, text in rng.choices(files, k=2)]
         rng.shuffle(files)

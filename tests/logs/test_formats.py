@@ -97,6 +97,7 @@ SAME = {
     "json": json.dumps(RECORDS, indent=1),
     "json by hand": "// made up\n" + json.dumps(RECORDS)[:-1] + ",]",
     "json wrapped": json.dumps({"count": 3, "result": {"items": [{"a": record} for record in RECORDS]}}),
+    "json by machine": json.dumps([{"machine": "M1", "log": RECORDS}]),
     "json rows": json.dumps(ROWS),
     **{
         f"json {how}": pd.DataFrame(RECORDS).to_json(orient=how)
@@ -175,12 +176,25 @@ def test_positions_work_with_or_without_a_header(top):
     assert told(history(top + "run;1,5\nidle;2\nrun;3\n", columns={"state": 1, "duration": 2})) == TOLD
 
 
+def test_times_that_go_unused_are_pointed_out():
+    text = "state,duration,Opened\nrun,1,2024-01-31 08:00\n"
+    assert finding(history(text), "unused_times").column == "Opened"
+    assert not codes(history(text, columns={"duration": "duration"}))
+
+
 def test_header_and_separator_can_be_stated():
     text = "state,duration\nstate:duration\nrun:1.5\nidle:2\nrun:3\n"
     assert told(history(text, header=2, separator=":")) == TOLD
 
 
+def repeating(text, rows):
+    return saved(
+        lambda file: pd.DataFrame({"state": [text] * rows}).to_excel(file, engine="xlsxwriter", index=False)
+    )
+
+
 REFUSED = {
+    "long texts": (repeating("x" * 32_000, 14_000), "log_too_large", "of text"),
     "two candidates": ("status,mode,duration\na,b,1\n", "ambiguous_column", "`columns: {state: status}`"),
     "no time": ("state,colour\na,red\n", "missing_column", "'colour'"),
     "time beside next state": ("state,next_state,time\na,b,3\n", "ambiguous_column", "duration: time"),

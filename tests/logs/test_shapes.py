@@ -102,6 +102,16 @@ def test_only_the_last_interval_may_be_open():
     assert finding(history(intervals("a,0, b,2,3")), "open_interval").row == 2
 
 
+def test_under_priority_an_open_interval_lasts_through_its_file():
+    result = history(intervals("a,0, b,2,3 b,5,6"), priority="b")
+    assert told(result) == "a:2 b:1 a:2 b:1|"
+    assert finding(result, "still_open").row == 2
+
+
+def test_spellings_of_one_unit_keep_their_order():
+    assert told(history(log("unit,state,time", "p,a,0 P,b,1 p,c,1 P,a,2"))) == "a:1 b:0 c:1 a:0|"
+
+
 def test_overlaps_are_refused_without_priority():
     result = history(intervals("a,0,5 b,2,3 c,4,8"))
     assert result.held == {0}

@@ -58,6 +58,17 @@ GUESSED = {
         "b:3 c:2 a:0|",
         "state from 'to_state'",
     ),
+    "a column for each pump": (
+        rows("Time,Pump1 Status,Pump2 Status", f"{DAY} 01:00,0,1", f"{DAY} 04:00,1,1", f"{DAY} 06:00,1,0"),
+        "0 1:3 1 1:2 1 0:0|",
+        "'Pump1 Status', 'Pump2 Status'",
+    ),
+    "alarms among messages": (
+        rows("Status,Start,End", *(f"note,{n},-" for n in range(5)), "stop,5,7", "trip,7,8"),
+        "stop:2 trip:1|",
+        "mere messages",
+    ),
+    "overlaps": (rows("state,start,end", "ok,0,9", "trip,2,3"), "ok:2 trip:1 ok:6|", "only a guess"),
     "empty state": (rows("state,duration", "a,1", "b,1", ",5", "a,2"), "a:1 b:1| a:2|", "no data"),
     "awkward names": (
         rows("state,duration", '"x: {y}",1', "null,1", "#1 \\ pump,1", "'q',1"),

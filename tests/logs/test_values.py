@@ -67,6 +67,7 @@ def test_spellings_of_one_time(text):
         ("Date,Time", "2024-01-31 00:00:00,1899-12-30 08:05:00", None),
         ("Date,Time", "20240131,805", None),
         ("Date,Time", "45322,0.3368055556", None),
+        ("Year,Month,Day,Hour,Minute", "2024,1,31,8,5", None),
         ("d,c,half", "1/31/2024,8:05,AM", ["d", "c", "half"]),
         ("y,m,d,h,min", "2024,1,31,8,5", ["y", "m", "d", "h", "min"]),
     ],

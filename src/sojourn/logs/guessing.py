@@ -10,24 +10,24 @@ import numpy as np
 from sojourn import limits
 from sojourn.findings import listing, refuse
 from sojourn.logs.formats.table import RawTable
-from sojourn.logs.headers import role_of
+from sojourn.logs.headers import TIMING, role_of
 from sojourn.logs.profiles import Profile, profiles
 from sojourn.logs.shaping.remarks import means_no_data
 from sojourn.logs.values.names import fold, skeleton
 
 _STATE_WORDS = re.compile(
-    r"(?i)^(run|idle|stop|down|up$|on$|off$|fault|fail|stand|mainten|repair|activ|ready|ok$|produc|set ?up|alarm|"
-    r"wait|work|operat|error|trip|break|pause|start|load|normal)"
+    r"(?i)^(run|idle|stop|down|up$|on$|off$|fault|fail|stand|mainten|repair|activ|ready|ok$|produc|"
+    r"set ?up|alarm|wait|work|operat|error|trip|break|pause|start|load|normal)"
 )
 _STATE_HEADER = re.compile(r"(?i)stat(e|us)|mode|execution|categ|(\b|_)cat\b|reason|activity|type|class")
 _SIGNAL_HEADER = re.compile(r"(?i)tag|signal|point|variable|param|item|metric|channel|attribute|key|name")
 _UNIT_HEADER = re.compile(
-    r"(?i)^(id|tag(name)?|name|subject|patient|case|site|plant)$|(?<![a-z])(id|no|num|number|name)$|(?-i:[a-z]I[dD])$"
+    r"(?i)^(id|tag(name)?|name|subject|patient|case|site|plant)$|(?<![a-z])(id|no|num|number|name)$|num$|(?-i:[a-z]I[dD])$"
 )
 
 
 def guess_keys(table: RawTable, notes: list[str]) -> dict[str, Any]:
-    """`columns` for the roles that headers leave open or that need a look at the cells, and perhaps `where`."""
+    """`columns` for the roles that need a look at the cells, and perhaps `where`."""
     columns = profiles(table)
     keys: dict[str, Any] = {}
     roles = _timing(columns)
@@ -60,13 +60,27 @@ def _best(columns: Sequence[Profile], role: str) -> Profile | None:
 def _timing(columns: Sequence[Profile]) -> dict[str, list[str]]:
     """Empty where the headers settle it."""
     valued = [column for column in columns if column.kind not in ("text", "empty")]
-    named = {role: _best(valued, role) for role in ("time", "start", "end", "duration")}
-    stamps, dates, clocks = ([c for c in valued if c.kind == kind] for kind in ("stamp", "date", "clock"))
+    varying = [column for column in valued if len(column.counts) > 1 or column.kind != "stamp"]
+    named = {role: _best(varying, role) for role in TIMING}
+    stamps, dates, clocks = ([c for c in varying if c.kind == kind] for kind in ("stamp", "date", "clock"))
     time = named["time"]
+    if {"year", "month", "day"} <= {fold(column.header) for column in columns} and not (time or stamps):
+        return {}
+    if time and time.kind != "clock" and stamps and not named["start"]:
+        spans = {role: [c.name] for role in ("duration", "end") if (c := named[role])}
+        return {"time": [(_best(stamps, "time") or stamps[0]).name], **spans}
     if time and time.kind in ("number", "whole") and not (named["start"] or named["duration"] or dates):
         steps = np.sign(np.diff(time.numbers))
         unordered = min((steps < 0).sum(), (steps > 0).sum()) > 0.25 * len(steps)
         return {"duration" if unordered and np.nanmedian(time.numbers) < 3e4 else "time": [time.name]}
+    if (
+        (length := named["duration"])
+        and fold(length.header) in UNIT_SECONDS
+        and not (time or stamps or dates)
+    ):
+        # A column headed `years` or `hours` may be a clock that starts again for each unit.
+        rising = len(length.cells) > 20 and (np.diff(length.numbers) > 0).mean() > 0.75
+        return {"time": [length.name]} if rising and 0 in length.numbers and not named["start"] else {}
     if named["start"] and (named["end"] or named["duration"]):
         return {}
     if len(stamps) >= 2 and not time and _tiles(*stamps[:2]):
@@ -79,9 +93,12 @@ def _timing(columns: Sequence[Profile]) -> dict[str, list[str]]:
         return {"start": [dates[0].name, clocks[0].name], "end": [clocks[1].name]}
     if dates:
         return {"time": [column.name for column in (dates[0], *clocks)]}
-    lengths = [column for column in valued if column.kind != "whole" or not column.is_category] or valued
+    lengths = [column for column in valued if column.kind != "whole"]
+    lengths = lengths or [column for column in valued if not column.is_category] or valued
     if len(lengths) == 1:
-        rising = lengths[0].kind in ("number", "whole") and bool((np.diff(lengths[0].numbers) >= 0).all())
+        # A clock rises, but for where it starts again for another unit.
+        steps = np.diff(lengths[0].numbers) >= 0
+        rising = steps.all() or (len(steps) > 20 and steps.mean() > 0.75)
         return {"time" if rising else "duration": [lengths[0].name]}
     raise refuse(
         "cannot_guess",
@@ -100,7 +117,7 @@ def _tiles(first: Profile, second: Profile) -> bool:
 
 def _signal(columns: Sequence[Profile]) -> tuple[Profile, Profile, list[str]] | None:
     """In a historian's long table of tag and value: the two columns, and the tags that hold a state."""
-    if any(column.role == "state" for column in columns):
+    if any(column.role == "state" and not _is_quality(column) for column in columns):
         return None
     for tag in columns:
         values = [c for c in columns if c is not tag and re.search(r"(?i)val|wert|reading", c.header)]
@@ -133,6 +150,11 @@ def _signal(columns: Sequence[Profile]) -> tuple[Profile, Profile, list[str]] | 
     return None
 
 
+def _is_quality(column: Profile) -> bool:
+    """Historians head a reading's quality `Status`."""
+    return len(column.counts) == 1 or fold(column.counts.most_common(1)[0][0]) in ("good", "192")
+
+
 def _merit(name: str, values: Counter[str]) -> tuple[int, float, int]:
     wordy = sum(count for value, count in values.items() if _STATE_WORDS.search(value)) / values.total()
     strong = bool(re.search(r"(?i)stat(e|us)|execution", name))
@@ -163,6 +185,12 @@ def _states(columns: Sequence[Profile], events: bool) -> dict[str, list[str]]:
         ),
     )
     found = {"state": [state.name]}
+    # Pump1 status, Pump2 status: the plant's state is all of them together.
+    twins = [
+        c for c in candidates if c.header and re.sub(r"\d+", "", c.header) == re.sub(r"\d+", "", state.header)
+    ]
+    if len(twins) > 1 and len(set(zip(*(twin.cells for twin in twins), strict=True))) <= limits.STATES:
+        return {"state": [twin.name for twin in twins]}
     later = [column for column in columns[list(columns).index(state) + 1 :] if column.is_category]
     following = _best(columns, "next_state") or next(
         (column for column in later if _follows(state, column)), None

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import islice
 
 from sojourn.logs.values.durations import UNIT_SECONDS
 from sojourn.logs.values.names import fold, skeleton
@@ -30,18 +31,21 @@ _SYNONYMS = {
     "next_state": ("next tostate nextstatus nextmode followedby followingstate folgezustand",),
     "time": (
         "timestamp datetime dateandtime datetimestamp eventtime eventtimestamp eventdatetime zeitstempel "
-        "zeitpunkt datumzeit datumuhrzeit horodatage dateheure fechahora datahora dataora",
+        "zeitpunkt datumzeit datumuhrzeit timestring "
+        "horodatage dateheure fechahora datahora dataora",
         "ts t stamp tstamp when clock localtime utc sampletime logtime changedat recordedat loggedat "
         "occurredat epoch unixtime zeit uhrzeit heure hora ora czas tijd время 时间 時刻 日時 시간",
     ),
     "start": (
         "starttime startdatetime starttimestamp startts startedat started startat timestart begin begintime "
-        "began timeon timefrom fromtime beginn startzeit anfang debut inicio inizio poczatek начало 开始时间",
+        "began timeon timestampstart datetimestart "
+        "timefrom fromtime beginn startzeit anfang debut inicio inizio poczatek начало 开始时间",
         "from since von od desde",
     ),
     "end": (
         "endtime enddatetime endtimestamp endts endedat ended endat timeend finish finishtime finished "
-        "finishedat stop stoptime stopped timeoff timeto totime ende endzeit fin fim "
+        "finishedat stop stoptime stopped timeoff timestampend datetimeend "
+        "timeto totime ende endzeit fin fim "
         "fine koniec конец 结束时间",
         "to until till bis do hasta",
     ),
@@ -60,9 +64,12 @@ _RANKS = {
     for rank, words in enumerate((role.replace("_", ""), *groups))
     for word in words.split()
 }
+TIMING = ("time", "start", "end", "duration")
+_DATA_ROWS = 80  # rows with values, past which no header is looked for
 _QUALIFIERS = {*UNIT_SECONDS, "utc", "gmt", "local", "in", "iso"}
 _VALUE = re.compile(
-    r"[+-]?[\d.,' ]*\d([eE][+-]?\d+)?( ?[a-z]{1,7})?|.*\d:\d\d.*|\d+[-/. ]\w+[-/. ]\d+.*|P\d+D|P(\d+D)?T[\d.HMS]+"
+    r"[+-]?[\d.,' ]*\d([eE][+-]?\d+)?( ?[a-z]{1,7})?"
+    r"|.*\d:\d\d.*|\d+[-/. ]\w+[-/. ]\d+.*|P\d+D|P(\d+D)?T[\d.HMS]+"
 )
 
 
@@ -71,11 +78,13 @@ def role_of(header: str) -> tuple[str, int] | None:
     """The role that a header suggests, and its rank: 0 for the role's own name, more for weaker hints."""
     bare = re.sub(r"[(\[].*?[)\]]", " ", header)
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", bare)))
+    whole = len(words)
     while words:
         decomposed = unicodedata.normalize("NFD", "".join(words).casefold())
         key = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", decomposed))
         if key in _RANKS:
-            return _RANKS[key]
+            role, rank = _RANKS[key]
+            return role, max(rank, len(words) < whole)
         if words.pop().casefold() not in _QUALIFIERS:
             break
     return None
@@ -117,9 +126,9 @@ def header_score(cells: Sequence[str], wanted: Iterable[str]) -> int:
 def locate_header(rows: Sequence[Sequence[str]], log: Log) -> tuple[int | None, int]:
     """Among a table's first rows, the position of the header, if any, and of the first row of data."""
     wanted = wanted_names(log)
-    valued = [index for index, row in enumerate(rows) if any(map(is_value, row))]
-    # Rows far into the data are no header, and scoring them would cost each small file milliseconds.
-    scores = [header_score(row, wanted) for row in rows[: valued[60] if len(valued) > 60 else None]]
+    valued = list(islice((index for index, row in enumerate(rows) if any(map(is_value, row))), _DATA_ROWS))
+    rows = rows[: valued[-1] + 1] if len(valued) == _DATA_ROWS else rows
+    scores = [0 if index in valued[10:] else header_score(row, wanted) for index, row in enumerate(rows)]
     plain = [score if index not in valued else score - 1 for index, score in enumerate(scores)]
     if plain and max(plain) >= 2:
         best = plain.index(max(plain))

@@ -64,7 +64,7 @@ def assemble(
 
 
 def _faulty_versions(parts: Sequence[Part], ledger_of: Callable[[Sequence[Part]], Ledger]) -> Reasons:
-    """A file that overlapped itself stays out whole, even once a correction has replaced the rows at fault."""
+    """A file that overlapped itself stays out whole, even once a correction replaces the rows at fault."""
     last = {part.name: part.position for part in parts}
     reasons: Reasons = {}
     for part in parts:

@@ -12,7 +12,7 @@ from sojourn.logs.formats.table import RawTable
 from sojourn.logs.headers import header_score, wanted_names
 from sojourn.logs.roles import Roles, assign_roles
 from sojourn.logs.selection import select_rows
-from sojourn.logs.states import joined, read_states, read_units
+from sojourn.logs.states import joined, read_states, read_units, unit_groups
 from sojourn.logs.timing import Timing, label_of, read_timing
 from sojourn.logs.values.reader import Reader
 
@@ -22,15 +22,12 @@ class Parsed:
     """One table's rows in the order written, with the cells and headers that a message may need."""
 
     rows: np.ndarray
+    units: np.ndarray
     names: dict[str, pd.Categorical]
     timing: Timing
     labels: dict[str, str]
     overlong: np.ndarray
     sheet: str | None
-
-    @property
-    def units(self) -> np.ndarray:
-        return self.names["unit"].codes if "unit" in self.names else np.zeros(len(self.rows), np.int8)
 
 
 def choose_tables(tables: list[RawTable], reader: Reader) -> list[RawTable]:
@@ -76,12 +73,14 @@ def parse_table(name: str, table: RawTable, reader: Reader) -> Parsed | None:
     if reader.log.unit_from:
         unit = _unit_from(name, table, reader.log.unit_from)
         names["unit"] = pd.Categorical.from_codes(np.zeros(len(rows), np.int8), pd.Index([unit], dtype="str"))
-    units = names["unit"].codes if "unit" in names else np.zeros(len(rows), np.int8)
+    units = unit_groups(names.get("unit"), len(rows))
     timing = read_timing(selection, roles, units, reader)
     overlong = (
         np.flatnonzero(np.isin(rows, selection.cells.overlong)) if selection.cells.overlong else rows[:0]
     )
-    return Parsed(rows, names, timing, labels, overlong, table.sheet if len(reader.log.sheet) > 1 else None)
+    return Parsed(
+        rows, units, names, timing, labels, overlong, table.sheet if len(reader.log.sheet) > 1 else None
+    )
 
 
 def _names(

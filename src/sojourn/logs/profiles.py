@@ -53,7 +53,8 @@ def name_of(index: int, table: RawTable) -> str:
 
 
 def profiles(table: RawTable) -> list[Profile]:
-    indexes = range(min(len(table.header), 60))
+    width = len(table.header)
+    indexes = [i for i in range(width) if i < 40 or i >= width - 10 or role_of(table.header[i])]
     columns = table.load(indexes).columns
     found = []
     for index in indexes:

@@ -10,6 +10,7 @@ from sojourn.findings import refuse
 from sojourn.logs.delivery import UNOBSERVED
 from sojourn.logs.ordering import chronological
 from sojourn.logs.parsing import Parsed
+from sojourn.logs.states import unit_groups
 from sojourn.logs.values.reader import Reader
 
 Columns = dict[str, np.ndarray | pd.Categorical]
@@ -37,7 +38,7 @@ def make_records(tables: Sequence[Parsed], bad: Sequence[np.ndarray], reader: Re
                 "the sheets differ in their columns or kind of time. List only like ones under `sheet`.",
             )
         columns = {name: end_to_end([part[name] for part in parts]) for name in columns}
-        columns = _in_order(columns, tables[0].timing.zoned, Reader(reader.log, reader.sojourn_unit))
+        columns = _in_order(columns, tables[0].timing.zoned, reader)
     for name in ("time", "start", "end"):
         if name in columns and tables[0].timing.zoned:
             columns[name] = pd.DatetimeIndex(columns[name], copy=False).tz_localize("UTC").array
@@ -91,7 +92,6 @@ def _in_order(columns: Columns, zoned: bool, reader: Reader) -> Columns:
     times = columns.get("time", columns.get("start"))
     if times is None or not len(times):
         return columns
-    unit = columns.get("unit")
-    units = unit.codes if isinstance(unit, pd.Categorical) else np.zeros(len(times), np.int8)
+    units = unit_groups(columns.get("unit"), len(times))
     order = chronological(times, units, columns["row"], zoned, reader)
     return columns if order is None else {name: column.take(order) for name, column in columns.items()}

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import takewhile
 
 from sojourn.findings import Finding, InputError, listing, refuse, suggestion
 from sojourn.logs.formats.table import RawTable
-from sojourn.logs.headers import find, role_of
+from sojourn.logs.headers import TIMING, find, role_of
 from sojourn.logs.values.durations import UNIT_SECONDS
 from sojourn.logs.values.names import BLANKS, skeleton
 from sojourn.logs.values.reader import Reader
 
 Roles = dict[str, tuple[int, ...]]
-TIMING = ("time", "start", "end", "duration")
+
 _CLOCK = re.compile(
     r"(1899-12-3[01] |1900-01-01 )?\d{1,2}([:.h]\d\d){1,2}([.,]\d+)? ?([ap]\.?m\.?)?|\d{1,2} ?[ap]m", re.I
 )
@@ -61,6 +62,8 @@ def assign_roles(table: RawTable, reader: Reader) -> Roles:
     if "unit" in roles and "unit" not in named:
         _settle_unit(roles, table)
     _report_guesses(roles, named, table, reader)
+    if not named.keys() & set(TIMING):
+        _notice_unused_times(roles, table, reader)
     return roles
 
 
@@ -113,7 +116,7 @@ def _with_timing(roles: Roles, guesses: _Guesses, reader: Reader) -> Roles:
                 ):
                     roles[role] = day[f"{role}_date"]
         if "start" not in roles:
-            roles |= guesses.take("time")
+            roles |= guesses.take("time") or _calendar_columns(table)
         if "end" not in roles or not roles.keys() & {"start", "time"}:
             roles |= guesses.take("duration")
         if (
@@ -137,6 +140,13 @@ def _with_timing(roles: Roles, guesses: _Guesses, reader: Reader) -> Roles:
     if not roles.keys() & {"time", "start", "duration"}:
         raise _missing("the time", "time: NAME}`, `{start: NAME, end: NAME}` or `{duration: NAME", table)
     return roles
+
+
+def _calendar_columns(table: RawTable) -> Roles:
+    """Year, month, day, and as many of hour, minute and second as there are."""
+    found = (find(name, table.header) for name in ("year", "month", "day", "hour", "minute", "second"))
+    indexes = tuple(own[0] for own in takewhile(bool, found))
+    return {"time": indexes} if len(indexes) >= 3 else {}
 
 
 def _date_for(role: str, roles: Roles, guesses: _Guesses, named: bool) -> tuple[int, ...]:
@@ -211,12 +221,33 @@ def _missing(what: str, example: str, table: RawTable) -> InputError:
     seen = (
         f"The columns are {listing(headers, most=20)}."
         if len(headers) > 1
-        else f"No header was found, so give positions from 1 to {len(table.header)}, or set `header` or `separator`."
+        else f"No header was found, so give positions from 1 to {len(table.header)}, "
+        "or set `header` or `separator`."
     )
     return refuse(
         "missing_column",
         f"no column is known to hold {what}. Name it under `log`: `columns: {{{example}}}`. {seen}",
     )
+
+
+def _notice_unused_times(roles: Roles, table: RawTable, reader: Reader) -> None:
+    """Intervals read without their start or end would lose their gaps."""
+    hint = role_of(table.header[roles["time"][-1]]) if "time" in roles else None
+    if "start" in roles or ("time" in roles and (hint is None or hint[0] != "start")):
+        return
+    used = {index for indexes in roles.values() for index in indexes}
+    for index in range(len(table.header)):
+        if index not in used and _mostly(
+            table.examples(index), lambda cell: _DATE.search(cell) and ":" in cell
+        ):
+            role = "end" if "time" in roles else "start"
+            message = (
+                f"this column holds times but is not used. If it is each row's {role}, "
+                f"name it as `{role}` under "
+                "`log.columns`, or gaps between rows go unseen."
+            )
+            reader.findings.append(Finding("warning", "unused_times", message, column=table.label(index)))
+            return
 
 
 def _report_guesses(roles: Roles, named: Roles, table: RawTable, reader: Reader) -> None:

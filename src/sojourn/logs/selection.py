@@ -9,18 +9,22 @@ import pyarrow.compute as pc
 
 from sojourn.findings import Finding, listing
 from sojourn.logs.formats.table import Cells, RawTable
-from sojourn.logs.roles import TIMING, Roles, column_index
+from sojourn.logs.headers import TIMING
+from sojourn.logs.roles import Roles, column_index
 from sojourn.logs.values.cells import as_text, distinct, flags, is_text, matches, value_text
 from sojourn.logs.values.durations import unit_in
 from sojourn.logs.values.names import BLANKS, fold
 from sojourn.logs.values.reader import Reader
 
 _TOTAL = re.compile(
-    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|gesamt|suma|razem|average|mean|count|итого|合计|合計):?"
+    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|gesamt|suma|razem|"
+    r"average|mean|count|итого|合计|合計):?"
 )
 _NOTE = re.compile(r"#(?!\d|n/a|[a-z/0]+[!?])|//|```")
 _RULE = re.compile(r"[-=_+:| ]*")
-_UNIT_LABEL = re.compile(r"[(\[].*[)\]]|[hmsdy:./ t-]{4,}|utc|text|string|ts|date|time|datetime|unit|units|")
+_UNIT_LABEL = re.compile(
+    r"[(\[].*[)\]]|[hmsdy:./ t-]{4,}|utc|text|string|ts|date|time|datetime|unit|units|smp|"
+)
 _FOOTER_ROWS = 6
 
 
@@ -113,7 +117,7 @@ def _without_furniture(
             or (at_foot and not states & set(filled.values()) and _is_footer(filled, cells, position, timing))
         ):
             keep[position] = False
-        elif position == 0 and all(
+        elif position < 2 and all(
             _UNIT_LABEL.fullmatch(cell) or unit_in(f"in {cell}") for cell in row.values()
         ):
             keep[position] = False

@@ -1,6 +1,7 @@
 """A first study for a log: guesses its settings, tries them on the file, and says what was guessed."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,11 @@ from sojourn.logs.formats.table import RawTable
 from sojourn.logs.guessing import guess_keys, no_data_values
 from sojourn.logs.headers import header_score
 from sojourn.logs.history import assemble
-from sojourn.logs.profiles import name_of
+from sojourn.logs.profiles import name_of, profiles
 from sojourn.logs.reading import read_logs
 from sojourn.logs.roles import assign_roles
 from sojourn.logs.study_text import study_text
+from sojourn.logs.values.cells import NO_VALUE
 from sojourn.logs.values.durations import UNIT_SECONDS, unit_in
 from sojourn.logs.values.reader import Reader
 from sojourn.study.log import Log, Window
@@ -82,6 +84,7 @@ def _first_draft(path: Path, notes: list[str]) -> _Draft:
         alike = [str(other.sheet) for other in tables if other.header == table.header]
         draft.guess("sheet", alike, f"The log is taken to be on {listing(alike)}.")
     _name_all_columns(draft, table)
+    _leave_out_moments(draft, table)
     if word := _header_unit(draft):
         draft.unit = min(SECONDS, key=lambda unit: abs(SECONDS[unit] - UNIT_SECONDS[word]))
     return draft
@@ -99,6 +102,21 @@ def _name_all_columns(draft: _Draft, table: RawTable) -> None:
     draft.keys["columns"] = {
         role: [name_of(index, table) for index in roles[role]] for role in order if role in roles
     }
+
+
+def _leave_out_moments(draft: _Draft, table: RawTable) -> None:
+    """Alarm logs mix intervals with mere messages, which have no end."""
+    columns = draft.keys["columns"]
+    if "end" not in columns or len(columns["state"]) > 1 or "where" in draft.keys:
+        return
+    by_name = {column.name: column.cells for column in profiles(table)}
+    states, ends = by_name.get(columns["state"][0], []), by_name.get(columns["end"][-1], [])
+    endless = Counter(state for state, end in zip(states, ends, strict=False) if end.casefold() in NO_VALUE)
+    totals = Counter(filter(None, states))
+    moments = [state for state, total in totals.items() if endless[state] > max(3, total / 2)]
+    if moments and (lasting := [state for state in totals if state not in moments]):
+        remark = f"Rows of {listing(moments)} mostly have no end, so they are left out as mere messages."
+        draft.guess("where", {columns["state"][0]: lasting}, remark)
 
 
 def _settled(draft: _Draft) -> History:
@@ -148,6 +166,10 @@ def _improve(draft: _Draft, delivery: Delivery, history: History) -> bool:
         )
     elif delivery.records is None:
         return "skip_bad_rows" in unset and _allow_skipping(draft, found.get("file_held_back"))
+    elif {"overlap", "time_steps_back"} & found.keys() and "unit_from" in unset and _sheet_per_unit(draft):
+        draft.guess(
+            "unit_from", "sheet", "The sheets cover the same times, so each is taken to be one machine's."
+        )
     elif "no_data_state" in found:
         values = [
             *draft.keys.get("unobserved", ()),
@@ -161,6 +183,14 @@ def _improve(draft: _Draft, delivery: Delivery, history: History) -> bool:
     else:
         return False
     return True
+
+
+def _sheet_per_unit(draft: _Draft) -> bool:
+    if len(draft.keys.get("sheet", ())) < 2 or "unit" in draft.keys["columns"]:
+        return False
+    sojourns = draft.tried(unit_from="sheet")[1].sojourns
+    spans = sojourns.groupby("unit", observed=True)["start"].agg(["min", "max"]).sort_values("min")
+    return bool((spans["min"].shift(-1) < spans["max"]).any())
 
 
 def _span(draft: _Draft, order: str) -> float:

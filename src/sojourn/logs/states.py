@@ -44,6 +44,17 @@ def read_units(cells: pa.Array) -> pd.Categorical:
     return _categorical(codes, [name if occurs and name not in BLANKS else None for name, occurs in names])
 
 
+def unit_groups(units: pd.Categorical | None, count: int) -> np.ndarray:
+    """For each row a code that all spellings of its unit share, and -1 where the unit is missing."""
+    if units is None:
+        return np.zeros(count, np.int8)
+    groups: dict[str, int] = {}
+    codes = [groups.setdefault(fold(name), len(groups)) for name in units.categories.tolist()]
+    return (
+        units.codes if len(groups) == len(codes) else np.array([*codes, -1], units.codes.dtype)[units.codes]
+    )
+
+
 def _occurring(codes: np.ndarray, texts: pa.Array) -> np.ndarray:
     occurs = np.zeros(len(texts), bool)
     occurs[codes] = True

@@ -92,8 +92,10 @@ def _structural_faults(table: Parsed, reader: Reader) -> Iterator[Fault]:
     if table.overlong.size:
         yield Fault("too_many_fields", None, table.overlong)
     open_, values = table.timing.open, table.timing.values
-    if open_ is not None and open_.any() and not reader.log.priority:
-        latest = pd.Series(values["start"]).groupby(table.units).transform("max").to_numpy()
+    if open_ is not None and open_.any():
+        # Where intervals may overlap, each state has a last one of its own.
+        groups = [table.units, table.names["state"].codes] if reader.log.priority else table.units
+        latest = pd.Series(values["start"]).groupby(groups).transform("max").to_numpy()
         if (early := np.flatnonzero(open_ & (values["start"] < latest))).size:
             yield Fault("open_interval", "end" if "end" in table.labels else "duration", early)
 
@@ -128,7 +130,11 @@ def _explain(table: Parsed, fault: Fault, position: int, reader: Reader) -> tupl
             "Otherwise declare it, or list it under `log.rename` or `log.unobserved`."
         )
     if code == "open_interval":
-        return code, f"the {role} is missing, and only a unit's last interval may still be open. Fill it in."
+        return (
+            code,
+            f"the {role} is missing, and only a unit's last interval may still be open. "
+            "Fill it in, or leave out such rows with `where`.",
+        )
     if role in table.names:
         remedy = (
             ', or write `unobserved: ["", "-"]` under `log` if that means no data' if role == "state" else ""

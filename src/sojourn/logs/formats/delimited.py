@@ -123,7 +123,9 @@ def _regular(data: bytes, separator: str, layout: Layout, indexes: Sequence[int]
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(data)[start:]),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=4 * limits.LINE_BYTES),
+            pyarrow.csv.ReadOptions(
+                column_names=names, block_size=4 * limits.LINE_BYTES, use_threads=len(data) > 2**23
+            ),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(
                 include_columns=[names[index] for index in indexes],

@@ -14,6 +14,7 @@ import pyarrow as pa
 from sojourn import limits
 from sojourn.findings import InputError, refuse
 from sojourn.logs.formats.table import SAMPLE_ROWS, Cells, RawTable, grid_table, size, too_large
+from sojourn.logs.headers import TIMING, role_of
 from sojourn.study.log import Log
 
 # Numbers stay as written, to be read with the rest of their column.
@@ -82,7 +83,7 @@ def _parse(text: str, first_line: int) -> Any:
 def _records(document: Any) -> list[Any]:
     """The rows of a document: a list, a list inside an object, or an object of columns."""
     if isinstance(document, list):
-        return document
+        return _unnested(document)
     values = list(document.values())
     names = document.get("columns")
     rows = next((document[key] for key in ("data", "rows", "values") if key in document), None)
@@ -97,7 +98,7 @@ def _records(document: Any) -> list[Any]:
     if len(lists) > 1:
         raise _several_lists(list(lists))
     if lists:
-        return next(iter(lists.values()))
+        return _unnested(next(iter(lists.values())))
     if values and all(isinstance(value, list) and len(value) == len(values[0]) for value in values):
         return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
     if values and all(isinstance(value, dict) for value in values):
@@ -105,6 +106,20 @@ def _records(document: Any) -> list[Any]:
             return [{name: column.get(key) for name, column in document.items()} for key in values[0]]
         return values
     return [] if [] in values or not values else [document]
+
+
+def _unnested(records: list[Any]) -> list[Any]:
+    """An object for each machine, with a list of its timed records, gives a row for each record."""
+
+    def timed(record: Any) -> bool:
+        return isinstance(record, dict) and any((role_of(key) or "?")[0] in TIMING for key in record)
+
+    if not records or not all(isinstance(record, dict) for record in records) or timed(records[0]):
+        return records
+    keys = [key for key, value in records[0].items() if isinstance(value, list) and value and timed(value[0])]
+    if len(keys) != 1 or not all(isinstance(record.get(keys[0]), list) for record in records):
+        return records
+    return [{**record, keys[0]: inner} for record in records for inner in record[keys[0]]]
 
 
 def _lists(node: dict[str, Any], path: str) -> Iterator[tuple[str, list[Any]]]:

@@ -123,9 +123,13 @@ def _unpack(opener: Callable[[], Any]) -> bytes:
     total = lines = 0
     with opener() as stream:
         while chunk := stream.read(2**22):
-            total, lines = total + len(chunk), lines + chunk.count(b"\n")
+            total, lines = total + len(chunk), lines + (chunk.count(b"\n") or chunk.count(b"\r"))
             if total > limits.UNPACKED_BYTES:
                 raise too_large(f"unpacks to over {size(limits.UNPACKED_BYTES)}")
+            if total > limits.WHOLE_DOCUMENT_BYTES + lines * limits.LINE_BYTES:
+                raise too_large(
+                    f"unpacks to over {size(limits.WHOLE_DOCUMENT_BYTES)} without ending its lines"
+                )
             if lines > limits.FILE_ROWS:
                 raise too_large(f"has over {limits.FILE_ROWS:,} rows")
     with opener() as stream:

@@ -82,7 +82,12 @@ def _without_closed_opens(rows: Rows, ledger: Ledger) -> Rows:
     closed = (
         pd.Series(~rows["open"]).groupby([rows[key] for key in ("unit", "state", "start")]).transform("any")
     )
-    return pick(rows, ~(rows["open"] & closed.to_numpy()))
+    rows = pick(rows, ~(rows["open"] & closed.to_numpy()))
+    message = (
+        "interval(s) have no end, and count as lasting through all that follows in their file. Check them."
+    )
+    ledger.note("warning", "still_open", rows["open"] & (rows["end"] > rows["start"]), rows, message)
+    return rows
 
 
 def _snapped(rows: Rows, ledger: Ledger) -> Rows:

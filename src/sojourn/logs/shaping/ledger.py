@@ -75,10 +75,33 @@ def open_ledger(parts: Sequence[Part], log: Log, sojourn_unit: str, state_names:
         return np.full(len(part), UNSTATED if name == "next_state" else 0, np.int8)
 
     names = dict.fromkeys(["unit", *(name for part in parts for name in part.rows)])
-    columns = {name: [column(part, name) for part in parts] for name in names}
-    rows = {name: own[0] if len(own) == 1 else np.concatenate(own) for name, own in columns.items()}
-    rows["source"] = np.repeat(np.arange(len(parts), dtype=_small(parts)), [len(part) for part in parts])
-    return Ledger(parts, pick(rows, by_unit(rows["unit"])), states, units, log, sojourn_unit, findings)
+    coded = [
+        {**{name: column(part, name) for name in names}, "source": np.full(len(part), number, _small(parts))}
+        for number, part in enumerate(parts)
+    ]
+    return Ledger(parts, _grouped_by_unit(coded), states, units, log, sojourn_unit, findings)
+
+
+def _grouped_by_unit(parts: Sequence[Rows]) -> Rows:
+    """Files list their units in runs, so ordering the runs is far quicker than ordering the rows."""
+    if len(parts) == 1:
+        return pick(parts[0], by_unit(parts[0]["unit"]))
+    starts = [np.flatnonzero(np.append(True, part["unit"][1:] != part["unit"][:-1])) for part in parts]
+    lengths = [np.diff(own, append=len(part["unit"])) for part, own in zip(parts, starts, strict=True)]
+    order = np.argsort(
+        np.concatenate([part["unit"][own] for part, own in zip(parts, starts, strict=True)]), kind="stable"
+    )
+    ordered = np.concatenate(lengths)[order]
+    places = np.empty_like(ordered)
+    places[order] = np.cumsum(ordered) - ordered
+    total = ordered.sum()
+    rows = {name: np.empty(total, np.result_type(*{part[name].dtype for part in parts})) for name in parts[0]}
+    own_places = np.split(places, np.cumsum([len(own) for own in starts[:-1]]))
+    for part, first, length, place in zip(parts, starts, lengths, own_places, strict=True):
+        targets = np.repeat(place - first, length) + np.arange(len(part["unit"]))
+        for name, column in rows.items():
+            column[targets] = part[name]
+    return rows
 
 
 def _small(items: Sequence[object]) -> np.dtype:

@@ -22,7 +22,7 @@ class Clash(Exception):
 
 
 def covering(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
-    """For rows by unit and start: whether each begins inside an earlier one, and the one that reaches furthest."""
+    """For sorted rows: whether each begins inside an earlier one, and which of those reaches furthest."""
     starts, ends, same = rows["start"], rows["end"], same_as_next(rows["unit"])
     places = np.arange(len(starts))
     if not (same & (following(starts) < ends)).any():
@@ -98,7 +98,7 @@ def _by_priority(rows: Rows, inside: np.ndarray, ledger: Ledger) -> Rows:
 
 
 def _clash(rows: Rows, later: np.ndarray, earlier: np.ndarray, ledger: Ledger) -> Clash:
-    """Holds back each file that overlaps itself, and then each that overlaps one that came before and stays."""
+    """Holds back each file that overlaps itself, or one that came before it and stays."""
     positions = np.array([part.position for part in ledger.parts])
     one, other = positions[rows["source"][later]], positions[rows["source"][earlier]]
     blamed, against = np.maximum(one, other), np.minimum(one, other)

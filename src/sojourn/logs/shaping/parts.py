@@ -89,7 +89,7 @@ def shown(time: float, kind: Kind) -> str:
 
 
 def supersede(parts: Sequence[Part]) -> tuple[list[Part], list[Finding]]:
-    """What still counts of each part, given in order of arrival, and what each name's last change replaced."""
+    """What still counts of the parts, given as they arrived, and what each file's last change replaced."""
     versions: dict[str, list[Part]] = {}
     findings = {}
     for part in parts:

@@ -23,7 +23,7 @@ class _Run:
 
 
 def without_repeats(rows: Rows, keys: Sequence[str], ledger: Ledger) -> Rows:
-    """`rows` are sorted by unit and `keys`, and by source among equals. The first file to come keeps a record."""
+    """`rows` are sorted by unit, `keys` and source. A record stays with the first file that brought it."""
     source = rows["source"]
     if len(ledger.parts) == 1:
         return rows
@@ -117,7 +117,7 @@ class _Extents:
 
 
 def _merge(runs: Sequence[_Run], states: np.ndarray, ranks: np.ndarray) -> tuple[list[int], bool]:
-    """The shortest sequence of rows that the runs can be slices of, and whether they contradict each other."""
+    """The shortest sequence of rows that the runs can be slices of, and whether they conflict."""
     merged: list[int] = []
     closed = disputed = False
     for run in sorted(runs, key=lambda run: (not run.opens, run.closes, -len(run.rows) * run.closes)):

@@ -32,34 +32,12 @@ _MONTHS = {
     if name[:length] != "jui"
 }
 _WEEKDAYS = (
-    "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch donnerstag "
-    "freitag samstag sonntag"
+    "monday tuesday wednesday thursday friday saturday sunday "
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag"
 )
-_FILLERS = {
-    *(name[:length] for name in _WEEKDAYS.split() for length in (2, 3, 4, 5, None)),
-    *[
-        "t",
-        "at",
-        "of",
-        "de",
-        "um",
-        "a",
-        "st",
-        "nd",
-        "rd",
-        "th",
-        "er",
-        "r",
-        "g",
-        "年",
-        "月",
-        "日",
-        "년",
-        "월",
-        "일",
-        "г",
-    ],
-}
+_SMALL_WORDS = "t at of de um a st nd rd th er r g 年 月 日 년 월 일 \u0433"
+_FILLERS = {name[:length] for name in _WEEKDAYS.split() for length in (2, 3, 4, 5, None)}
+_FILLERS |= set(_SMALL_WORDS.split())
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _NEVER = 9999  # databases write this year for "not ended yet"
 NOT_ENDED = np.datetime64(f"{_NEVER}-01-01", "us")

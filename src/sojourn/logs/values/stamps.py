@@ -50,7 +50,7 @@ _ZONES = {name: hours * 3600 for hours, names in _ZONE_HOURS.items() for name in
 
 @dataclass(frozen=True)
 class Stamps:
-    """Microsecond stamps: UTC where `zoned`, else as the wall clock showed; on 1970-01-01 where `dateless`."""
+    """In microseconds: UTC where `zoned`, else by the wall clock; on 1970-01-01 where `dateless`."""
 
     values: np.ndarray
     zoned: np.ndarray
