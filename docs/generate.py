@@ -9,9 +9,10 @@ INTRODUCTION = f"""\
 <!-- Made by docs/generate.py. Edit the declarations under src/sojourn/store/tables instead. -->
 # Tables
 
-Each table is `results/latest/<name>.parquet`, and `sojourn show STUDY <name>` prints it. Types are Parquet's string
-(text), int64 (integer), double (number), boolean and UTC timestamp. A value that does not apply is null, and a
-number may be infinite. The sojourn and lifetime units are the study's `time_units`, which `headline` repeats.
+Each table is `results/latest/<name>.parquet`, and `sojourn show STUDY <name>` prints it. Types are
+Parquet's string (text), int64 (integer), double (number), boolean and UTC timestamp. A value that does not
+apply is null, and a number may be infinite. The sojourn and lifetime units are the study's `time_units`,
+which `headline` repeats.
 
 Every table starts with two more columns:
 

@@ -43,8 +43,10 @@ class StudyFolders(dg.ConfigurableResource):
                     f"there is no study '{key}' here. Restore it, or delete its partition.",
                     self.folder,
                 )
-            self._held.enter_context(store.writing())
-            self._runs[key] = StudyRun(Intake.take(store, self.quiet_seconds, wait=False))
+            with ExitStack() as lock:  # kept only on success, or the next asset would wait on this one
+                lock.enter_context(store.writing())
+                self._runs[key] = StudyRun(Intake.take(store, self.quiet_seconds, wait=False))
+                self._held.push(lock.pop_all())
         return self._runs[key]
 
 

@@ -20,17 +20,15 @@ def summary(study: Study, tables: StoredTables) -> str:
     answers, version = Answers(study, tables), tables.version
     top = answers.headline
     heading = f"{study.title or version.study}, version {version.number}"
-    if pd.isna(top["states"]):
-        return f"{heading}\nThere are no results."
     source = (
         f"{top['sojourns']:,} sojourns and {top['transitions']:,} transitions from {top['files']:,} log "
         "file(s)"
     )
-    lines = [heading, source if top["files"] else "From the figures in study.yaml"]
+    lines = [heading, "From the figures in study.yaml" if study.operation and not top["files"] else source]
     if version.number > 1:
         lines.append(textwrap.fill(f"Since version {version.number - 1}: {version.changes}.", _WIDTH))
-    parts = ["\n".join(lines), *_lifetimes(answers), _shares(answers)]
-    return "\n\n".join(parts) + "\n"
+    shares = [_shares(answers)] if top["states"] else []
+    return "\n\n".join(["\n".join(lines), *_lifetimes(answers), *shares])
 
 
 def brief(tables: StoredTables) -> str:
@@ -40,15 +38,14 @@ def brief(tables: StoredTables) -> str:
         for model in ("mixture", "ageing")
         if pd.notna(top[f"{model}_mean"])
     ]
-    states = 0 if pd.isna(top["states"]) else top["states"]
     counts = [f"{top[kind]} {kind[:-1]}(s)" for kind in ("errors", "warnings") if top[kind]]
-    return ", ".join([f"mean lifetime {', '.join(means)}" if means else f"{states} states", *counts])
+    return ", ".join([f"mean lifetime {', '.join(means)}" if means else f"{top['states']} states", *counts])
 
 
 def findings_of(tables: StoredTables) -> list[Finding]:
     """Errors and warnings, and the notes on deliveries. Other notes are in the report."""
     rows = tables["findings"]
-    rows = rows[(rows["severity"] != "info") | rows["code"].str.contains("replace")].drop(columns="stage")
+    rows = rows[(rows["severity"] != "info") | rows["code"].eq("rows_replaced")].drop(columns="stage")
     return [Finding(**row) for row in rows.astype(object).where(rows.notna(), None).to_dict("records")]
 
 
@@ -76,7 +73,7 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
             ["  95% interval", *(" to ".join(map(figure if timed else percent, end or ())) for end in ends)]
         )
     rows.append(["With the best mix", *(answers.gain(model) or "" for model in models)])
-    level = f"Down to level {study.critical_level}" if study.plant and study.plant.levels > 1 else ""
+    level = f"At level {study.critical_level} or better" if study.plant and study.plant.levels > 1 else ""
     header = [level, *(f"{MODEL_NAMES[model]} ({model})" for model in models)]
     yield grid(header, [row for row in rows if any(row[1:])], [False] * len(header))
     if reason := answers.why_models_differ():

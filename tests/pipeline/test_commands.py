@@ -92,7 +92,7 @@ def test_history_diff_retract_and_rebuild(station, command, tmp_path):
 
 
 def test_retracting_the_only_file_leaves_no_stale_result(station, command):
-    assert "no results" in command("retract", station, "first.csv").out
+    assert "no logged sojourn" in command("retract", station, "first.csv", code=2).err
     assert stored(station)["lifetimes"].empty
 
 

@@ -100,6 +100,14 @@ def test_a_run_shows_metadata_reuse_and_checks(station, instance):
     assert failed_checks(result)["risk_time_meets_limit"].severity == dg.AssetCheckSeverity.WARN
 
 
+def test_a_broken_study_fails_its_run_as_bad_input(station, instance):
+    edit(station, "copies", "copys")
+    result = materialize(station, instance)
+    assert "line 7" in result.get_step_failure_events()[0].step_failure_data.error.message
+    assert BAD_INPUT_TAG in instance.get_run_by_id(result.run_id).tags
+    assert not Store(station).has_writer()
+
+
 def test_a_bad_file_beside_good_ones_fails_the_check_but_not_the_run(station, instance):
     deliver(station, "bad", events(3).assign(state="bost"))
     result = materialize(station, instance, "raw_logs", "sojourns")

@@ -44,6 +44,8 @@ def run_one(folder: Path, verbose: bool) -> int:
     if outcome.summary:
         tell()
         say(outcome.summary)
+    if outcome.summary and outcome.findings:
+        tell()
     _tell_problems(folder, outcome, list(outcome.findings))
     if outcome.closing:
         say(f"\n{outcome.closing}")

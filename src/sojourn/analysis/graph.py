@@ -65,6 +65,5 @@ def gather(outputs: Mapping[str, Output]) -> dict[str, pd.DataFrame]:
     counts = {
         f"{level}s": sum(found["severity"] == level for found in findings) for level in ("error", "warning")
     }
-    main = tables[HEADLINE.name]
-    tables[HEADLINE.name] = HEADLINE.frame([counts] if main.empty else main.assign(**counts))
+    tables[HEADLINE.name] = tables[HEADLINE.name].assign(**counts)
     return tables

@@ -12,6 +12,7 @@ from sojourn.store.tables.lifetimes import LIFETIMES
 from sojourn.store.tables.logs import SOJOURNS
 from sojourn.store.tables.operation import STATES, TRANSITIONS
 from sojourn.store.tables.record import HEADLINE, INPUTS
+from sojourn.store.tables.renewal import AVAILABILITY
 from sojourn.study.settings import Risk, TimeUnits
 
 MODELS = ("mixture", "ageing")
@@ -53,7 +54,7 @@ def headline(
                 row["ageing_method"] = life.method
         elif life.scenario == best:
             row[f"best_{life.model}_mean"] = life.mean
-    for uptime in availability.tables.get("availability", pd.DataFrame()).itertuples():
+    for uptime in availability[AVAILABILITY].itertuples():
         if uptime.scenario == "current" and uptime.model in MODELS:
             row[f"{uptime.model}_availability"] = uptime.availability
     figures = {

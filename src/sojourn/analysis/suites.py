@@ -7,7 +7,7 @@ import pandas as pd
 from sojourn.analysis.stage import Output
 from sojourn.expectations import Rule, validate
 from sojourn.findings import Finding
-from sojourn.store.tables.operation import TRANSITIONS
+from sojourn.store.tables.operation import COUNTS, TRANSITIONS
 
 _PRESENT = "ExpectColumnValuesToNotBeNull"
 _BETWEEN = "ExpectColumnValuesToBeBetween"
@@ -50,7 +50,7 @@ _PROBABILITIES = (
 
 
 def _counts(output: Output) -> list[Finding]:
-    return _breaches("counts", output.tables["counts"], _COUNTS) if output.tables else []
+    return _breaches(COUNTS.name, output[COUNTS], _COUNTS)
 
 
 def _probabilities(output: Output) -> list[Finding]:

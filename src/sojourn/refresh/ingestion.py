@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from sojourn.analysis.stage import Output
-from sojourn.findings import Finding, InputError, refuse
+from sojourn.findings import Finding, InputError
 from sojourn.fingerprint import code_version, fingerprint
 from sojourn.logs.delivery import Delivery
 from sojourn.logs.history import assemble
@@ -25,7 +25,6 @@ class Ingestion:
     def __init__(self, intake: Intake) -> None:
         self.inbox = intake.inbox
         self.study = intake.study
-        self.logs = intake.store.logs
         self.cache = Cache(intake.store.cache / "files", read_only=not intake.inbox.keep)
         self.settings = (self.study.log, self.study.sojourn_unit, self.study.state_names)
         self.files_read = 0
@@ -35,10 +34,6 @@ class Ingestion:
         return fingerprint(code_version(), self.settings, self.inbox.contents)
 
     def raw_logs(self) -> Output:
-        if not (self.inbox.entries or self.inbox.refused or self.study.operation):
-            waiting = " ".join(map(str, self.inbox.notices))
-            remedy = waiting or "Put one there, or give the figures under `operation` in study.yaml."
-            raise refuse("no_log", f"there is no log file to read. {remedy}", str(self.logs))
         findings = [finding for delivery in self._deliveries for finding in delivery.findings]
         held = {number for number, delivery in enumerate(self._deliveries) if delivery.records is None}
         return self._output(held, summarize(findings))
@@ -46,13 +41,7 @@ class Ingestion:
     def sojourns(self) -> Output:
         log, unit, states = self.settings
         history = assemble(self._deliveries, log, self.study.window, unit, states)
-        findings = list(history.findings)
-        if self.inbox.entries and not self.inbox.active and not self.study.operation:
-            message = (
-                "Every log file is retracted, so there are no results. Add a file, or undo a retraction."
-            )
-            findings.append(Finding("warning", "all_retracted", message))
-        output = self._output(set(history.held), findings)
+        output = self._output(set(history.held), list(history.findings))
         self.inbox.record_fates({self.inbox.active[number] for number in history.held})
         del self._deliveries  # the largest thing in memory, and of no more use
         figures = {**output.figures, "censored": history.sojourns["censored"].sum()}

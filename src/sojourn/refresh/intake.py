@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from sojourn.findings import Finding, InputError
 from sojourn.fingerprint import code_version, fingerprint
 from sojourn.store import latest
 from sojourn.store.arrivals import Arrival, list_logs
@@ -28,7 +29,14 @@ class Intake:
         inbox = Inbox(store, keep)
         inbox.receive(quiet_seconds, wait)  # first, so that files are kept even while the study is broken
         study_file = read_study_file(store.study_file)
-        return cls(store, inbox, parse_study(study_file), study_file, stamp)
+        study = parse_study(study_file)
+        if not (inbox.entries or inbox.refused or study.operation):
+            remedy = "Put one there, or give the figures under `operation` in study.yaml."
+            raise InputError(
+                *inbox.notices,
+                Finding("error", "no_log", f"there is no log to read. {remedy}", str(store.logs)),
+            )
+        return cls(store, inbox, study, study_file, stamp)
 
     @property
     def fingerprint(self) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from sojourn.analysis.graph import gather, run_checked, stages
-from sojourn.analysis.stage import Output, Stage
+from sojourn.analysis.stage import Output
 from sojourn.fingerprint import code_version, fingerprint
 from sojourn.refresh import publishing
 from sojourn.refresh.ingestion import Ingestion
@@ -72,7 +72,7 @@ class StudyRun:
         if step == "raw_logs":
             return self._memoized(step, self.ingestion.fingerprint, self.ingestion.raw_logs)
         if step == "sojourns":
-            key = fingerprint(self.ingestion.fingerprint, intake.study.window, bool(intake.study.operation))
+            key = fingerprint(self.ingestion.fingerprint, intake.study.window)
             return self._memoized(step, key, self.ingestion.sojourns)
         if step == "published_results":
             reused = intake.committed_version() is not None
@@ -86,10 +86,8 @@ class StudyRun:
             return Output(figures={"version": self.version.number}), intake.fingerprint, reused
         stage = stages()[step]
         earlier = [self.results[name].fingerprint for name in stage.upstream]
-        key = fingerprint(
-            code_version(), step, stage.settings_of(intake.study), earlier, self._all_retracted()
-        )
-        return self._memoized(step, key, partial(self._compute, stage))
+        key = fingerprint(code_version(), step, stage.settings_of(intake.study), earlier)
+        return self._memoized(step, key, partial(run_checked, stage, intake.study, self._outputs()))
 
     def _memoized(self, step: str, key: str, compute: Callable[[], Output]) -> tuple[Output, str, bool]:
         cache = Cache(self.intake.store.cache / step, read_only=not self.intake.inbox.keep)
@@ -99,15 +97,6 @@ class StudyRun:
         output = compute()
         cache.save(key, output)
         return output, key, False
-
-    def _compute(self, stage: Stage) -> Output:
-        if self._all_retracted():
-            return Output()
-        return run_checked(stage, self.intake.study, self._outputs())
-
-    def _all_retracted(self) -> bool:
-        inbox = self.intake.inbox
-        return bool(inbox.entries) and not inbox.active and not self.intake.study.operation
 
     def _outputs(self) -> dict[str, Output]:
         return {
