@@ -116,9 +116,19 @@ def test_the_gain_is_that_of_a_study_with_the_lower_rate():
     now, better = (
         run(components={"pump": {"rate": rate}, "valve": {"rate": 0.1}}, blocks=blocks) for rate in (2, 1.8)
     )
-    gains = now[IMPORTANCE].set_index("component")["mean_gain"]
+    gains = now[IMPORTANCE].query("subject == 'component'").set_index("component")["mean_gain"]
     assert gains["pump"] == pytest.approx(row(better, "ageing")["mean"] - row(now, "ageing")["mean"])
     assert 0 < gains["valve"] < gains["pump"]
+    both = run(components={"pump": {"rate": 1.8}, "valve": {"rate": 0.09}}, blocks=blocks)
+    (by_block,) = now[IMPORTANCE].query("subject == 'block' and block == 'line'")["mean_gain"]
+    assert by_block == pytest.approx(row(both, "ageing")["mean"] - row(now, "ageing")["mean"])
+
+
+def test_gains_by_block_are_left_out_first(monkeypatch):
+    monkeypatch.setattr(answers, "_GAINS_EFFORT", 6e6)
+    output = run()
+    assert output[IMPORTANCE]["subject"].tolist() == ["component"]
+    assert codes(output) == {"no_ageing_importance": "info"}
 
 
 def test_an_optimum_that_is_worse_under_ageing_is_called_out():

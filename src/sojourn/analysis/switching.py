@@ -12,6 +12,7 @@ from sojourn.analysis.stage import Output, stage
 from sojourn.analysis.switching_findings import Case, no_gains, switching_findings
 from sojourn.findings import Finding
 from sojourn.operation.histogram import histogram
+from sojourn.reliability.importance import Subject
 from sojourn.reliability.lifetime import Lifetimes
 from sojourn.reliability.mixture import means_in_level
 from sojourn.reliability.plant import Plant
@@ -75,9 +76,9 @@ def switching_lifetimes(
                 for table, rows in _simulation_rows(restart.sample, routes, exact).items():
                     tables[table] += [{"scenario": scenario, "level": level, **row} for row in rows]
             if (scenario, level) == ("current", critical_level) and ageing and math.isfinite(ageing.mean):
-                gains = solver.ageing_gains(ageing.mean)
-                tables[IMPORTANCE] = _gain_rows(gains or {}, ageing.mean)
-                findings += [no_gains()] if gains is None else []
+                gains, whole = solver.ageing_gains(ageing.mean)
+                tables[IMPORTANCE] = [_gain_row(*each, ageing.mean) for each in gains.items()]
+                findings += [] if whole else [no_gains("blocks" if gains else "parts")]
     figures = {}
     for case, answer in answers.items():
         if answer is None:
@@ -129,12 +130,9 @@ def _lifetime_row(case: Case, answer: "Answer", answers: "dict[Case, Answer | No
     }
 
 
-def _gain_rows(gains: dict[str, float], mean: float) -> list[dict[str, Any]]:
-    keys = {"model": "ageing", "subject": "component", "method": "exact"}
-    return [
-        {**keys, "component": kind, "mean_gain": gain, "relative_gain": gain / mean}
-        for kind, gain in gains.items()
-    ]
+def _gain_row(subject: Subject, gain: float, mean: float) -> dict[str, Any]:
+    keys = {"model": "ageing", "subject": "block" if subject.block else "component", **subject._asdict()}
+    return {**keys, "mean_gain": gain, "relative_gain": gain / mean, "method": "exact"}
 
 
 def _simulation_rows(sample: "Sample", routes: Routes, exact_mean: float) -> Records:

@@ -39,12 +39,12 @@ def switching_findings(
     yield from _worse(found, critical_level, unit)
 
 
-def no_gains() -> Finding:
+def no_gains(subjects: str) -> Finding:
     return Finding(
         "info",
         "no_ageing_importance",
-        "The gain from better parts is given for the `mixture` model only: under `ageing` it needs an exact "
-        "mean for each kind of part, which this plant has not, or not cheaply.",
+        f"The gain from better {subjects} is not given for the `ageing` model: it takes an exact mean for "
+        "each, and this plant has none, or none that is quick. Go by the `mixture` rows of `importance`.",
     )
 
 

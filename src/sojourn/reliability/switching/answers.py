@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from sojourn.reliability.counting import TooComplex
-from sojourn.reliability.importance import improved
+from sojourn.reliability.importance import RATE_CUT, Subject, improved
 from sojourn.reliability.lifetime import Lifetimes
 from sojourn.reliability.switching.ageing import Ageing
 from sojourn.reliability.switching.curves import NO_RISK, Curve
@@ -85,25 +85,29 @@ class Switching:
             return answer
         return replace(answer, sample=sample_lives(simulator, self.routes, self._budget(_CHECK_EFFORT)))
 
-    def ageing_gains(self, mean: float) -> dict[str, float] | None:
-        """What each kind of part, `improved`, adds to this exact ageing mean. None unless that is cheap."""
+    def ageing_gains(self, mean: float) -> tuple[dict[Subject, float], bool]:
+        """What a lower rate adds to this exact ageing mean, and whether that is given for every subject.
+
+        Each gain takes another solution, so kinds of part come first, and blocks if there is time left.
+        """
         if isinstance(self._ageing, str):
-            return None
+            return {}, False
         plant, routes, (damage, model) = self.lifetimes.plant, self.routes, self._ageing
-        blocks = self._equipment(self.idle_wear).blocks
-        kinds = [
-            kind for kind in plant.components if any(kind in plant.blocks[name].parts for name in blocks)
-        ]
-        exact = Exact(model, routes)
-        each = model.products + 2 * exact.cost(math.inf)[0] + exact.law_cost
-        if each * len(kinds) > _GAINS_EFFORT:
-            return None
-        gains = {}
-        for kind in kinds:
-            better = Equipment.of(improved(plant, kind), routes.states, self.level, self.idle_wear)
-            gained = Exact(Ageing(_timed(better, routes), damage, routes.longest), routes).summary.mean - mean
-            gains[kind] = max(gained, 0.0)
-        return gains
+        equipment, exact = self._equipment(self.idle_wear), Exact(model, routes)
+        kinds = dict.fromkeys(kind for name in equipment.blocks for kind in plant.blocks[name].parts)
+        most = _GAINS_EFFORT / (model.products + 2 * exact.cost(math.inf)[0] + exact.law_cost)
+        whole = len(kinds) + len(equipment.blocks) <= most
+        better: dict[Subject, Equipment] = {}
+        for kind in kinds if len(kinds) <= most else ():
+            changed = Equipment.of(improved(plant, kind), routes.states, self.level, self.idle_wear)
+            better[Subject(None, kind)] = _timed(changed, routes)
+        for number, block in enumerate(equipment.blocks if whole else ()):
+            speeds = equipment.speeds * (1 - RATE_CUT * (equipment.owners == number))
+            better[Subject(block, None)] = replace(equipment, speeds=speeds)
+        return {
+            subject: max(Exact(Ageing(each, damage, routes.longest), routes).summary.mean - mean, 0.0)
+            for subject, each in better.items()
+        }, whole
 
     @cached_property
     def _ageing(self) -> tuple[Damage, Ageing] | str:

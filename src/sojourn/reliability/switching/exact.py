@@ -91,7 +91,7 @@ class Exact:
     @cached_property
     def law_cost(self) -> float:
         """About how many products it would take to match the time that integrating the laws takes."""
-        return sum(1e6 if len(law.bent) else 2e3 * (10 + len(law.straight)) for law in self.routes.laws)
+        return 2e6 + sum(1e6 if len(law.bent) else 2e3 * (10 + len(law.straight)) for law in self.routes.laws)
 
     def _rows(self, state: int) -> slice:
         return slice(self.routes.firsts[state] + state, self.routes.firsts[state + 1] + state + 1)
