@@ -55,6 +55,11 @@ def test_a_changed_file_replaces_its_span():
     assert told(history(("x", intervals("a,0,3 b,3,4 a,4,6")), ("x", intervals("c,2,4")))) == "a:2 c:2 a:2|"
 
 
+def test_a_file_that_grows_keeps_the_records_that_it_brought():
+    result = history(("x", events("a,0 b,1")), ("y", events("b,1 a,2")), ("x", events("a,0 b,1 a,2 b,3")))
+    assert result.sojourns.file.tolist()[:2] == ["x", "x"]
+
+
 def test_one_units_long_interval_does_not_erase_the_others():
     header = "unit,state,start,end\n"
     old, new = header + "1,a,0,\n2,a,0,3\n2,b,3,10", header + "1,a,0,12\n2,a,10,12"

@@ -73,6 +73,7 @@ SAME = {
     "told separator": "sep=~\nstate~duration\nrun~1.5\nidle~2\nrun~3",
     "titles": "Pump log, January\n\nState:,all\nExported:,2024-01-31\n" + CLEAN,
     "comments": "# state log\n" + CLEAN.replace("idle", "# checked, 5\nidle"),
+    "no comments": "unit,state,duration\n#A,run,1.5\n#A,idle,2\n#A,run,3\n",
     "empty rows": "\n\nstate,duration,\nrun,1.5,\n,,\n  \nidle,2,\n-,-,\nrun,3,\n,,\n",
     "total": CLEAN + "Total,6.5\n\nPrinted by the night shift\n",
     "joined exports": "state,duration\nrun,1.5\nState,Duration\nidle,2\nrun,3\n",

@@ -111,6 +111,10 @@ def test_numbers_in_excels_range_are_asked_about_unless_the_log_shows_more():
     assert told(history(events(45000, 45001), events(0))) == "a:45001 b:0|"
 
 
+def test_a_count_that_rises_through_the_range_of_epoch_numbers_stays_a_count():
+    assert set(history(events(*range(0, 2 * 10**9, 10**8))).sojourns.duration) == {1e8, 0}
+
+
 def test_clocks_without_a_date_are_asked_about():
     assert "`time_format: elapsed`" in finding(history(events("0:30:00", "9:00:00")), "no_date").message
     assert told(history(events("0:30:00", "26:00:00"), time_format="elapsed")) == "a:25.5 b:0|"

@@ -73,14 +73,6 @@ def _timing(columns: Sequence[Profile]) -> dict[str, list[str]]:
         steps = np.sign(np.diff(time.numbers))
         unordered = min((steps < 0).sum(), (steps > 0).sum()) > 0.25 * len(steps)
         return {"duration" if unordered and np.nanmedian(time.numbers) < 3e4 else "time": [time.name]}
-    if (
-        (length := named["duration"])
-        and fold(length.header) in UNIT_SECONDS
-        and not (time or stamps or dates)
-    ):
-        # A column headed `years` or `hours` may be a clock that starts again for each unit.
-        rising = len(length.cells) > 20 and (np.diff(length.numbers) > 0).mean() > 0.75
-        return {"time": [length.name]} if rising and 0 in length.numbers and not named["start"] else {}
     if named["start"] and (named["end"] or named["duration"]):
         return {}
     if len(stamps) >= 2 and not time and _tiles(*stamps[:2]):

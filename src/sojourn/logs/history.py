@@ -49,7 +49,8 @@ def assemble(
     while True:
         usable = [part for part in parts if part.position not in held]
         misfits = _misfits(usable)
-        live, findings = supersede([part for part in usable if part.position not in misfits])
+        live, replaced = supersede([part for part in usable if part.position not in misfits])
+        findings: list[Finding] = []
         try:
             _check_clock(live, log, sojourn_unit)
             sojourns = (
@@ -60,7 +61,7 @@ def assemble(
         else:
             held |= misfits
             standing = _standing_findings(deliveries, live, held)
-            return History(sojourns, tuple(summarize([*standing, *findings])), frozenset(held))
+            return History(sojourns, (*summarize([*standing, *replaced]), *findings), frozenset(held))
 
 
 def _faulty_versions(parts: Sequence[Part], ledger_of: Callable[[Sequence[Part]], Ledger]) -> Reasons:

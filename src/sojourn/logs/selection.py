@@ -99,7 +99,10 @@ def _without_furniture(
     """Drops what is plainly no record. Anything doubtful stays, to be refused as an invalid row."""
     count = len(cells.rows)
     timing = next(roles[role] for role in TIMING if role in roles)[-1]
-    suspect = ~matches(cells.columns[timing], r"\d") | matches(cells.columns[0], r"^\s*(#\D|//)")
+    marked = matches(cells.columns[0], r"^\s*(#\D|//)")
+    valued = matches(cells.columns[timing], r"\d")
+    marks_comments = 2 * np.count_nonzero(marked & valued) <= np.count_nonzero(valued)  # else names like #A
+    suspect = ~valued | (marked & marks_comments)
     suspect[-_FOOTER_ROWS:] = True
     positions = np.flatnonzero(suspect)[-100_000:]
     texts = {index: column.take(positions).to_pylist() for index, column in cells.columns.items()}
@@ -111,7 +114,7 @@ def _without_furniture(
         filled = {index: cell for index, cell in row.items() if cell}
         at_foot = position == last_record - 1
         if (
-            _NOTE.match(row[0])
+            (_NOTE.match(row[0]) and (marks_comments or not valued[position]))
             or all(_RULE.fullmatch(cell) for cell in filled.values())
             or all(cell == fold(table.header[index]) for index, cell in row.items())
             or (at_foot and not states & set(filled.values()) and _is_footer(filled, cells, position, timing))

@@ -43,6 +43,7 @@ class Part:
     """Names are codes into `names`. Stamps are integer microseconds. Events have a `start` and no `end`."""
 
     position: int
+    seniority: int  # the position of the file's first version
     name: str
     kind: Kind
     rows: Rows
@@ -71,7 +72,7 @@ class Part:
         if clock:
             rows.update({column: rows[column].view(np.int64) for column in rows.keys() & {"start", "end"}})
         kind = Kind(shape, None if shape == "durations" else clock or "numbers", "unit" in rows)
-        return cls(position, delivery.name, kind, rows, names)
+        return cls(position, position, delivery.name, kind, rows, names)
 
     def __len__(self) -> int:
         return len(self.rows["row"])
@@ -95,7 +96,7 @@ def supersede(parts: Sequence[Part]) -> tuple[list[Part], list[Finding]]:
     for part in parts:
         earlier = versions.get(part.name, [])
         remains = [rest for old in earlier if (rest := _remains(old, part))]
-        versions[part.name] = [*remains, part]
+        versions[part.name] = [*remains, replace(part, seniority=earlier[0].seniority) if earlier else part]
         if earlier:
             kept = sum(map(len, remains))
             findings[part.name] = _replacement(part, sum(map(len, earlier)) - kept, kept)

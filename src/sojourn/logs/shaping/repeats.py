@@ -80,7 +80,7 @@ def _arrival_ranks(ledger: Ledger) -> np.ndarray:
     """Under `order: file` a record stays in the earlier file, where its place in the sequence is known."""
     if ledger.log.order == "file":
         return np.arange(len(ledger.parts), dtype=np.int32)
-    return np.array([part.position for part in ledger.parts], np.int32)
+    return np.array([part.seniority for part in ledger.parts], np.int32)
 
 
 class _Extents:

@@ -89,16 +89,17 @@ def _numeric_format(values: np.ndarray, header: str, reader: Reader) -> str | No
     low, high = values.min(initial=np.inf, where=positive), values.max(initial=0, where=positive)
     if high == 0:
         return None
-    middle = np.median(values[positive][:: len(values) // 1000 + 1])
+    sample = values[positive][:: len(values) // 1000 + 1]
+    middle = np.median(sample)
     for format, microseconds in EPOCH_MICROSECONDS.items():
         first, last = (seconds * 1e6 / microseconds for seconds in _EPOCH_SECONDS)
-        counts_up = reader.sojourn_unit == "second" and format == "epoch_seconds" and low < first
-        if first <= middle <= last and not counts_up:
+        # A few strays are faults among dates. Many show a count that rises through this range.
+        if first <= middle <= last and np.count_nonzero(sample < first) <= max(2, 0.02 * len(sample)):
             return format
     if EXCEL_DAYS[0] <= low and high <= EXCEL_DAYS[1]:
         dated = re.search(r"(?i)date|datum|stamp|fecha", header)
         return "excel" if dated or _fractions_of_days(values[positive], reader) else None
-    if middle * reader.unit_seconds > 1e12:
+    if middle > 1e11:
         raise refuse(
             "ambiguous_time",
             f"{middle:.0f} is too large to count {reader.sojourn_unit}s, and is no usual date. "
