@@ -11,7 +11,7 @@ from sojourn_assets.charts import risk_chart
 from sojourn_assets.checks import Check
 from sojourn_assets.factory import stage_asset, step_asset
 
-GROUP = "6_publishing"
+GROUP = "7_publishing"
 
 
 def _version(run: StudyRun) -> dict[str, Any]:

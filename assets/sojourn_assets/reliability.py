@@ -1,4 +1,4 @@
-"""How long the plant lasts, and how available it is."""
+"""How long the plant lasts by the published formula."""
 
 from functools import partial
 
@@ -10,5 +10,3 @@ GROUP = "3_reliability"
 state_reliability = stage_asset("state_reliability", GROUP)
 system_reliability = stage_asset("system_reliability", GROUP)
 risk = stage_asset("risk", GROUP, extra=partial(risk_chart, stages=("risk",)))
-switching_lifetimes = stage_asset("switching_lifetimes", GROUP)
-availability = stage_asset("availability", GROUP)

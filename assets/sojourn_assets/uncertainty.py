@@ -3,7 +3,7 @@
 from sojourn_assets.checks import Check
 from sojourn_assets.factory import stage_asset
 
-GROUP = "4_uncertainty"
+GROUP = "6_uncertainty"
 
 intervals = stage_asset("intervals", GROUP)
 model_checks = stage_asset(

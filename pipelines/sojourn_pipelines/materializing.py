@@ -6,7 +6,7 @@ from sojourn.refresh.run import StudyRun
 from sojourn_assets.partitions import partition_key
 from sojourn_pipelines.definitions import build_defs
 from sojourn_pipelines.home import prepare_home
-from sojourn_pipelines.jobs import refresh_study
+from sojourn_pipelines.jobs import console_log, refresh_study
 from sojourn_pipelines.resources import OpenStudy
 
 
@@ -21,13 +21,15 @@ def materialize(run: StudyRun, verbose: bool) -> None:
             instance=instance,
             partition_key=key,
             resources={"studies": OpenStudy(run)},
-            run_config={
-                "loggers": {"console": {"config": {"log_level": "DEBUG" if verbose else "CRITICAL"}}}
-            },
+            run_config=console_log("DEBUG" if verbose else "CRITICAL"),
             raise_on_error=False,
         )
     if run.failure is not None:
         raise run.failure
     if not result.success:
-        errors = [event.step_failure_data.error for event in result.get_step_failure_events()]
-        raise RuntimeError("\n".join(error.to_string() for error in errors if error) or "the run was stopped")
+        errors = [
+            error for event in result.get_step_failure_events() if (error := event.step_failure_data.error)
+        ]
+        if not errors or any("Interrupt" in str(error.cls_name) for error in errors):
+            raise KeyboardInterrupt  # which Dagster took for a step's failure
+        raise RuntimeError((errors[0].cause or errors[0]).message.strip())

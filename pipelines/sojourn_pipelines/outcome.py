@@ -48,7 +48,7 @@ def refresh(folder: Path, verbose: bool, progress: bool) -> Outcome:
 
 
 def failed(cause: str) -> Outcome:
-    message = f"{cause} results/latest is as it was, and the next run carries on from here."
+    message = f"{cause} No result is lost, and the next run carries on from here."
     return Outcome(1, "failed", (Finding("error", "run_failed", message),))
 
 

@@ -61,6 +61,17 @@ def test_deltas_own_reader_sees_the_current_rows(tmp_path):
     assert DeltaTable(tmp_path).metadata().configuration["delta.enableExpiredLogCleanup"] == "false"
 
 
+def test_old_versions_outlive_deltas_checkpoints_and_a_half_made_table(tmp_path):
+    (tmp_path / "_delta_log").mkdir()
+    versions = [delta.commit(tmp_path, ROWS, series({"A": [number]})) for number in range(105)]
+    assert (tmp_path / "_delta_log/_last_checkpoint").exists()
+    assert [delta.read(tmp_path, versions[number])["value"][0].as_py() for number in (0, 99, 104)] == [
+        0,
+        99,
+        104,
+    ]
+
+
 def test_a_column_can_be_added(tmp_path):
     wider = Table("rows", "", (*ROWS.columns, Column("note", "text", "")))
     old = delta.commit(tmp_path, ROWS, series({"A": [1, 2]}))

@@ -28,7 +28,9 @@ def test_the_ui_shows_the_graph_its_checks_and_the_command_lines_run(station, tm
         )
         expect.set_options(timeout=90_000)
 
-        page.goto(f"{home}/asset-groups?expanded=all")
+        page.goto(f"{home}/asset-groups")
+        expect(page.get_by_text("7_publishing")).to_have_count(2)  # in the list, and then in the graph
+        page.keyboard.press("Alt+e")  # opens the groups
         for step in steps():
             expect(page.get_by_text(step, exact=True).first).to_be_visible()
         page.goto(f"{home}/assets/raw_logs?view=checks")

@@ -26,12 +26,10 @@ class Result:
 
 
 def upstream_of(step: str) -> tuple[str, ...]:
-    fixed = {
-        "raw_logs": (),
-        "sojourns": ("raw_logs",),
-        "published_results": ("sojourns", *stages()),
-        "report": ("published_results",),
-    }
+    if step == "published_results":  # it takes every stage, but the last ones imply the rest
+        taken = {name for stage in stages().values() for name in stage.upstream}
+        return tuple(name for name in stages() if name not in taken)
+    fixed = {"raw_logs": (), "sojourns": ("raw_logs",), "report": ("published_results",)}
     return fixed[step] if step in fixed else stages()[step].upstream
 
 
@@ -99,11 +97,7 @@ class StudyRun:
         return output, key, False
 
     def _outputs(self) -> dict[str, Output]:
-        return {
-            step: self.results[step].output
-            for step in upstream_of("published_results")
-            if step in self.results
-        }
+        return {step: self.results[step].output for step in ("sojourns", *stages()) if step in self.results}
 
     def _tables(self) -> publishing.Tables:
         return gather(self._outputs())
