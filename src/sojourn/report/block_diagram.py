@@ -121,10 +121,8 @@ class _Layout:
             parts[_MOST_PARTS - 1 :] = [f"and {len(parts) - _MOST_PARTS + 1:,} more kinds of part"]
         names, parts = wrapped(name, _NAME_EMS, 3), parts if self.detailed else []
         if block.copies > (_MOST_COPIES if self.detailed else 1):
-            copies = (
-                f"{block.copies:,} {'in series' if in_series else 'copies'}{', each with' * self.detailed}"
-            )
-            shapes = [_box("stack", names, [copies, *parts])]
+            copies = f"{block.copies:,} {'in series' if in_series else 'copies'}"
+            shapes = [_box("stack", names, [copies + ", each with" * self.detailed, *parts])]
         else:
             shapes = [_box("block", names, parts)] * block.copies
         self.boxes -= len(shapes)
