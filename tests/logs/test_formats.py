@@ -129,6 +129,8 @@ def test_rows_are_numbered_as_an_editor_shows_them():
     [
         ("arrêt", "cp1252", {}),
         ("postój pełny", "cp1250", {"states": ["run", "postój pełny"]}),
+        ("załadunek", "cp1250", {}),
+        ("простой", "cp1251", {}),
         ("простой", "cp1251", {"encoding": "cp1251"}),
         ("停止", "cp932", {"states": ["run", "停止"]}),
     ],

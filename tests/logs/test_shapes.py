@@ -108,6 +108,10 @@ def test_under_priority_an_open_interval_lasts_through_its_file():
     assert finding(result, "still_open").row == 2
 
 
+def test_the_study_may_spell_a_state_in_two_ways():
+    assert told(history(intervals("x,0,2 b,1,3"), rename={"x": "Run"}, priority=["run"])) == "Run:2 b:1|"
+
+
 def test_spellings_of_one_unit_keep_their_order():
     assert told(history(log("unit,state,time", "p,a,0 P,b,1 p,c,1 P,a,2"))) == "a:1 b:0 c:1 a:0|"
 

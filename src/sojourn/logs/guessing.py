@@ -76,15 +76,17 @@ def _timing(columns: Sequence[Profile]) -> dict[str, list[str]]:
     if named["start"] and (named["end"] or named["duration"]):
         return {}
     if len(stamps) >= 2 and not time and _tiles(*stamps[:2]):
-        return {"start": [stamps[0].name], "end": [stamps[1].name]}
+        start, end = _in_turn(*stamps[:2])
+        return {"start": [start.name], "end": [end.name]}
+    if dates and len(clocks) >= 2 and _tiles(*clocks[:2]):
+        start, end = _in_turn(*clocks[:2])
+        return {"start": [dates[0].name, start.name], "end": [end.name]}
     if any(named.values()) and not (named["duration"] and stamps and not time):
         return {}
     if stamps:
         return {"start" if named["duration"] else "time": [stamps[0].name]}
-    if dates and len(clocks) >= 2:
-        return {"start": [dates[0].name, clocks[0].name], "end": [clocks[1].name]}
     if dates:
-        return {"time": [column.name for column in (dates[0], *clocks)]}
+        return {"time": [column.name for column in (dates[0], *clocks[:1])]}
     lengths = [column for column in valued if column.kind != "whole"]
     lengths = lengths or [column for column in valued if not column.is_category] or valued
     if len(lengths) == 1:
@@ -99,12 +101,17 @@ def _timing(columns: Sequence[Profile]) -> dict[str, list[str]]:
 
 
 def _tiles(first: Profile, second: Profile) -> bool:
-    """Whether two columns of stamps are starts and ends, and not one time in two zones."""
+    """Whether two columns of times are starts and ends, and not one time in two zones."""
     hinted = re.search(r"(?i)end|stop|off|finish|clos|clear|reset|restor|until|(\b|_)to\b", second.header)
     return bool(hinted) or (
         2 * len(first.counts.keys() & second.counts.keys()) > len(second.counts) > 0
         and first.cells != second.cells
     )
+
+
+def _in_turn(first: Profile, second: Profile) -> tuple[Profile, Profile]:
+    """Start and end. They are as listed, unless a header says otherwise."""
+    return (second, first) if first.role == "end" or second.role == "start" else (first, second)
 
 
 def _signal(columns: Sequence[Profile]) -> tuple[Profile, Profile, list[str]] | None:

@@ -136,7 +136,10 @@ def locate_header(rows: Sequence[Sequence[str]], log: Log) -> tuple[int | None, 
             return best, best + 1
     widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
     usual = sorted(widths[index] for index in valued)[len(valued) // 2] if valued else max(widths, default=0)
-    above = [index for index in range(len(rows)) if index not in valued and widths[index] >= max(usual, 2)]
+    wordy = [index for index in range(len(rows)) if index not in valued and widths[index] >= 2]
+    above = [index for index in wordy if widths[index] >= usual]
+    # A table saved with its row numbers has no name above them.
+    above = above or [index for index in wordy if widths[index] == usual - 1 and not rows[index][0].strip()]
     data = [
         index for index in valued if widths[index] >= min(usual, 2) and not rows[index][0].startswith("# ")
     ]

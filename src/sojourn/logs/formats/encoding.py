@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 from sojourn.findings import Finding, refuse
 from sojourn.logs.values.names import fold
@@ -14,18 +15,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = (
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1257",
-    "gbk",
-    "cp932",
-    "cp949",
-    "cp950",
-    "cp850",
+_LATIN_PAGES = ("cp1252", "cp1250", "cp850")
+_OTHER_PAGES = ("cp1251", "cp1253", "gbk", "cp932", "cp949", "cp950")
+# A sign inside a word, as in Za³adunek, shows the wrong page.
+_ODD_SIGN = re.compile(
+    r"[A-Za-z][\xa1-\xaf\xb1\xb3\xb6-\xb9\xbc-\xbf\xd7\xf7\u2500-\u25ff][A-Za-z]"
+    r"|[\xa3\xac\xb3\xb9\xbf][A-Za-z]"
 )
 _CHUNK = 2**22
 
@@ -82,27 +77,31 @@ def _guess(data: bytes, names: Sequence[str]) -> tuple[str, str]:
     lines = dict.fromkeys(line for line in data[start : start + _CHUNK].splitlines() if not line.isascii())
     sample = b"\n".join(list(lines)[:500])
     escaped = sample.decode("utf-8", "surrogateescape")
-    stray = len(re.findall("[\udc80-\udcff]", escaped))
-    words = re.findall(rb"[A-Za-z\x80-\xff]+", sample)
-    latin = 2 * sum(bool(re.search(rb"[\x80-\xff]{3}", word)) for word in words) < sum(
-        not w.isascii() for w in words
-    )
-    if len(re.findall("[\x80-\u024f]", escaped)) >= stray:
+    if len(re.findall("[\x80-\u024f]", escaped)) >= len(re.findall("[\udc80-\udcff]", escaped)):
         return _patched(data), "UTF-8 with some cp1252 letters"
-    readings = {}
-    for page in _CODE_PAGES:
-        try:
-            readings[page] = fold.__wrapped__(sample.decode(page))
-        except UnicodeDecodeError:
-            continue
-    foreign = [fold(name) for name in names if not name.isascii()]
-    page = max(readings, key=lambda page: sum(name in readings[page] for name in foreign))
-    if not any(name in readings[page] for name in foreign) and not (latin and page == "cp1252"):
-        from charset_normalizer import from_bytes
-
-        best = from_bytes(sample, cp_isolation=list(readings)).best()
-        page = best.encoding if best else page
+    page = _code_page(sample, [fold(name) for name in names if not name.isascii()])
     return data.decode(page, "replace"), page
+
+
+def _code_page(sample: bytes, expected: Sequence[str]) -> str:
+    readings = {}
+    for page in (*_LATIN_PAGES, *_OTHER_PAGES):
+        with suppress(UnicodeDecodeError):
+            readings[page] = sample.decode(page)
+    known = {page: sum(name in text.casefold() for name in expected) for page, text in readings.items()}
+    if any(known.values()):
+        return max(known, key=known.__getitem__)
+    # Latin scripts have an accent here and there. In the others, most of a word is beyond ASCII.
+    words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", sample) if not word.isascii()]
+    latin = [page for page in _LATIN_PAGES if page in readings]
+    others = [page for page in _OTHER_PAGES if page in readings]
+    letters = b"".join(words)
+    if not others or 2 * sum(letter > 127 for letter in letters) < len(letters) or max(map(len, words)) < 4:
+        return min(latin, key=lambda page: len(_ODD_SIGN.findall(readings[page])))
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=others).best()
+    return best.encoding if best else others[0]
 
 
 def _patched(data: bytes) -> str:

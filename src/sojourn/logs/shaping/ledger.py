@@ -46,7 +46,8 @@ class Ledger:
         return (self.log.max_gap or 0) * self.ticks * (1 + 1e-9)
 
     def code_of(self, state: str) -> int:
-        return self.states.index(state)
+        folded = [fold(name) for name in self.states]
+        return self.states.index(state) if state in self.states else folded.index(fold(state))
 
     def place(self, rows: Rows, index: int) -> tuple[str, int]:
         return self.parts[rows["source"][index]].name, int(rows["row"][index])

@@ -73,7 +73,7 @@ def _by_priority(rows: Rows, inside: np.ndarray, ledger: Ledger) -> Rows:
     points[order] = np.cumsum(new) - 1
     edges, cuts = times[order][new], np.arange(np.count_nonzero(new))
 
-    listed = [GAP, *map(ledger.code_of, ledger.log.priority)]
+    listed = list(dict.fromkeys([GAP, *map(ledger.code_of, ledger.log.priority)]))
     present = np.unique(knots["state"]).tolist()
     winner, by_default = np.full(len(cuts), -1), np.zeros(len(cuts), bool)
     rivals = []
