@@ -14,29 +14,27 @@ from sojourn.operation.process import Process
 from sojourn.operation.resampling import Resampler, Resamples
 from sojourn.operation.survival import variation
 from sojourn.reliability.optimization import realizing_sojourns
-from sojourn.reliability.sensitivity import Sensitivity, log_hazard
+from sojourn.reliability.sensitivity import SOLVED_SHARE, Sensitivity, log_hazard
 from sojourn.reliability.stand_in import TERMS, Operations, StandIn
 from sojourn.reliability.switching.damage import Damage, TooLarge
 from sojourn.reliability.switching.equipment import Equipment
 
-MOST_RESAMPLES = 2_000
-_MOST_NUMBERS = 10_000_000  # resamples times transitions
-_EFFORT = 1.5e9  # in about nanoseconds
+_FEWEST_RESAMPLES, _MOST_RESAMPLES = 200, 2_000
+_MOST_NUMBERS = 4_000_000  # resamples times transitions
+_EFFORT, _EFFORT_OF_ONE = 1.6e9, 0.3e9  # in about nanoseconds
 _PASS_EFFORT = 8e4  # for each condition, whatever its size
-_BAND_RISKS = np.array([0.001, 0.01, 0.1, 0.3, 0.6, 0.9, 0.99])
-_BAND = "the band on the risk curve"
+_BAND_RISKS = np.array([0.002, 0.25, 0.6, 0.95])
 _TOO_DEAR = "it would take too long for a plant of this size"
 _UNLIKE = "the sojourns are too long beside the lifetime, and too far from exponential, for the quick method"
 
 
 class _Task(NamedTuple):
-    """`points` and `passes` measure its cost. `work` says whether the stand-in could be trusted."""
+    """`points` is its cost for each resample solved. `work` says whether the stand-in could be trusted."""
 
     name: str
     level: int
     points: int
-    passes: int
-    work: Callable[[], bool]
+    work: Callable[[Sensitivity], bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,75 +55,72 @@ class AgeingIntervals:
         """Add to `found`, the most wanted first. Returns the figures that are left out, by cause."""
         left_out: dict[str, list[str]] = {}
         budget, stand_in = _EFFORT, cache(self._stand_in)
-        sensitivity = cache(lambda level: Sensitivity(stand_in(level), *self._current))
-        for task in self._tasks(sensitivity):
+        for task in self._tasks():
             model = stand_in(task.level)
             if isinstance(model, str):
                 left_out.setdefault(model, []).append(task.name)
                 continue
-            effort = task.points * model.effort + task.passes * _PASS_EFFORT * len(model.damage.live)
-            if effort > budget or self._resamples_wanted * len(model.sources) > _MOST_NUMBERS:
+            each = task.points * model.effort
+            count = min(
+                max(int(_EFFORT_OF_ONE / each / SOLVED_SHARE), _FEWEST_RESAMPLES), self._resamples_wanted
+            )
+            effort = each * (SOLVED_SHARE * count + 6) + 10 * _PASS_EFFORT * len(model.damage.live)
+            if effort > budget:
                 left_out.setdefault(_TOO_DEAR, []).append(task.name)
                 continue
             budget -= effort
             with suppress(np.linalg.LinAlgError):  # from a life that only rounding keeps from being endless
-                if task.work():
+                if task.work(Sensitivity(model, *self._current).first(count)):
                     continue
             left_out.setdefault(_UNLIKE, []).append(task.name)
         return left_out
 
-    def _tasks(self, sensitivity: Callable[[int], Sensitivity]) -> Iterator[_Task]:
+    def _tasks(self) -> Iterator[_Task]:
         for life in self.figures.current:
             critical = life.level == self.figures.critical_level
-            at, own = "" if critical else f" at level {life.level}", partial(sensitivity, life.level)
+            at = "" if critical else f" at level {life.level}"
             if 0 < life.mean < math.inf:
-                yield _Task(f"the mean lifetime{at}", life.level, 9, 5, partial(self._mean, own, life))
-                for best in self.figures.optimized if critical else ():
-                    yield _Task("the gain", life.level, 12, 6, partial(self._gain, own, life, best))
+                yield _Task(f"the mean lifetime{at}", life.level, 1, partial(self._mean, life))
             if 0 < life.risk_time < math.inf:
-                yield _Task(
-                    f"the risk time{at}", life.level, 15 * TERMS, 6, partial(self._risk_time, own, life)
-                )
-        if self.figures.curve["risk"].any():
-            level, times = self.figures.critical_level, len(_BAND_RISKS) + 1
-            work = partial(self._band, partial(sensitivity, level))
-            yield _Task(_BAND, level, 6 * TERMS * times, 3 * times, work)
+                yield _Task(f"the risk time{at}", life.level, TERMS, partial(self._risk_time, life))
+            for best in self.figures.optimized if critical else ():
+                yield _Task("the gain", life.level, 2, partial(self._gain, life, best))
+            if critical and self.figures.curve["risk"].any():
+                yield _Task("the risk curve", life.level, TERMS * (len(_BAND_RISKS) + 1), self._band)
 
-    def _mean(self, sensitivity: Callable[[], Sensitivity], life: Any) -> bool:
-        own = sensitivity()
+    def _mean(self, life: Any, own: Sensitivity) -> bool:
         added = self._add("mean_lifetime", life, life.mean, own.mean_ends(life.mean))
         if added and life.level == self.figures.critical_level:
             slopes, by = own.model.mean_slopes(own.estimate), np.zeros((2, len(self._routes)))
-            by[0, self._routes] = slopes.probabilities[0]
-            by[1, self._routes] = (
-                slopes.means * own.estimate.means + slopes.residuals * own.estimate.residuals
-            )[0]
+            stretching = slopes.means * own.estimate.means + slopes.residuals * own.estimate.residuals
+            by[:, self._routes] = slopes.probabilities[0], stretching[0]
             self.found.variances["mean_lifetime", "ageing"] = self.resampler.variances(*by / life.mean)
         return added
 
-    def _risk_time(self, sensitivity: Callable[[], Sensitivity], life: Any) -> bool:
-        ends = sensitivity().risk_time_ends(life.risk_time, self.figures.permitted)
+    def _risk_time(self, life: Any, own: Sensitivity) -> bool:
+        ends = own.risk_time_ends(life.risk_time, self.figures.permitted)
         return self._add("risk_time", life, life.risk_time, ends)
 
-    def _gain(self, sensitivity: Callable[[], Sensitivity], life: Any, best: Any) -> bool:
-        now, states = sensitivity(), self.figures.states
+    def _gain(self, life: Any, best: Any, now: Sensitivity) -> bool:
+        states, count = self.figures.states, len(now.resamples.initial)
         present = (states[name].to_numpy()[None] for name in ("embedded_probability", "limit_probability"))
+        drawn = self._drawn.visits[:count], self._drawn.shares[:count]
         estimate = self._optimized(best.scenario, now.estimate, *present)
-        resamples = self._optimized(best.scenario, now.resamples, self._drawn.visits, self._drawn.shares)
-        ends = now.gain_ends(Sensitivity(now.model, estimate, resamples), life.mean, best.mean)
-        return self._add("gain", best, best.mean - life.mean, ends)
+        then = Sensitivity(now.model, estimate, self._optimized(best.scenario, now.resamples, *drawn))
+        return self._add("gain", best, best.mean - life.mean, now.gain_ends(then, life.mean, best.mean))
 
-    def _band(self, sensitivity: Callable[[], Sensitivity]) -> bool:
+    def _band(self, own: Sensitivity) -> bool:
         """The shifts in log hazard at a few times, read off between them."""
         curve = self.figures.curve
         times, risks = curve["time"].to_numpy(), curve["risk"].to_numpy()
         wanted = np.append(_BAND_RISKS * risks[-1], self.figures.permitted)
         places = np.unique(np.searchsorted(risks, wanted).clip(max=len(risks) - 1))
-        places = places[(times[places] > 0) & (risks[places] > 0)]
-        shifts = np.array([sensitivity().risk_shifts(times[place], risks[place]) for place in places])
+        places = places[times[places] > 0]
+        shifts = np.array([own.risk_shifts(times[place], risks[place]) for place in places])
         if not len(places) or np.isnan(shifts).any():
             return False
-        moved = log_hazard(risks) + [np.interp(times, times[places], end) for end in shifts.T]
+        logs = np.log(times.clip(times[places[0]]))
+        moved = log_hazard(risks) + np.array([np.interp(logs, logs[places], end) for end in shifts.T])
         self.found.add_band(curve, -np.expm1(-np.exp(moved)) * (risks > 0))
         return True
 
@@ -145,7 +140,7 @@ class AgeingIntervals:
 
     @property
     def _resamples_wanted(self) -> int:
-        return min(self.count, MOST_RESAMPLES)
+        return min(self.count, _MOST_RESAMPLES, max(_MOST_NUMBERS // len(self._routes), _FEWEST_RESAMPLES))
 
     @cached_property
     def _pairs(self) -> tuple[np.ndarray, ...]:

@@ -49,7 +49,7 @@ def uncounted(transitions: pd.DataFrame, withheld: bool) -> Iterator[Finding]:
         outcome = (
             "So they have no intervals, and nor have the shares of time and the lifetimes"
             if withheld
-            else "They have no intervals, and those of the shares of time and the lifetimes take them as exact"
+            else "They have no intervals, and those of the time shares and the lifetimes take them as exact"
         )
         yield Finding(
             "info",
@@ -77,7 +77,7 @@ def ageing_left_out(left_out: Mapping[str, Sequence[str]]) -> Iterator[Finding]:
         yield Finding(
             "info",
             "no_ageing_interval",
-            f"The `ageing` model has no interval for {which}: {cause}. Those figures have sampling error too.",
+            f"The `ageing` model has no interval for {which}: {cause}. They have sampling error too.",
         )
 
 

@@ -9,7 +9,7 @@ from sojourn.analysis import interval_findings
 from sojourn.analysis.ageing_intervals import AgeingIntervals
 from sojourn.analysis.mixture_intervals import Figures, Found, mixture_intervals
 from sojourn.analysis.process import process_from
-from sojourn.analysis.sampling_error import evidence_in, operation_rows, with_ends
+from sojourn.analysis.sampling_error import evidence_in, generator, operation_rows, with_ends
 from sojourn.analysis.stage import Output, stage
 from sojourn.operation.resampling import Resampler, percentiles
 from sojourn.reliability.plant import Plant
@@ -58,7 +58,7 @@ def intervals(
         return Output()
     if transitions["count"].isna().all():
         return Output(findings=tuple(interval_findings.uncounted(transitions, withheld=True)))
-    rng = np.random.default_rng(seed)
+    rng = generator(seed)
     evidence, sampled = evidence_in(
         sojourns[SOJOURNS], transitions, states, operation or Operation(), censoring == "adjust", rng
     )

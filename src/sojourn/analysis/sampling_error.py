@@ -14,6 +14,11 @@ from sojourn.operation.survival import variation
 from sojourn.study.operation import Operation
 
 
+def generator(seed: int) -> np.random.Generator:
+    """A stream apart from the seed's plain one, which a made-up log may well have been drawn from."""
+    return np.random.default_rng(seed).spawn(1)[0]
+
+
 def coded(log: pd.DataFrame, names: list[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each sojourn's state, its next state or `CENSORED`, and its duration."""
     state, following = state_codes(log["state"], names), state_codes(log["next_state"], names)

@@ -39,7 +39,7 @@ class Difference:
         return "differs" if self.matters and np.isnan(self.p_value) else "consistent"
 
 
-def among(p_value: float, tests: int) -> float:
+def among(p_value: float, tests: float) -> float:
     """Sidak's chance that the least of so many p-values is this small."""
     return float(-np.expm1(tests * np.log1p(-p_value))) if p_value < 1 else 1.0
 

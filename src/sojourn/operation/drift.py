@@ -24,6 +24,7 @@ from sojourn.operation.differences import (
 
 LEAST_SOJOURNS = 12  # completed ones, on each side
 _MOST_WINDOWS = 14
+_FURTHER_WINDOW = 0.8  # of an independent test, since it shares its sojourns with the one before
 _LEAST_EXPECTED = 4
 _ROWS_BY_AGE, _ROWS_OF_RARE_STATES = 25_000, 150_000
 _MOST_LENGTH_CLASSES, _LENGTH_CLASS = 10, 20
@@ -58,7 +59,7 @@ class _Test(NamedTuple):
     def rank(self) -> tuple[bool, float, float]:
         return self.found.verdict != "differs", self.found.p_value, -self.strength
 
-    def among(self, tests: int) -> "_Test":
+    def among(self, tests: float) -> "_Test":
         return _Test(replace(self.found, p_value=among(self.found.p_value, tests)), self.strength)
 
 
@@ -88,15 +89,31 @@ def latest_first(
     return rows[order], 1 / chances[order]
 
 
-def drift(history: History) -> list[Difference]:
-    """Every change found, or else the nearest to one, the most telling first. Empty if data are too few."""
+def drift(history: History, unlogged: np.ndarray | None = None) -> list[Difference]:
+    """Every change found, or else the nearest to one, the most telling first. Empty if data are too few.
+
+    A log of events does not say how long each unit's last state has lasted, so its latest known sojourns are
+    short ones. A change must therefore also show with the `unlogged` time added to those open sojourns.
+    """
+    found = _changes(history)
+    if unlogged is None or not unlogged.any() or not found or found[0].verdict != "differs":
+        return found
+    again = _changes(history._replace(durations=history.durations + unlogged))
+    directions = {(each.state, each.quantity, each.observed > each.expected) for each in found}
+    agreed = [
+        each for each in again if (each.state, each.quantity, each.observed > each.expected) in directions
+    ]
+    return (agreed or found) if again[0].verdict == "differs" else again
+
+
+def _changes(history: History) -> list[Difference]:
     order = np.argsort(history.states, kind="stable")
     groups: list[list[_Test]] = []
     for rows in np.split(order, np.flatnonzero(np.diff(history.states[order])) + 1):
         own = history.take(rows)
         if windows := _windows(own):
             groups += [list(_lengths(own, windows)), list(_exits(own, windows))]
-    tests = sum(map(len, groups))
+    tests = sum(1 + _FURTHER_WINDOW * (len(group) - 1) for group in groups if group)
     leaders = (min((each.among(tests) for each in group), key=_RANK) for group in groups if group)
     best = [each.found for each in sorted(leaders, key=_RANK)]
     return [found for found in best if found.p_value <= LEVEL] or best[:1]

@@ -50,7 +50,8 @@ class Evidence:
         sources, targets = pairs = np.nonzero(probabilities)
         seen, spread = counts[pairs].astype(float), variations[pairs]
         # A sample's spread about its own mean falls short of the law's by this factor.
-        moments = np.array([spread, 2 * spread**2, 3 * spread**2 + 6 * spread**3]) * (1 - 1 / seen.clip(1))
+        shortfall = (1 - 1 / seen.clip(1)) ** (_POWERS / 2)
+        moments = np.array([spread, 2 * spread**2, 3 * spread**2 + 6 * spread**3]) * shortfall
         figures = probabilities[pairs], means[pairs], kept[targets] | ~kept[sources], seen
         unmeasured = np.zeros(len(seen), bool), moments, np.ones(len(seen)), np.ones(len(kept))
         return cls(len(kept), sources, targets, *figures, *unmeasured)
@@ -72,7 +73,7 @@ class Evidence:
                 self._measure_state(Rows(*(part[own] for part in rows)), ~censored[own])
 
     def _measure_state(self, rows: "Rows", ended: np.ndarray) -> None:
-        """From rows in rising order. Each completed one weighs what Aalen and Johansen's estimate gives it."""
+        """From rows in rising order. Completed ones get the weights of Aalen and Johansen's estimate."""
         at_risk = np.cumsum(rows.weights[::-1])[::-1]
         outlasting = np.maximum(1 - rows.weights * ended / at_risk, 0)
         survival = np.cumprod(np.append(1, outlasting))
@@ -98,10 +99,10 @@ class Evidence:
             surprises = values - later / np.maximum(beyond, 1e-300)
             return float(weights * each**2 * outlasting[ended] @ surprises**2)
 
+        centres = np.bincount(places, weights * each * gaps) / masses
         for place in np.flatnonzero(moments[0] > 1e-12):
-            found = (
-                variance(gaps * (places == place), chances[place] * last_gaps[place]) / chances[place] ** 2
-            )
+            own = (gaps - centres[place]) * (places == place) / chances[place]
+            found = variance(own, last_gaps[place] - centres[place])
             self.censoring[routes[place]] = found * self.seen[routes[place]] / moments[0, place]
         lasting, means = self.lasting[routes], self.means[routes]
         if (counted := chances * lasting).any():

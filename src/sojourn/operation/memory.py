@@ -8,14 +8,14 @@ from sojourn.operation.differences import PROBABILITY_GAP, Difference, most_tell
 _LEAST_MARGIN = 5
 
 
-def memory(triples: np.ndarray) -> Difference | None:
-    """From the counts by state, previous state and next state. None where they are too few.
+def memory(states: np.ndarray, following: np.ndarray, first: np.ndarray, size: int) -> Difference | None:
+    """From sojourns in order, of which `first` marks those that begin a realization. None if too few.
 
     Pearson's statistics of the states' tables are added up. Their sum is referred to its own exact mean and
     variance, since sparse tables do not follow the chi-square law.
     """
     totals, cells = np.zeros(3), []
-    for state, counts in enumerate(triples):
+    for state, counts in enumerate(_triples(states, following, first, size)):
         total = counts.sum()
         if total < 2 * _LEAST_MARGIN:
             continue
@@ -45,6 +45,13 @@ def memory(triples: np.ndarray) -> Difference | None:
     return Difference(
         "probability", state, usual + gap, usual, sojourns, float(p_value), matters, after, before
     )
+
+
+def _triples(states: np.ndarray, following: np.ndarray, first: np.ndarray, size: int) -> np.ndarray:
+    """The counts by state, previous state and next state."""
+    keys = (states[1:].astype(np.int32) * size + states[:-1]) * size + following[1:]
+    linked = ~first[1:] & (following[1:] >= 0) & (following[:-1] == states[1:])
+    return np.bincount(keys[linked], minlength=size**3).reshape(size, size, size)
 
 
 def _pearson(table: np.ndarray) -> tuple[float, float, float]:

@@ -48,7 +48,7 @@ class MeanError(NamedTuple):
 def probability_intervals(evidence: Evidence) -> np.ndarray:
     """Jeffreys' two ends for each p_bl that rests on a count, and NaN for the others.
 
-    Where a state has shown only one exit, the lower end is Clopper and Pearson's, unless it can have no other.
+    A state's only known exit gets Clopper and Pearson's lower end, unless there is no other to take.
     """
     counted = evidence.probabilities * (evidence.seen > 0)
     room = evidence.by_state(counted)[evidence.sources]  # what the given probabilities leave

@@ -15,6 +15,9 @@ from sojourn.operation.evidence import Evidence
 from sojourn.operation.precision import TAIL, StateErrors, transition_errors
 
 _LEANING_STATES = 3
+# The unseen sojourn's mean weight, its standard deviations above the mean, and the count that halves the
+# weight. They were set by simulation, for coverage on plants with and without a rare long sojourn.
+_UNSEEN_WEIGHT, _UNSEEN_LENGTH, _THIN = 0.8, 18, 15
 _NUMBERS_AT_ONCE = 2_000_000
 
 
@@ -31,9 +34,14 @@ class Resamples(NamedTuple):
     shares: np.ndarray
 
 
+def tail_rank(count: int) -> int:
+    """How many of so many resamples lie beyond each end of a 95% interval."""
+    return max(int(TAIL * (count + 1)) - 1, 0)
+
+
 def percentiles(values: np.ndarray) -> np.ndarray:
-    """The two ends of the middle 95% along the first axis. Being order statistics, they may be infinite."""
-    rank = max(int(TAIL * (len(values) + 1)) - 1, 0)
+    """The two ends along the first axis. Being order statistics, they may be infinite."""
+    rank = tail_rank(len(values))
     return np.sort(values, axis=0)[[rank, -1 - rank]]
 
 
@@ -97,26 +105,49 @@ class Resampler:
         return Resamples(probabilities, stretches, forms, visits, times / times.sum(axis=1, keepdims=True))
 
     def _sojourns(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """Stretches and shapes, allowing for a long sojourn of a kind that the log happens to lack.
+
+        A few dozen skewed sojourns usually miss their tail, and then their spread is as short as their mean.
+        """
+        evidence, errors = self.evidence, self.errors
+        stretches, shapes = self._as_seen(count, rng)
+        seen = evidence.by_state(evidence.seen * evidence.measured).clip(1)
+        weights = rng.standard_gamma(_UNSEEN_WEIGHT * (1 - 1 / seen) / (1 + seen / _THIN), stretches.shape)
+        share = weights / (seen + weights)
+        length = 1 + _UNSEEN_LENGTH * np.minimum(errors.error.relative * np.sqrt(seen), 1)
+        growth = 1 - share + share * length
+        shapes = (1 - share) * shapes + share * length**2 * errors.means**2 / self._squares
+        return stretches * growth, shapes / growth**2
+
+    @cached_property
+    def _squares(self) -> np.ndarray:
+        """Each state's mean square sojourn."""
+        evidence = self.evidence
+        return evidence.by_state(self.errors.chances * evidence.means**2 * (1 + evidence.moments[0])).clip(
+            1e-150
+        )
+
+    def _as_seen(self, count: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         evidence, errors = self.evidence, self.errors
         relative = np.sqrt(np.maximum(errors.error.relative**2 - errors.between, 0))
-        # One thin state's mean may well be far above its sample's, but not those of many such states at once.
+        # One thin state's mean may well be far above its sample's, but not those of many at once.
         alike = ((relative >= relative[:, None] / 2) & (self.visits > 0)).sum(axis=1)
         alone = np.minimum(_LEANING_STATES / alike.clip(1), 1)
         lean = errors.error.lean * alone
         noise = -np.log(rng.standard_gamma(lean**-2, (count, evidence.states)) * lean**2) / lean
         stretches = np.exp(relative * noise - (1 - alone) * relative**2 / 2)
 
-        second, third, fourth = evidence.moments
-        weights = errors.variances * evidence.measured
-        squares = evidence.by_state(errors.chances * evidence.means**2 * (1 + second)).clip(1e-150)
-        of_mean = evidence.by_state(weights * evidence.means**2 * second)
-        of_shape = evidence.by_state(
-            weights * evidence.means**4 * (fourth - second**2 - 4 * second * third + 4 * second**3)
-        ).clip(0)
-        shared = evidence.by_state(weights * evidence.means**3 * (third - 2 * second**2))
-        link = np.clip(shared / np.sqrt(of_mean * of_shape).clip(1e-300), -1, 1)
+        # By the delta method, the variances of the mean and of the shape, and their covariance.
+        (second, third, fourth), means = evidence.moments, evidence.means
+        terms = [
+            means**2 * second,
+            means**4 * (fourth - second**2 - 4 * second * third + 4 * second**3).clip(0),
+            means**3 * (third - 2 * second**2),
+        ]
+        of_mean, of_shape, shared = evidence.by_state(errors.variances * evidence.measured * np.array(terms))
+        link = np.clip(shared / np.sqrt(of_mean * of_shape).clip(1e-150), -1, 1)
         own = link * noise + np.sqrt(1 - link**2) * rng.standard_normal(noise.shape)
-        return stretches, np.exp(np.sqrt(of_shape) / squares * own)
+        return stretches, np.exp(np.sqrt(of_shape) / self._squares * own)
 
     def _visits(self, probabilities: np.ndarray) -> np.ndarray:
         evidence, inside = self.evidence, self.visits > 0

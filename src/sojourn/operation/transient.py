@@ -1,6 +1,6 @@
 """The chance p_b(t) of being in each state at a given time, for any sojourn laws.
 
-Each sojourn is rounded at random to a lattice of times, in the way that keeps its mean, and the Markov renewal
+Each sojourn is rounded at random to a lattice of times, so as to keep its mean, and the Markov renewal
 equations are solved on that lattice by Fourier transform. Early times get finer lattices of their own.
 """
 
@@ -114,7 +114,7 @@ class _Renewal:
     @classmethod
     def of(cls, process: Process, initial: np.ndarray, knots: int) -> "_Renewal":
         sources, targets = np.nonzero(process.probabilities)
-        laws = (process.laws[pair] for pair in zip(sources, targets, strict=True))
+        laws = (process.laws[pair] for pair in zip(sources.tolist(), targets.tolist(), strict=True))
         return cls(process, initial, sources, targets, [Survival.of(law, knots) for law in laws])
 
     def at_start(self) -> np.ndarray:

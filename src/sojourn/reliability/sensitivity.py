@@ -1,24 +1,27 @@
 """95% intervals for the `ageing` figures, from resampled operation processes.
 
-A figure's slopes rank the resamples. The stand-in is then solved for the average of those that rank about
-each end of the interval, which follows the figure where it is not linear.
+A figure's slopes rank the resamples. Only those that rank near either end are then solved, by the stand-in,
+and the interval is scaled to lie about the exact solver's figure.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sojourn.operation.precision import TAIL
+from sojourn.operation.resampling import tail_rank
 from sojourn.reliability.stand_in import Operations, StandIn
 
 AGREEMENT = 0.15  # the log ratio to an exact figure, past which the stand-in is not trusted
+_TAIL_SOLVED = 0.06  # of the resamples, at each end of each of two rankings
+SOLVED_SHARE = 0.16  # about, as the rankings largely agree
 _SEARCH_STEPS = 12
-_SEARCH_TOLERANCE = 1e-5
+_SEARCH_TOLERANCE = 1e-4
 _TINY = 1e-300
 _UNKNOWN = np.full(2, np.nan)
 
 
-def log_hazard(risks: np.ndarray) -> np.ndarray:
+def log_hazard(risks: np.ndarray | float) -> np.ndarray:
     return np.log(-np.log1p(-np.clip(risks, _TINY, 1 - 1e-16)))
 
 
@@ -30,63 +33,83 @@ class Sensitivity:
     estimate: Operations
     resamples: Operations
 
+    def first(self, count: int) -> "Sensitivity":
+        return replace(self, resamples=self.resamples.take(slice(count)))
+
     def mean_ends(self, exact: float) -> np.ndarray:
-        centre, *ends = self.model.means(self._extremes(self._scores(self.model.mean_slopes(self.estimate))))
-        return exact * np.sort(ends) / centre if _agree(centre, exact) else _UNKNOWN
+        scores = self._scores(self.model.mean_slopes(self.estimate))
+        return _ends(scores, lambda rows: self._means(rows, exact))[1]
 
     def gain_ends(self, best: "Sensitivity", exact: float, exact_best: float) -> np.ndarray:
         """For the mean lifetime under `best`, whose resamples pair with these, less that under this."""
-        scores = [each._scores(each.model.mean_slopes(each.estimate)) for each in (self, best)]
-        now, then = (each.model.means(each._extremes(scores[1] - scores[0])) for each in (self, best))
-        if not (_agree(now[0], exact) and _agree(then[0], exact_best)):
-            return _UNKNOWN
-        return np.sort(exact_best * then[1:] / then[0] - exact * now[1:] / now[0])
+        now, then = (each._scores(each.model.mean_slopes(each.estimate)) for each in (self, best))
+        return _ends(then - now, lambda rows: best._means(rows, exact_best) - self._means(rows, exact))[1]
 
     def risk_time_ends(self, exact: float, permitted: float) -> np.ndarray:
-        operations = self._extremes(self._scores(self.model.risk_slopes(self.estimate, exact)))
-        wanted = log_hazard(np.array(permitted))
+        rows, risks = self._risk_ends(exact)
+        operations = Operations(*map(np.vstack, zip(self.estimate, self.resamples.take(rows), strict=True)))
         log_times, slopes = np.full(3, np.log(exact)), np.full(3, 2.0)
-        misses = log_hazard(self.model.risks(operations, np.exp(log_times))) - wanted
+        misses = log_hazard(risks) - log_hazard(permitted)
         for _ in range(_SEARCH_STEPS):  # the secant method, on a curve that is nearly straight
             moves = np.clip(-misses / slopes, -1.5, 1.5)
             log_times += moves
             if np.abs(moves).max() < _SEARCH_TOLERANCE:
-                centre, *ends = np.exp(log_times)
-                return exact * np.sort(ends) / centre if _agree(centre, exact) else _UNKNOWN
-            before, misses = misses, log_hazard(self.model.risks(operations, np.exp(log_times))) - wanted
+                return np.sort(_anchored(np.exp(log_times[1:]), np.exp(log_times[0]), exact))
+            before, risks = misses, self.model.risks(operations, np.exp(log_times))
+            misses = log_hazard(risks) - log_hazard(permitted)
             np.divide(misses - before, moves, out=slopes, where=np.abs(moves) > _SEARCH_TOLERANCE / 100)
             slopes = slopes.clip(0.02)
         return _UNKNOWN
 
     def risk_shifts(self, time: float, exact: float) -> np.ndarray:
-        """How far the `log_hazard` of the risk at this time may lie below and above its estimate."""
-        operations = self._extremes(self._scores(self.model.risk_slopes(self.estimate, time)))
-        centre, *ends = log_hazard(self.model.risks(operations, np.full(3, time)))
-        # The risk rises with about the square of the time, so it may be off by more than a time may.
-        return (
-            np.sort(ends) - centre if abs(centre - log_hazard(np.array(exact))) <= 3 * AGREEMENT else _UNKNOWN
+        """How far the `log_hazard` of the risk at this time may lie below and above the exact one's."""
+        hazards = log_hazard(self._risk_ends(time)[1])
+        # Risk rises with a power of the time, so it may be further off than a time may.
+        return hazards[1:] - hazards[0] if abs(hazards[0] - log_hazard(exact)) <= 3 * AGREEMENT else _UNKNOWN
+
+    def _means(self, rows: np.ndarray, exact: float) -> np.ndarray:
+        return _anchored(
+            self.model.means(self.resamples.take(rows)), self.model.means(self.estimate)[0], exact
         )
+
+    def _risk_ends(self, time: float) -> tuple[np.ndarray, np.ndarray]:
+        """The resamples at the two ends, and the risks of the estimate and of those two."""
+        rows, risks = _ends(
+            self._scores(self.model.risk_slopes(self.estimate, time)),
+            lambda rows: self.model.risks(self.resamples.take(rows), np.full(len(rows), time)),
+        )
+        return rows, np.append(self.model.risks(self.estimate, np.array([time])), risks)
 
     def _scores(self, slopes: Operations) -> np.ndarray:
-        """Each resample's figure, up to a constant, were it linear in the chances and the log durations."""
-        chances = (
-            self.resamples.initial @ slopes.initial[0]
-            + self.resamples.probabilities @ slopes.probabilities[0]
+        """Two guesses at each resample's figure, up to a constant.
+
+        One takes it as linear in the log durations, which suits sojourns that are long beside the life. The
+        other takes it as linear in the total time and total square, which suits short ones.
+        """
+        _, chances, means, residuals = self.estimate
+        drawn, by_mean, by_residual = (
+            self.resamples,
+            (slopes.means * means)[0],
+            (slopes.residuals * residuals)[0],
         )
-        return chances + sum(
-            np.log(drawn + _TINY) @ (slope * estimate)[0]
-            for drawn, slope, estimate in zip(self.resamples[2:], slopes[2:], self.estimate[2:], strict=True)
-        )
-
-    def _extremes(self, scores: np.ndarray) -> Operations:
-        """The estimate, and a typical process at each end."""
-        order, rank = np.argsort(scores, kind="stable"), TAIL * (len(scores) + 1) - 1
-        near = np.arange(max(round(0.6 * rank), 0), max(round(1.45 * rank), 0) + 1)
-        groups = order[[near, -1 - near]]
-        chances = (part[groups].mean(axis=1) for part in self.resamples[:2])
-        durations = (np.exp(np.log(part[groups] + _TINY).mean(axis=1)) for part in self.resamples[2:])
-        return Operations(*map(np.vstack, zip(self.estimate, (*chances, *durations), strict=True)))
+        base = drawn.initial @ slopes.initial[0] + drawn.probabilities @ slopes.probabilities[0]
+        in_logs = np.log(drawn.means + _TINY) @ by_mean + np.log(drawn.residuals + _TINY) @ by_residual
+        counts = drawn.probabilities / chances
+        times = counts * drawn.means / (means + _TINY)
+        squares = times * drawn.residuals / (residuals + _TINY)
+        return base + np.array([in_logs, (times - counts) @ by_mean + (squares - times) @ by_residual])
 
 
-def _agree(found: float, exact: float) -> bool:
-    return bool(found > 0 and abs(np.log(found / exact)) <= AGREEMENT)
+def _ends(scores: np.ndarray, solve: Callable[[np.ndarray], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The resamples at the ends of the middle 95%, and their figures."""
+    count = scores.shape[1]
+    order, each_end = np.argsort(scores, kind="stable"), int(_TAIL_SOLVED * count) + 1
+    rows, rank = np.union1d(order[:, :each_end], order[:, -each_end:]), tail_rank(count)
+    figures = solve(rows)
+    places = np.argsort(figures, kind="stable")[[rank, -1 - rank]]
+    return rows[places], figures[places]
+
+
+def _anchored(figures: np.ndarray, centre: float, exact: float) -> np.ndarray:
+    trusted = centre > 0 and abs(np.log(centre / exact)) <= AGREEMENT
+    return figures * (exact / centre if trusted else np.nan)

@@ -16,12 +16,13 @@ from sojourn.reliability.switching.damage import Damage
 from sojourn.reliability.switching.equipment import Equipment
 
 # Abate and Whitt's Euler inversion: an alternating series whose last partial sums are averaged.
-_DAMPING, _PLAIN_TERMS, _AVERAGED_TERMS = 18.4, 10, 9
+_DAMPING, _PLAIN_TERMS, _AVERAGED_TERMS = 15.0, 7, 6
 TERMS = _PLAIN_TERMS + _AVERAGED_TERMS
 _POINTS = _DAMPING / 2 + 1j * np.pi * np.arange(TERMS)
 _FADING = special.bdtrc(np.arange(_AVERAGED_TERMS), _AVERAGED_TERMS, 0.5)
 _WEIGHTS = np.concatenate([[0.5], np.ones(_PLAIN_TERMS - 1), _FADING]) * (-1) ** np.arange(TERMS)
 _WEIGHTS = _WEIGHTS * np.exp(_DAMPING / 2) / _POINTS
+_NUMBERS_AT_ONCE = 1_000_000
 
 
 class Operations(NamedTuple):
@@ -34,6 +35,9 @@ class Operations(NamedTuple):
     probabilities: np.ndarray
     means: np.ndarray
     residuals: np.ndarray
+
+    def take(self, rows: np.ndarray | slice) -> "Operations":
+        return Operations(*(part[rows] for part in self))
 
     def repeated(self, times: int) -> "Operations":
         return Operations(*(np.repeat(part, times, axis=0) for part in self))
@@ -65,17 +69,15 @@ class StandIn:
         return len(self._failures) * by_condition + 5 * len(self.damage.steps) * len(self.sources)
 
     def means(self, operations: Operations) -> np.ndarray:
-        entering, _ = self._values(operations, np.zeros((len(operations.initial), 1)))
-        return (operations.initial * entering[0]).sum(axis=1)
+        return self._from_new(operations, np.zeros((len(operations.initial), 1)))
 
     def mean_slopes(self, operation: Operations) -> Operations:
         return self._slopes(operation, np.zeros((1, 1)))
 
     def risks(self, operations: Operations, times: np.ndarray) -> np.ndarray:
         """Each process's risk at its own time."""
-        many = operations.repeated(TERMS)
-        entering, _ = self._values(many, (_POINTS / times[:, None]).reshape(-1, 1))
-        return ((many.initial * entering[0]).sum(axis=1).reshape(-1, TERMS) @ _WEIGHTS).real
+        transforms = self._from_new(operations.repeated(TERMS), (_POINTS / times[:, None]).reshape(-1, 1))
+        return (transforms.reshape(-1, TERMS) @ _WEIGHTS).real
 
     def risk_slopes(self, operation: Operations, time: float) -> Operations:
         slopes = self._slopes(operation.repeated(TERMS), _POINTS[:, None] / time)
@@ -83,7 +85,7 @@ class StandIn:
 
     @cached_property
     def _failures(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """For each condition, those that one failure leads to, and its rate during each transition's sojourn."""
+        """By condition, those that one failure leads to, and its rate in each transition's sojourn."""
         before, blocks, after = self.damage.steps.T
         rates = self.damage.live[before, blocks, None] * self.equipment.speeds[self.sources].T[blocks]
         return [(after[before == each], rates[before == each]) for each in range(len(self.damage.live))]
@@ -91,6 +93,14 @@ class StandIn:
     @cached_property
     def _firsts(self) -> np.ndarray:
         return np.searchsorted(self.sources, np.arange(len(self.equipment.roots)))
+
+    def _from_new(self, operations: Operations, points: np.ndarray) -> np.ndarray:
+        size = _NUMBERS_AT_ONCE // (len(self._failures) * len(self.sources) + len(self._firsts) ** 2) + 1
+        batches = (slice(start, start + size) for start in range(0, len(points), size))
+        entering = np.concatenate(
+            [self._values(operations.take(rows), points[rows])[0][0] for rows in batches]
+        )
+        return (operations.initial * entering).sum(axis=1)
 
     def _step(self, operations: Operations, points: np.ndarray, condition: int) -> _Step:
         up = self.damage.up[condition, self.sources]
@@ -111,7 +121,7 @@ class StandIn:
         entering = np.full((len(self._failures), *operations.initial.shape), failed, points.dtype)
         during = np.full((len(self._failures), *operations.means.shape), failed, points.dtype)
         gains = np.zeros_like(during)
-        for condition in np.flatnonzero(self.damage.up.any(axis=1))[::-1]:
+        for condition in np.flatnonzero(self.damage.up.any(axis=1))[::-1].tolist():
             up, decay, kept, matrix = self._step(operations, points, condition)
             afters, rates = self._failures[condition]
             income = 1 - failed + (rates[:, None] * during[afters]).sum(axis=0)
@@ -130,7 +140,7 @@ class StandIn:
         _, probabilities, means, residuals = operations
         underway = np.zeros_like(gains)  # sojourns that a failure brought into each condition
         slopes = np.zeros((3, *means.shape), points.dtype)
-        for condition in np.flatnonzero(self.damage.up.any(axis=1)):
+        for condition in np.flatnonzero(self.damage.up.any(axis=1)).tolist():
             up, decay, kept, matrix = self._step(operations, points, condition)
             arriving = (operations.initial * (condition == 0)).astype(points.dtype)
             np.add.at(arriving.T, self.targets, (underway[condition] * kept).T)

@@ -46,7 +46,7 @@ UNCERTAINTY_SOURCES = Table(
         Column(
             "quantity",
             "text",
-            "`limit_probability` (all states together), or `mean_lifetime` or `risk_time` at the critical level.",
+            "`limit_probability` (of all states), or `mean_lifetime` or `risk_time` at the critical level.",
         ),
         Column("model", "text", "The lifetime model; missing for the shares of time."),
         FROM_STATE,
@@ -67,7 +67,11 @@ MODEL_CHECKS = Table(
             "`memory` (the next state depends on the previous one), `drift` (recent records differ from "
             "earlier ones) or `shares` (the long-run shares of time miss the observed ones).",
         ),
-        Column("verdict", "text", "`consistent`, `differs`, `differs slightly` or `too few data`."),
+        Column(
+            "verdict",
+            "text",
+            "`consistent`, `differs`, `differs slightly`, `too few data` or `does not apply`.",
+        ),
         Column(
             "p_value",
             "number",

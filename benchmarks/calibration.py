@@ -1,0 +1,167 @@
+"""How often the intervals cover the truth, and how often the checks cry wolf, on simulated logs.
+
+Run as `python benchmarks/calibration.py [LOGS]`. The checks and the tests of laws get four times as many.
+"""
+
+import sys
+from collections import defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+import calibrate_fits
+from known_plants import PLANTS, SOUND_PLANTS, KnownPlant, Walk, as_outputs
+from sojourn.analysis.graph import evaluate
+from sojourn.analysis.process import process_from
+from sojourn.analysis.stage import Output
+from sojourn.operation.balance import balance, gap_errors
+from sojourn.operation.chain import long_run
+from sojourn.operation.differences import LEVEL, Difference
+from sojourn.operation.drift import History, drift
+from sojourn.operation.estimation import estimate
+from sojourn.operation.memory import memory
+from sojourn.operation.process import Process
+from sojourn.reliability.lifetime import Lifetimes
+from sojourn.reliability.mixture import Mixture
+from sojourn.reliability.switching.ageing import Ageing
+from sojourn.reliability.switching.damage import Damage
+from sojourn.reliability.switching.equipment import Equipment
+from sojourn.reliability.switching.exact import Exact
+from sojourn.reliability.switching.fourier import Line
+from sojourn.reliability.switching.routes import Routes
+from sojourn.store.tables.lifetimes import LIFETIMES
+from sojourn.store.tables.uncertainty import INTERVALS
+from sojourn.study.schema import Study
+
+TRANSITIONS, FEW_TRANSITIONS = 500, 149
+LIFETIME_FIGURES = [
+    f"{model} {each}" for model in ("mixture", "ageing") for each in ("mean_lifetime", "risk_time")
+]
+OPERATION_FIGURES = ["p_bl", "M_bl", "M_b", "p_b"]
+CHECKS = ("memory", "drift", "shares")
+
+
+def ageing(study: Study, process: Process) -> dict[str, float]:
+    """The exact solver's mean and risk time, without the whole curves and the `restart` model."""
+    routes = Routes.of(process, study.time_units.sojourn_in_lifetime)
+    equipment = Equipment.of(study.plant, process.states, 1, study.idle_wear)
+    exact = Exact(Ageing(equipment, Damage.of(equipment), routes.longest), routes)
+    line = Line(0.6 * exact.summary.mean, 32, 14)
+    risks = np.maximum.accumulate(line.invert(exact.transform(line))[0])
+    return {"mean": exact.summary.mean, "risk_time": float(np.interp(study.permitted, risks, line.times))}
+
+
+def truths(plant: KnownPlant) -> dict[tuple[str, str, str], float]:
+    """By figure, state and next state."""
+    process, study = plant.process, plant.study
+    run, names = long_run(process.probabilities, plant.means), process.states
+    mixture = Mixture.of(Lifetimes(study.plant), dict(zip(names, run.limit, strict=True)), 1)
+    lifetimes = mixture.mean(run.limit), mixture.risk_time(run.limit, study.permitted)
+    figures = zip(LIFETIME_FIGURES, (*lifetimes, *ageing(study, process).values()), strict=True)
+    known = {(figure, "", ""): value for figure, value in figures}
+    for state, name in enumerate(names):
+        known |= {("p_b", name, ""): run.limit[state], ("M_b", name, ""): run.mean_sojourns[state]}
+    for pair in process.laws:
+        keys = names[pair[0]], names[pair[1]]
+        known |= {("p_bl", *keys): process.probabilities[pair], ("M_bl", *keys): plant.means[pair]}
+    return known
+
+
+def intervals_from(study: Study, log: pd.DataFrame) -> pd.DataFrame:
+    outputs = as_outputs(log)
+    needed = ("transition_probabilities", "limit_probabilities", "fit_tests")
+    process = process_from(*(evaluate(name, study, outputs) for name in needed))
+    life = {"scenario": "current", "model": "ageing", "level": 1, **ageing(study, process)}
+    outputs["switching_lifetimes"] = Output.of({LIFETIMES: [life]})
+    return evaluate("intervals", study, outputs)[INTERVALS]
+
+
+def coverage(plant: KnownPlant, transitions: int, logs: int, seed: int = 1) -> dict[str, float]:
+    """The share of intervals that hold the truth. A lifetime figure without an interval is a miss."""
+    rng, known, hits = np.random.default_rng(seed), truths(plant), defaultdict(list)
+    for _ in range(logs):
+        rows = intervals_from(plant.study, plant.log(transitions, rng))
+        for row in rows.fillna({"state": "", "to_state": "", "model": ""}).itertuples():
+            symbol = ("M" if row.quantity == "mean_sojourn" else "p") + ("_bl" if row.to_state else "_b")
+            key = f"{row.model} {row.quantity}" if row.model else symbol, row.state, row.to_state
+            if key in known:
+                hits[key[0]].append(row.low <= known[key] <= row.high)
+    lifetimes = {figure: sum(hits[figure]) / logs for figure in LIFETIME_FIGURES}
+    return lifetimes | {figure: float(np.mean(hits[figure])) for figure in OPERATION_FIGURES}
+
+
+def changes_in(walk: Walk) -> list[Difference]:
+    rows = np.arange(len(walk.states))
+    return drift(History(rows, *walk, np.ones(len(rows))).take(rows[::-1]))
+
+
+def checks_of(plant: KnownPlant, walk: Walk) -> dict[str, Difference | None]:
+    """What the stage `model_checks` finds, without the tables around it."""
+    size, adjust = len(plant.exits), plant.study.censoring == "adjust"
+    found, times = estimate(*walk[:3], size, adjust), np.bincount(walk.states, walk.durations, size)
+    limit, counts = long_run(found.probabilities, found.means).limit, np.bincount(walk.states, minlength=size)
+    errors = gap_errors(walk[:3], walk.first, size, adjust)
+    return {
+        "memory": memory(walk.states, walk.following, walk.first, size),
+        "drift": next(iter(changes_in(walk)), None),
+        "shares": None if limit is None else balance(times / times.sum(), limit, counts, errors),
+    }
+
+
+def false_alarms(plant: KnownPlant, transitions: int, logs: int, seed: int = 1) -> pd.DataFrame:
+    """By check, the shares of its tests that reject at 5% (NaN if it has none), and of logs that warn."""
+    rng = np.random.default_rng(seed)
+    found = [checks_of(plant, plant.walk(transitions, rng)) for _ in range(logs)]
+    rows = {}
+    for check in CHECKS:
+        own = [each[check] for each in found if each[check]]
+        rejected = pd.Series([each.p_value for each in own]).dropna() <= LEVEL
+        warned = sum(each.verdict == "differs" for each in own) / logs
+        rows[check] = {"rejected": rejected.mean() if len(rejected) > logs / 4 else np.nan, "warned": warned}
+    return pd.DataFrame(rows).T
+
+
+def doubling_caught(plant: KnownPlant, transitions: int, logs: int, recent: float, seed: int = 1) -> float:
+    """How often the busiest state is named, when its sojourns double in this last share of the log."""
+    rng, busiest, caught = np.random.default_rng(seed), plant.process.initial.argmax(), 0
+    for _ in range(logs):
+        walk = plant.walk(transitions, rng)
+        walk.durations[(walk.states == busiest) & (np.linspace(1, 0, len(walk.states)) < recent)] *= 2
+        named = {(each.state, each.quantity, each.verdict) for each in changes_in(walk)}
+        caught += (busiest, "mean_sojourn", "differs") in named
+    return caught / logs
+
+
+def _header(title: str, *columns: str) -> None:
+    print(f"\n{title}\n\n| {' | '.join(columns)} |\n" + "| --- " * len(columns) + "|")
+
+
+def _percent(share: float) -> str:
+    return "-" if np.isnan(share) else f"{100 * share:.1f}"
+
+
+def print_coverage(logs: int, plants: Mapping[str, KnownPlant] = PLANTS) -> None:
+    _header("Coverage in %", "plant", "transitions", "logs", *LIFETIME_FIGURES, *OPERATION_FIGURES)
+    for size, count in ((TRANSITIONS, logs), (FEW_TRANSITIONS, logs // 3)):
+        for name, plant in plants.items():
+            cells = map(_percent, coverage(plant, size, count).values())
+            print(f"| {name} | {size} | {count} | {' | '.join(cells)} |", flush=True)
+
+
+def print_checks(logs: int) -> None:
+    title = f"Rejections / warnings in % of {logs:,} sound logs, and doublings caught in {logs // 5:,}"
+    _header(title, "plant", *CHECKS, "doubled in the last half", "in the last quarter")
+    for name, plant in SOUND_PLANTS.items():
+        alarms = false_alarms(plant, TRANSITIONS, logs)
+        cells = [" / ".join(map(_percent, alarms.loc[check])) for check in CHECKS]
+        cells += [_percent(doubling_caught(plant, TRANSITIONS, logs // 5, recent)) for recent in (0.5, 0.25)]
+        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    logs = int(sys.argv[1]) if sys.argv[1:] else 100
+    print_coverage(logs)
+    print_checks(4 * logs)
+    print()
+    calibrate_fits.print_table(4 * logs)
