@@ -72,7 +72,9 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
         rows.append(
             ["  95% interval", *(" to ".join(map(figure if timed else percent, end or ())) for end in ends)]
         )
-    rows.append(["With the best mix", *(answers.gain(model) or "" for model in models)])
+    rows.append(["Mean with the best mix", *(answers.gain(model) or "" for model in models)])
+    gains = [answers.interval("gain", model, top["best_scenario"]) for model in models]
+    rows.append(["  95% interval of the gain", *(" to ".join(map(figure, ends or ())) for ends in gains)])
     level = f"At level {study.critical_level} or better" if study.plant and study.plant.levels > 1 else ""
     header = [level, *(f"{MODEL_NAMES[model]} ({model})" for model in models)]
     yield grid(header, [row for row in rows if any(row[1:])], [False] * len(header))

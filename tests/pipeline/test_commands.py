@@ -51,7 +51,7 @@ def test_the_example_runs_quietly_in_two_commands(tmp_path):
     assert sojourn("init", "demo", "--example", "oil-terminal", cwd=tmp_path).returncode == 0
     result = sojourn("run", "demo", cwd=tmp_path)
     assert result.returncode == 0, result.stderr
-    for words in ("0.369 years", "39.2%", "With the best mix", "Plan on the figure", "demo/results/latest"):
+    for words in ("0.369 years", "39.2%", "with the best mix", "Plan on the figure", "demo/results/latest"):
         assert words in " ".join(result.stdout.split())
     assert all(line.startswith(("Running", "  [", "warning:")) for line in result.stderr.splitlines() if line)
 

@@ -227,3 +227,11 @@ def test_two_lives_are_too_few_to_test():
 
 def test_a_study_without_equipment_gives_nothing():
     assert run(components=None, blocks=None, states=None) == Output()
+
+
+@pytest.mark.parametrize("pump", [{"rate": 2}, {"weibull": {"scale": 0.5, "shape": 1.5}}])
+def test_each_curve_passes_through_its_risk_time(pump):
+    output = run(components={"pump": pump}, risk={"permitted": 1e-4})
+    for model, curve in output[RISK_CURVE].groupby("model"):
+        assert curve["risk"].is_monotonic_increasing
+        assert np.interp(row(output, model)["risk_time"], curve["time"], curve["risk"]) == 1e-4

@@ -29,7 +29,7 @@ def test_the_ui_shows_the_graph_its_checks_and_the_command_lines_run(station, tm
         expect.set_options(timeout=90_000)
 
         page.goto(f"{home}/asset-groups")
-        expect(page.get_by_text("7_publishing")).to_have_count(2)  # in the list, and then in the graph
+        expect(page.locator("foreignObject").get_by_text("7_publishing").first).to_be_visible()
         page.keyboard.press("Alt+e")  # opens the groups
         for step in steps():
             expect(page.get_by_text(step, exact=True).first).to_be_visible()

@@ -86,7 +86,7 @@ def switching_lifetimes(
         tables[LIFETIMES].append(_lifetime_row(case, answer, answers))
         tables[RISK_CURVE] += [
             {**case._asdict(), "time": time, "reliability": 1 - risk, "risk": risk}
-            for time, risk in zip(answer.curve.times, answer.curve.risks, strict=True)
+            for time, risk in zip(*answer.curve.through(permitted), strict=True)
         ]
         if case.level == critical_level and answer.failures.any():
             tables[FAILURE_SHARES] += [

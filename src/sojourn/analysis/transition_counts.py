@@ -1,6 +1,5 @@
 """The stage that counts a log's transitions."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +7,7 @@ import pandas as pd
 
 from sojourn.analysis.stage import Output, stage
 from sojourn.operation.estimation import CENSORED, Stays, estimate_grouped, group
+from sojourn.sorting import natural
 from sojourn.store.tables.logs import SOJOURNS
 from sojourn.store.tables.operation import COUNTS, STATE_COUNTS
 
@@ -44,7 +44,7 @@ def stays_in(log: pd.DataFrame, declared: Sequence[str] = ()) -> tuple[list[str]
     """The declared states, then the log's others in natural order, and the sojourns in each."""
     state, following = log["state"].astype("category"), log["next_state"].astype("category")
     named = {*declared, *state.cat.categories, *following.cat.categories}
-    names = [*declared, *sorted(named.difference(declared), key=_natural)]
+    names = [*declared, *sorted(named.difference(declared), key=natural)]
     here, after = state_codes(state, names), state_codes(following, names)
     after[log["censored"].to_numpy(bool) | (after == here)] = CENSORED
     # A category that no row uses, say after a window was cut, is not a state of this log.
@@ -71,9 +71,3 @@ def _first_rows(log: pd.DataFrame) -> np.ndarray:
         values = column.to_numpy()
         first[1:] |= values[1:] != values[:-1]
     return first
-
-
-def _natural(name: str) -> tuple[list[tuple[int, str]], str]:
-    """A sort key that puts z2 before z10. Of two numbers, the one with fewer digits is the smaller."""
-    parts = re.split(r"([0-9]+)", name.casefold())
-    return [(len(p.lstrip("0")), p.lstrip("0")) if n % 2 else (0, p) for n, p in enumerate(parts)], name

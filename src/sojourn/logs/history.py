@@ -19,8 +19,9 @@ from sojourn.logs.shaping.spells import duration_pieces, to_spells
 from sojourn.logs.shaping.window import clip
 from sojourn.logs.states import TOO_MANY_STATES
 from sojourn.logs.summary import summarize
-from sojourn.logs.values.names import fold, natural
+from sojourn.logs.values.names import fold
 from sojourn.logs.values.times import EXCEL_DAYS
+from sojourn.sorting import natural
 from sojourn.store.tables.logs import SOJOURNS
 from sojourn.study.log import Log, Window
 

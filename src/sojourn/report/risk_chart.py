@@ -36,8 +36,8 @@ class _Curve:
 
     @property
     def coarse(self) -> bool:
-        """Whether the risk time comes before the curve's first step, so that a close view would mislead."""
-        return bool(0 < self.risk_time < self.times[self.times > 0][0])
+        """Whether the curve has no step before its risk time, so that a close view would mislead."""
+        return bool(0 < self.risk_time <= self.times[self.times > 0][0])
 
     def reaches(self, share: float) -> float:
         """When risk reaches this share of its last value."""

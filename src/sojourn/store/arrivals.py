@@ -9,6 +9,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from sojourn.sorting import natural
 from sojourn.store.layout import printable
 
 # Hidden files, editors' locks and backups, downloads in progress, folder settings and notes.
@@ -65,9 +66,7 @@ def list_logs(folder: Path) -> list[Arrival]:
                     arrivals.append(Arrival.of(printable(path.relative_to(folder).as_posix()), path))
             except FileNotFoundError:
                 continue
-    return sorted(
-        arrivals, key=lambda found: (re.sub(r"\d+", lambda n: n[0].zfill(20), found.name), found.name)
-    )
+    return sorted(arrivals, key=lambda found: natural(found.name))
 
 
 def _open_for_writing(path: Path) -> bool:

@@ -38,7 +38,7 @@ class Cache:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
         for name, frame in output.tables.items():
-            feather.write_feather(frame, folder / name, compression="lz4", chunksize=2**22)
+            feather.write_feather(frame, folder / name, compression="uncompressed", chunksize=2**31 - 1)
             flush(folder / name)
         findings = [asdict(finding) for finding in output.findings]
         index = {"tables": list(output.tables), "findings": findings, "figures": dict(output.figures)}

@@ -20,9 +20,10 @@ from deltalake.exceptions import DeltaError
 from deltalake.transaction import AddAction, RemoveAction
 
 from sojourn.fingerprint import fingerprint
-from sojourn.logs.values.names import natural
+from sojourn.sorting import natural
 from sojourn.store import parquet
 from sojourn.store.disk import flush, replacing
+from sojourn.store.hashing import row_hashes
 from sojourn.store.layout import damaged
 from sojourn.store.schema import Table
 
@@ -121,8 +122,7 @@ class _Rows:
             raise ValueError(f"the rows of a unit in {table.name} do not stand together")
         self.positions = np.arange(len(frame)) - np.repeat(firsts, self.lengths)
         self.arrow = parquet.to_arrow(table, frame).append_column(POSITION, pa.array(self.positions))
-        contents = pd.util.hash_pandas_object(frame, index=False).to_numpy()
-        self.hashes = pd.util.hash_array(contents ^ pd.util.hash_array(self.positions))
+        self.hashes = row_hashes(frame, self.positions)
 
     def name_of(self, index: np.ndarray) -> str:
         return f"{self.schema}-{self.hashes[index].sum():016x}.parquet"

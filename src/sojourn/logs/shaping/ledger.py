@@ -10,7 +10,8 @@ from sojourn.findings import Finding, Severity
 from sojourn.logs.delivery import UNOBSERVED
 from sojourn.logs.ordering import by_unit
 from sojourn.logs.shaping.parts import Kind, Part, Rows, pick
-from sojourn.logs.values.names import fold, natural
+from sojourn.logs.values.names import fold
+from sojourn.sorting import natural
 from sojourn.study.log import Log
 from sojourn.units import SECONDS
 

@@ -16,6 +16,20 @@ class Curve(NamedTuple):
     risk_time: float
     risk_time_error: float
 
+    def through(self, permitted: float) -> tuple[np.ndarray, np.ndarray]:
+        """Times and risks with the risk time among them, so that reading between points agrees with it."""
+        if not len(self.times) or not 0 < self.risk_time < np.inf:
+            return self.times, self.risks
+        before, after = self.times < self.risk_time, self.times > self.risk_time
+        risks = (
+            np.minimum(self.risks[before], permitted),
+            [permitted],
+            np.maximum(self.risks[after], permitted),
+        )
+        return np.concatenate([self.times[before], [self.risk_time], self.times[after]]), np.concatenate(
+            risks
+        )
+
 
 NO_RISK = Curve(np.array([0.0, 1.0]), np.zeros(2), np.inf, 0.0)
 
