@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from sojourn.findings import InputError
+from sojourn_pipelines.memory import reserve_little_if_capped
 from sojourn_pipelines.terminal import say, tell, tell_findings
 
 app = typer.Typer(
@@ -202,6 +203,7 @@ def ui(
 
 
 def main() -> None:
+    reserve_little_if_capped()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

@@ -3,6 +3,8 @@
 import errno
 import gc
 import shlex
+import shutil
+import textwrap
 import traceback
 import warnings
 from collections.abc import Callable
@@ -19,6 +21,7 @@ from sojourn_pipelines.terminal import tell
 
 # Long enough to notice a copy in progress, short enough for someone who has just saved a file.
 QUIET_SECONDS = 1.0
+_NEARLY_FULL_BYTES = 2**21
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ def refresh(folder: Path, verbose: bool, progress: bool) -> Outcome:
     except Exception as error:
         if verbose:
             traceback.print_exc()
-        return failed(_cause(error))
+        return failed(_cause(error, folder))
 
 
 def failed(cause: str) -> Outcome:
@@ -52,12 +55,13 @@ def failed(cause: str) -> Outcome:
     return Outcome(1, "failed", (Finding("error", "run_failed", message),))
 
 
-def _cause(error: Exception) -> str:
-    full = ("No space left on device", "Disk quota exceeded", "database or disk is full")
-    if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or any(
-        text in str(error) for text in full
-    ):
+def _cause(error: Exception, folder: Path) -> str:
+    # Delta Lake and SQLite each have their own words for a full disk, so look at the disk too.
+    no_room = folder.exists() and shutil.disk_usage(folder).free < _NEARLY_FULL_BYTES
+    if no_room or getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
         return "The disk is full. Free some space (results/cache can go) and run again."
+    if isinstance(error, MemoryError):
+        return "Memory ran out. Use a larger machine, or split the log among several studies."
     if isinstance(error, OSError):
         return f"{error}."
     return f"The run stopped on {type(error).__name__}: {error}. `--verbose` shows where."
@@ -101,5 +105,8 @@ def _materialize(intake: Intake, verbose: bool, report: Callable[[str], None]) -
     run = StudyRun(intake, on_result)
     materialize(run, verbose)
     reused = [step for step, result in run.results.items() if result.reused]
-    work = f"Version {run.version.number}: computed {len(run.results) - len(reused)} stages"
-    return f"{work}, reused {len(reused)} ({', '.join(reused)})." if reused else f"{work}."
+    work = (
+        f"Version {run.version.number}: computed {len(run.results) - len(reused)} of {len(run.results)} "
+        "stages"
+    )
+    return textwrap.fill(f"{work}, and reused {', '.join(reused)}." if reused else f"{work}.", 100)

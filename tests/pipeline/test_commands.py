@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import duckdb
 import openpyxl
 import pytest
 
+from faults import SOJOURN
 from plants import STUDY, assert_same_results, deliver, edit, events, make_study, refresh, sojourn, stored
 from sojourn.report import export
 from sojourn.store.catalog import catalog
@@ -47,9 +49,13 @@ def awkward(tmp_path_factory):
     return folder
 
 
-def test_the_example_runs_quietly_in_two_commands(tmp_path):
+def test_the_example_runs_quietly_in_two_commands_and_two_gigabytes(tmp_path):
     assert sojourn("init", "demo", "--example", "oil-terminal", cwd=tmp_path).returncode == 0
-    result = sojourn("run", "demo", cwd=tmp_path)
+    capped = ["sh", "-c", 'ulimit -v 2097152 && exec "$@"', "-", *SOJOURN, "run", "demo"]
+    two_cores = os.environ | dict.fromkeys(
+        ["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "2"
+    )  # a thread reserves a stack
+    result = subprocess.run(capped, cwd=tmp_path, env=two_cores, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     for words in ("0.369 years", "39.2%", "with the best mix", "Plan on the figure", "demo/results/latest"):
         assert words in " ".join(result.stdout.split())

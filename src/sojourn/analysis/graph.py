@@ -10,14 +10,18 @@ from graphlib import TopologicalSorter
 import pandas as pd
 
 from sojourn import analysis
+from sojourn.analysis.mixes import MODELS, SCENARIOS
 from sojourn.analysis.stage import Output, Stage
 from sojourn.analysis.suites import SUITES
 from sojourn.findings import InputError
 from sojourn.store.catalog import catalog
+from sojourn.store.tables.lifetimes import LIFETIMES, RISK_CURVE
 from sojourn.store.tables.record import FINDINGS, HEADLINE
+from sojourn.store.tables.renewal import AVAILABILITY
 from sojourn.study.schema import Study
 
 _SEVERITIES = ("error", "warning", "info")
+_RANKS = {name: rank for rank, name in enumerate((*SCENARIOS, *MODELS))}
 
 
 class SuiteFailed(InputError):
@@ -57,6 +61,10 @@ def gather(outputs: Mapping[str, Output]) -> dict[str, pd.DataFrame]:
     for name, table in catalog().items():
         parts = [output[table] for output in outputs.values() if len(output.tables.get(name, ()))]
         tables[name] = table.frame(pd.concat(parts) if len(parts) > 1 else parts[0] if parts else ())
+    for table in (LIFETIMES, RISK_CURVE, AVAILABILITY):
+        tables[table.name] = tables[table.name].sort_values(
+            ["scenario", "model"], key=lambda names: names.map(_RANKS), kind="stable", ignore_index=True
+        )
     findings = [
         asdict(found) | {"stage": name} for name, output in outputs.items() for found in output.findings
     ]

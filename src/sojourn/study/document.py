@@ -1,6 +1,7 @@
 """Reads YAML as plain text, lists and mappings, and remembers the line of each."""
 
 import codecs
+import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,6 +51,8 @@ class Document:
     size: int = 0
 
     def parse(self, text: str) -> Any:
+        # Text pasted from a web page or typed on a Mac looks the same as plain text, so it must mean the same.
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
         try:
             root = YAML(typ="safe", pure=True).compose(text)
         except RecursionError:
