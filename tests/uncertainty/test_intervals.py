@@ -102,6 +102,13 @@ def test_what_was_seen_once_is_not_certain():
     assert run.output[UNCERTAINTY_SOURCES]["share"].sum() == pytest.approx(1)
 
 
+def test_the_first_state_of_a_single_realization_is_not_certain():
+    """The plant is frail in boost, and stays there long enough for a start there to matter."""
+    run = Run(walks("boost:300 " + "low:2000 boost:300 " * 200 + "low"), STATION)
+    low, estimate, high = run.ends("mean_lifetime", model="ageing")
+    assert high - estimate > 0.2 * estimate > estimate - low
+
+
 def test_a_few_equal_sojourns_are_not_certain_and_many_nearly_are():
     low, _, high = Run(shuttle([10] * 3)).ends("mean_sojourn", "a")
     assert low < 8 < 12 < high

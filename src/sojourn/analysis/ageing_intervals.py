@@ -21,7 +21,7 @@ from sojourn.reliability.switching.equipment import Equipment
 
 _FEWEST_RESAMPLES, _MOST_RESAMPLES = 200, 2_000
 _MOST_NUMBERS = 4_000_000  # resamples times transitions
-_EFFORT, _EFFORT_OF_ONE = 1.6e9, 0.3e9  # in about nanoseconds
+_EFFORT, _EFFORT_OF_ONE = 2e9, 0.3e9  # in about nanoseconds
 _PASS_EFFORT = 8e4  # for each condition, whatever its size
 _BAND_RISKS = np.array([0.002, 0.25, 0.6, 0.95])
 _TOO_DEAR = "it would take too long for a plant of this size"
@@ -170,7 +170,8 @@ class AgeingIntervals:
         estimate = process.initial, process.probabilities[self._pairs], means, residuals
         sources, count = self.resampler.evidence.sources[self._routes], len(drawn.shares)
         if starts.any():
-            initial = self.rng.standard_gamma(starts, (count, len(starts)))
+            # One more start, at a random moment, keeps a log's only first state from being certain.
+            initial = self.rng.standard_gamma(starts + drawn.shares[:, self._kept])
         elif self.figures.states["initial_probability"][self._kept].any():
             initial = np.tile(process.initial, (count, 1))
         else:

@@ -18,6 +18,7 @@ _LEANING_STATES = 3
 # The unseen sojourn's mean weight, its standard deviations above the mean, and the count that halves the
 # weight. They were set by simulation, for coverage on plants with and without a rare long sojourn.
 _UNSEEN_WEIGHT, _UNSEEN_LENGTH, _THIN = 0.8, 18, 15
+_UNSEEN_STATES = 7  # more share their weight, or together they would shift an interval and not widen it
 _NUMBERS_AT_ONCE = 2_000_000
 
 
@@ -112,7 +113,8 @@ class Resampler:
         evidence, errors = self.evidence, self.errors
         stretches, shapes = self._as_seen(count, rng)
         seen = evidence.by_state(evidence.seen * evidence.measured).clip(1)
-        weights = rng.standard_gamma(_UNSEEN_WEIGHT * (1 - 1 / seen) / (1 + seen / _THIN), stretches.shape)
+        allowance = _UNSEEN_WEIGHT * min(_UNSEEN_STATES / max(int((seen > 1).sum()), 1), 1)
+        weights = rng.standard_gamma(allowance * (1 - 1 / seen) / (1 + seen / _THIN), stretches.shape)
         share = weights / (seen + weights)
         length = 1 + _UNSEEN_LENGTH * np.minimum(errors.error.relative * np.sqrt(seen), 1)
         growth = 1 - share + share * length
