@@ -21,7 +21,7 @@ class Effects(NamedTuple):
     successors: np.ndarray
     basis: Callable[[int, np.ndarray], np.ndarray]
     cuts: Callable[[int], np.ndarray]
-    negligible: Callable[[int], float]  # a chance so small that the risk curve needs no rarer sojourn
+    negligible: Callable[[int], float]  # a chance so small that no figure needs a rarer sojourn
 
 
 class Model(Protocol):

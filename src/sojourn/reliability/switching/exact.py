@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from sojourn.reliability.switching.effects import Effects, Model
 from sojourn.reliability.switching.fourier import Line
@@ -40,10 +41,11 @@ class Exact:
         sums = np.zeros((2, len(routes.targets) + len(routes.states), effects.entries.shape[2]))
         for state in range(len(routes.states)):
             rows = self._rows(state)
-            for nodes, basis in _batches(effects, state, routes.nodes(state, effects.cuts(state))):
-                weights = np.zeros((2, rows.stop - rows.start, len(basis)))
-                weights[:, nodes.columns, np.arange(len(basis))] = nodes.weights, nodes.weights * nodes.times
-                sums[:, rows] += weights @ basis
+            nodes = routes.nodes(state, effects.cuts(state), math.inf, effects.negligible(state))
+            for (columns, times, weights), basis in _batches(effects, state, nodes):
+                layout, shape = (columns, np.arange(len(times) + 1)), (rows.stop - rows.start, len(times))
+                for total, values in zip(sums, (weights, weights * times), strict=True):
+                    total[rows] += sparse.csc_array((values, *layout), shape) @ basis
 
         def near_zero(step: float) -> tuple[complex, np.ndarray]:
             point = _DISCOUNT + 1j * step
@@ -122,7 +124,7 @@ class Exact:
 
 def _batches(effects: Effects, state: int, nodes: Nodes) -> Iterator[tuple[Nodes, np.ndarray]]:
     """The nodes, a few at a time, each with the basis there."""
-    most = _NUMBERS_AT_ONCE // max(effects.entries.shape[2], nodes.columns.max() + 1, 30)
+    most = _NUMBERS_AT_ONCE // max(effects.entries.shape[2], 30)
     for start in range(0, len(nodes.times), most):
         some = Nodes(*(part[start : start + most] for part in nodes))
         yield some, effects.basis(state, some.times)

@@ -43,11 +43,13 @@ class Line:
         """The matrix that takes values at weighted times onto an even grid for each of `count` columns."""
         size = 4 * self.terms
         places = times / (2 * self.length) * size
-        cells = np.ceil(places - _SPREAD / 2).astype(np.intp)[:, None] + np.arange(_SPREAD)
-        shares = _bump((cells - places[:, None]) * (2 / _SPREAD))
+        firsts, steps = np.ceil(places - _SPREAD / 2), np.arange(_SPREAD, dtype=np.int32)
+        shares = _bump(((firsts - places) * (2 / _SPREAD))[:, None] + steps * (2 / _SPREAD))
         shares *= (weights * np.exp(-self.damping / 2 * (times / self.length)))[:, None]
-        rows = (cells & (size - 1)) + size * columns[:, None]
-        starts = _SPREAD * np.arange(len(times) + 1)
+        rows = firsts.astype(np.int32)[:, None] + steps
+        rows &= size - 1
+        rows += size * columns.astype(np.int32)[:, None]
+        starts = _SPREAD * np.arange(len(times) + 1, dtype=np.int32)
         return sparse.csc_array((shares.ravel(), rows.ravel(), starts), (count * size, len(times)))
 
     def transforms(self, grids: np.ndarray) -> np.ndarray:
@@ -86,7 +88,12 @@ def _taper(terms: int, used: int) -> np.ndarray:
 
 
 def _bump(offsets: np.ndarray) -> np.ndarray:
-    return np.exp(2.3 * _SPREAD * (np.sqrt(np.maximum(1 - offsets * offsets, 0)) - 1))
+    """exp(beta (sqrt(1 - x^2) - 1)), worked in one array: fresh ones would take most of the time."""
+    values = offsets * offsets
+    np.sqrt(np.abs(np.subtract(1, values, out=values), out=values), out=values)
+    values -= 1
+    values *= 2.3 * _SPREAD
+    return np.exp(values, out=values)
 
 
 @cache

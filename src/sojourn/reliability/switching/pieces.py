@@ -102,30 +102,6 @@ class Pieces:
         reach = np.minimum(np.sqrt(3 * variances), means)
         return np.concatenate([self.straight, np.column_stack([masses, means - reach, means + reach])])
 
-    def bent_exits(self, cuts: np.ndarray, negligible: float) -> tuple[np.ndarray, np.ndarray]:
-        """Times and weights that integrate against the law, over its bent pieces."""
-        bent, below = self._bent_without_tail(negligible), self.law.cdf(cuts)
-        places = np.unique(np.where(below <= 0.5, below, -self.law.survival(cuts)))
-        _, starts, ends = split(bent[:, 0], bent[:, 1], places)
-        times, weights = _rule(self.law, starts, ends)
-        return times.ravel(), weights.ravel()
-
-    def bent_stays(self, cuts: np.ndarray, negligible: float) -> tuple[np.ndarray, np.ndarray]:
-        """Times and weights that integrate against survival, over the bent pieces."""
-        nodes, weights = gauss(ORDER)
-        bent = self._bent_without_tail(negligible)
-        starts, ends = (part[:, None] for part in split(bent[:, 2], bent[:, 3], cuts)[1:])
-        # A heavy tail is smooth in log time. A piece of many decades lies where survival hardly changes.
-        in_logs = ends < 1e3 * starts
-        growth = np.log(np.divide(ends, starts, out=np.ones_like(ends), where=in_logs))
-        times = np.where(in_logs, starts * np.exp(growth * nodes), starts + (ends - starts) * nodes)
-        widths = np.where(in_logs, times * growth, ends - starts)
-        return times.ravel(), (weights * widths * self.law.survival(times)).ravel()
-
-    def _bent_without_tail(self, negligible: float) -> np.ndarray:
-        places, ends = self.bent[:, 0], self.bent[:, 3]
-        return self.bent[(places > 0) | (-places * np.maximum(ends / self.law.mean, 1) >= negligible)]
-
 
 def _time_at(law: Law, places: np.ndarray) -> np.ndarray:
     times, lower = np.empty(places.shape), places > 0
@@ -133,14 +109,19 @@ def _time_at(law: Law, places: np.ndarray) -> np.ndarray:
     return times
 
 
-def _rule(
-    law: Law, starts: np.ndarray, ends: np.ndarray, order: int = ORDER
-) -> tuple[np.ndarray, np.ndarray]:
+def log_rule(starts: np.ndarray, ends: np.ndarray, order: int = ORDER) -> tuple[np.ndarray, np.ndarray]:
     """Gauss's rule in the logarithm of the place, in which the quantile of either tail is smooth."""
     nodes, weights = gauss(order)
     growth = np.log(ends / starts)[:, None]
     places = starts[:, None] * np.exp(growth * nodes)
-    return _time_at(law, places), weights * places * growth
+    return places, weights * places * growth
+
+
+def _rule(
+    law: Law, starts: np.ndarray, ends: np.ndarray, order: int = ORDER
+) -> tuple[np.ndarray, np.ndarray]:
+    places, weights = log_rule(starts, ends, order)
+    return _time_at(law, places), weights
 
 
 def _bend(law: Law, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:

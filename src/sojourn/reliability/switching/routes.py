@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from sojourn.operation.process import Process
+from sojourn.reliability.switching.bends import Bends
 from sojourn.reliability.switching.pieces import ORDER, Pieces, gauss, split
 
 _NARROW = 0.01
@@ -88,22 +90,25 @@ class Routes:
     def nodes(self, state: int, cuts: np.ndarray, until: float = np.inf, negligible: float = 0) -> Nodes:
         """A rule for functions that are smooth between sorted cuts. Times from `until` on are left out.
 
-        So is a far tail where both its chance and its share of the time are `negligible`.
+        So is a far tail whose chance and whose shares of the first two moments are all `negligible`.
         """
         cuts = np.append(cuts[cuts < until], until) if until < np.inf else cuts
         straight, spans = self._straight[state]
         stay = len(self.leaving(state))
         parts = _against_uniforms(straight, cuts) + _against_spans(spans, cuts, stay)
-        for column, route in enumerate(self.leaving(state)):
-            pieces, factor, chance = self.laws[route], self.factors[route], self.probabilities[route]
-            if len(pieces.bent) and factor > 0:
-                times, weights = pieces.bent_exits(cuts / factor, negligible)
-                parts.append(Nodes(np.full(len(times), column), times * factor, weights * chance))
-                times, weights = pieces.bent_stays(cuts / factor, negligible)
-                parts.append(Nodes(np.full(len(times), stay), times * factor, weights * chance * factor))
+        chances = self.probabilities[self.leaving(state)]
+        exits, stays = self._bends[state].rules(cuts, until, negligible)
+        for (laws, times, weights), columns in ((exits, exits[0]), (stays, np.full(len(stays[0]), stay))):
+            parts.append(Nodes(columns.repeat(ORDER), times.ravel(), (weights * chances[laws, None]).ravel()))
         columns, times, weights = map(np.concatenate, zip(*parts, strict=True))
         kept = (weights > 0) & (times < until)
         return Nodes(columns[kept], times[kept], weights[kept])
+
+    @cached_property
+    def _bends(self) -> list[Bends]:
+        return [
+            Bends(self.laws[first:last], self.factors[first:last]) for first, last in pairwise(self.firsts)
+        ]
 
     @cached_property
     def _straight(self) -> list[tuple[np.ndarray, np.ndarray]]:
