@@ -110,5 +110,7 @@ def test_an_infinite_mean_is_explained():
 def test_the_tables_stay_small_and_whole(mean):
     output = available({"a": mean}, [1], renewal={"mean": mean / 10})
     for table in (RENEWAL_TIMES, RENEWAL_COUNTS, RENEWAL_DISTRIBUTIONS):
-        assert 0 < len(output[table]) <= 1500 and output[table].notna().all(axis=None)
+        assert 0 < output[table]["model"].value_counts().max() <= 1500 and output[table].notna().all(
+            axis=None
+        )
     assert output[RENEWAL_COUNTS]["mean"][9] == pytest.approx(1 / mean)

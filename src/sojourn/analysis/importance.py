@@ -48,7 +48,7 @@ def importance(
     shares, weights = shares_of(risk, "current"), defaultdict[Lifetime, float](float)
     for state, life in _failing(lifetimes, shares, critical_level).items():
         weights[life] += shares[state]
-    current = risk[LIFETIMES].set_index("level").loc[critical_level]
+    current = risk[LIFETIMES].query("model == 'mixture'").set_index("level").loc[critical_level]
     time = importance_time or (
         current["risk_time"] if 0 < current["risk_time"] < math.inf else horizon_length
     )

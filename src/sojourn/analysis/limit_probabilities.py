@@ -16,9 +16,13 @@ _MISSING = "Long-run time shares, and all that rests on them, are missing."
 
 
 @stage(STATES)
-def limit_probabilities(transition_probabilities: Output, horizon_length: float) -> Output:
+def limit_probabilities(
+    transition_probabilities: Output, state_names: tuple[str, ...], horizon_length: float
+) -> Output:
     """Finds each state's long-run share of time, and the time to expect in it over the planning horizon."""
     states = transition_probabilities[STATE_INPUTS].copy()
+    if len(state_names) == len(states) == 1:
+        return _sole_state(states, horizon_length)
     probabilities, means = matrices(transition_probabilities[TRANSITIONS], states["state"].tolist())
     run = long_run(probabilities, means)
     met = probabilities.any(axis=0) | probabilities.any(axis=1) | (states["sojourns"] > 0)
@@ -42,6 +46,17 @@ def limit_probabilities(transition_probabilities: Output, horizon_length: float)
         "mean_time_per_transition": (states["embedded_probability"] * states["mean_sojourn"]).sum(),
     }
     return Output.of({STATES: states}, _states_left_out(states), figures)
+
+
+def _sole_state(states: pd.DataFrame, horizon: float) -> Output:
+    states = states.assign(
+        role="recurrent", embedded_probability=1.0, limit_probability=1.0, total_time=horizon
+    )
+    message = (
+        f"The study declares only the state {listing(states['state'])}, so the plant spends all its time "
+        "there. It has no mean sojourn, and the three lifetime models are the same."
+    )
+    return Output.of({STATES: states}, [Finding("info", "one_state", message)], {"largest_share": 1.0})
 
 
 def _no_limit(states: pd.DataFrame, run: LongRun, any_transition: bool) -> Finding:

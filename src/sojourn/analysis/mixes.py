@@ -18,6 +18,9 @@ from sojourn.store.tables.operation import STATES
 
 Records: TypeAlias = dict[Table, list[dict[str, Any]]]
 
+SCENARIOS = ("current", "optimal", "attainable")
+MODELS = ("mixture", "restart", "ageing")
+
 
 def current_states(limit_probabilities: Output, state_reliability: Output) -> pd.DataFrame | None:
     """The `states` table by state, or None unless it has shares, and lifetimes for every state with one."""
@@ -80,4 +83,6 @@ def risk_rows(
         # Rounding must not make a flat stretch of the curve wobble.
         points = zip(times, np.minimum.accumulate(up), np.maximum.accumulate(down), strict=True)
         curves += [{**keys, "time": time, "reliability": up, "risk": down} for time, up, down in points]
+    if len(shares) == 1:  # a plant with one state never switches, so the other models are this one
+        rows, curves = ([row | {"model": model} for model in MODELS for row in own] for own in (rows, curves))
     return {LIFETIMES: rows, RISK_CURVE: curves}

@@ -70,7 +70,7 @@ def _problem(current: pd.DataFrame, lives: pd.Series, optimize: Optimize) -> pd.
         "share": shares,
         "visits": visits,
         "sojourn": current["mean_sojourn"],
-        "adjustable": adjustable(visits.to_numpy(), current["mean_sojourn"].to_numpy()),
+        "adjustable": adjustable(visits.to_numpy(), current["mean_sojourn"].to_numpy()) | (len(shares) == 1),
         "life": lives.reindex(current.index),
         "low": bounds[:, 0],
         "high": bounds[:, 1],

@@ -15,12 +15,12 @@ from sojourn.store.tables.operation import SOJOURN_FITS, STATES, TRANSITIONS
 def process_from(
     transition_probabilities: Output, limit_probabilities: Output, fit_tests: Output
 ) -> Process | None:
-    """The process in the sojourn unit, or None where it has no single limit.
+    """The process in the sojourn unit, or None where it has no single limit or never changes state.
 
     Each law is the chosen one stretched to the mean M_bl, so the process has the published time shares.
     """
     states = limit_probabilities[STATES]
-    if states.empty or states["limit_probability"].hasnans:
+    if len(states) < 2 or states["limit_probability"].hasnans:
         return None
     probabilities, means = matrices(transition_probabilities[TRANSITIONS], states["state"].tolist())
     kept, probabilities = without_dead_ends(probabilities)
