@@ -124,6 +124,33 @@ def test_the_gain_is_that_of_a_study_with_the_lower_rate():
     assert by_block == pytest.approx(row(both, "ageing")["mean"] - row(now, "ageing")["mean"])
 
 
+def test_weibull_parts_get_a_simulated_gain():
+    """With one kind of part, a hazard of 0.9 stretches every life by 0.9^(-1/shape)."""
+    output = run(
+        components={"pump": {"weibull": {"scale": 1, "shape": 2}}},
+        blocks={"line": {"copies": 2, "parts": {"pump": 1}}},
+        states={state: {"needs": {"parallel": ["line"]}} for state in ("easy", "hard")},
+    )
+    (gain,) = output[IMPORTANCE].itertuples()
+    mean = math.gamma(1.5) * (2 - 0.5**0.5)
+    assert (gain.component, gain.method) == ("pump", "simulated")
+    assert gain.relative_gain == pytest.approx(0.9**-0.5 - 1)
+    assert abs(gain.mean_gain - mean * (0.9**-0.5 - 1)) < 4 * gain.standard_error < 0.1 * gain.mean_gain
+
+
+def test_a_risk_too_small_to_simulate_is_exact_where_all_states_are_alike():
+    output = run(
+        components={"pump": {"weibull": {"scale": 2, "shape": 2}}},
+        states={state: {"needs": {"parallel": ["line"]}} for state in ("easy", "hard")},
+        risk={"permitted": 1e-24},
+    )
+    ageing = row(output, "ageing")
+    assert (ageing["method"], ageing["risk_time_method"]) == ("simulated", "exact")
+    assert ageing["risk_time"] == pytest.approx(2e-4, rel=1e-7)
+    assert codes(output)["lifetime_simulated"] == "info"
+    assert "risk_time_not_found" not in codes(output)
+
+
 def test_gains_by_block_are_left_out_first(monkeypatch):
     monkeypatch.setattr(answers, "_GAINS_EFFORT", 6e6)
     output = run()

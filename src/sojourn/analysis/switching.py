@@ -24,7 +24,7 @@ from sojourn.store.tables.switching import RESTART_HISTOGRAM, RESTART_SIMULATION
 from sojourn.study.settings import Simulation, TimeUnits
 
 if TYPE_CHECKING:
-    from sojourn.reliability.switching.answers import Answer
+    from sojourn.reliability.switching.answers import Answer, Gain
     from sojourn.reliability.switching.sampling import Sample
 
 _TABLES = (
@@ -76,7 +76,7 @@ def switching_lifetimes(
                 for table, rows in _simulation_rows(restart.sample, routes, exact).items():
                     tables[table] += [{"scenario": scenario, "level": level, **row} for row in rows]
             if (scenario, level) == ("current", critical_level) and ageing and math.isfinite(ageing.mean):
-                gains, whole = solver.ageing_gains(ageing.mean)
+                gains, whole = solver.ageing_gains(ageing)
                 tables[IMPORTANCE] = [_gain_row(*each, ageing.mean) for each in gains.items()]
                 findings += [] if whole else [no_gains("blocks" if gains else "parts")]
     figures = {}
@@ -130,9 +130,11 @@ def _lifetime_row(case: Case, answer: "Answer", answers: "dict[Case, Answer | No
     }
 
 
-def _gain_row(subject: Subject, gain: float, mean: float) -> dict[str, Any]:
+def _gain_row(subject: Subject, gain: "Gain", mean: float) -> dict[str, Any]:
     keys = {"model": "ageing", "subject": "block" if subject.block else "component", **subject._asdict()}
-    return {**keys, "mean_gain": gain, "relative_gain": gain / mean, "method": "exact"}
+    value, error = gain
+    method = {"method": "exact"} if error is None else {"method": "simulated", "standard_error": error}
+    return {**keys, "mean_gain": value, "relative_gain": value / mean, **method}
 
 
 def _simulation_rows(sample: "Sample", routes: Routes, exact_mean: float) -> Records:

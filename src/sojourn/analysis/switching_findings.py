@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 _DISAGREEMENT = 5  # standard errors; chance alone goes this far less than once in 100,000 checks
 _NOISE = 3
+# By whether the moments are simulated, and whether the curve is.
+_SIMULATED = {(True, True): "figures", (True, False): "mean and sd", (False, True): "risk time and curve"}
 
 
 class Case(NamedTuple):
@@ -43,8 +45,8 @@ def no_gains(subjects: str) -> Finding:
     return Finding(
         "info",
         "no_ageing_importance",
-        f"The gain from better {subjects} is not given for the `ageing` model: it takes an exact mean for "
-        "each, and this plant has none, or none that is quick. Go by the `mixture` rows of `importance`.",
+        f"The gain from better {subjects} is not given for the `ageing` model: it takes another mean for "
+        "each, and this plant has no quick way to those. Go by the `mixture` rows of `importance`.",
     )
 
 
@@ -82,8 +84,7 @@ def _infinite(found: Mapping[Case, Answer]) -> Iterator[Finding]:
 def _simulated(found: Mapping[Case, Answer], unit: str) -> Iterator[Finding]:
     groups: dict[tuple[str, str], list[Case]] = {}
     for case, answer in found.items():
-        if answer.curve_simulated:
-            what = "risk time and curve" if answer.standard_error is None else "figures"
+        if what := _SIMULATED.get((answer.standard_error is not None, answer.curve_simulated)):
             groups.setdefault((what, answer.cause), []).append(case)
     for (what, cause), cases in groups.items():
         least = min(sample.runs for case in cases if (sample := found[case].sample))

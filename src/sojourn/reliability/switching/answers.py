@@ -9,6 +9,7 @@ import numpy as np
 from sojourn.reliability.counting import TooComplex
 from sojourn.reliability.importance import RATE_CUT, Subject, improved
 from sojourn.reliability.lifetime import Lifetimes
+from sojourn.reliability.mixture import RISK_TIME_ACCURACY, Mixture
 from sojourn.reliability.switching.ageing import Ageing
 from sojourn.reliability.switching.curves import NO_RISK, Curve
 from sojourn.reliability.switching.damage import Damage, TooLarge
@@ -17,14 +18,25 @@ from sojourn.reliability.switching.exact import Exact
 from sojourn.reliability.switching.inversion import Inversion
 from sojourn.reliability.switching.restart import Restart
 from sojourn.reliability.switching.routes import Routes
-from sojourn.reliability.switching.sampling import DEAREST_LIFE, Budget, Sample, sample_lives, simulated_curve
+from sojourn.reliability.switching.sampling import (
+    DEAREST_LIFE,
+    LEAST_RUNS,
+    Budget,
+    Sample,
+    paired_gain,
+    sample_lives,
+    simulated_curve,
+)
 from sojourn.reliability.switching.simulation import Simulator
 from sojourn.reliability.switching.stretching import Stretch
 
 # In about nanoseconds of one core, for all levels of one mix together.
 _ANSWER_EFFORT, _CHECK_EFFORT, _GAINS_EFFORT = 1.6e9, 0.5e9, 2e9
+_MOST_PAIRS = 20_000
 _NO_CURVE = Curve(np.empty(0), np.empty(0), math.nan, math.nan)
 _ROUGH = "the exact curve's estimated error is too great"
+
+Gain = tuple[float, float | None]  # with its standard error, if it is simulated
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +78,10 @@ class Switching:
         lasting = equipment.copies * ~equipment.wearing(self.routes.recurrent)
         endless = bool(equipment.states_up(lasting[None])[0, self.routes.recurrent].all())
         if isinstance(self._ageing, str):
-            return self._simulated(simulator, budget, endless, self._ageing)
+            answer = self._simulated(simulator, budget, endless, self._ageing)
+            if answer and math.isnan(answer.curve.risk_time) and (curve := self._curve_of_like_states()):
+                return replace(answer, curve=curve, curve_simulated=False, risk_time_stretch=None)
+            return answer
         return self._solved(Exact(self._ageing[1], self.routes), simulator, budget, endless)
 
     def restart(self) -> Answer | None:
@@ -83,31 +98,54 @@ class Switching:
         least_sojourns = answer.mean / self.routes.state_means.max()
         if answer.sample is not None or least_sojourns * simulator.sojourn_effort > DEAREST_LIFE:
             return answer
-        return replace(answer, sample=sample_lives(simulator, self.routes, self._budget(_CHECK_EFFORT)))
+        check = replace(self._budget(_CHECK_EFFORT), sharers=self.lifetimes.plant.levels)
+        return replace(answer, sample=sample_lives(simulator, self.routes, check))
 
-    def ageing_gains(self, mean: float) -> tuple[dict[Subject, float], bool]:
-        """What a lower rate adds to this exact ageing mean, and whether that is given for every subject.
+    def ageing_gains(self, answer: Answer) -> tuple[dict[Subject, Gain], bool]:
+        """What a lower rate adds to this finite ageing mean, and whether that is given for every subject.
 
         Each gain takes another solution, so kinds of part come first, and blocks if there is time left.
         """
+        plant, routes, equipment = self.lifetimes.plant, self.routes, self._equipment(self.idle_wear)
+        kinds = list(dict.fromkeys(kind for name in equipment.blocks for kind in plant.blocks[name].parts))
         if isinstance(self._ageing, str):
-            return {}, False
-        plant, routes, (damage, model) = self.lifetimes.plant, self.routes, self._ageing
-        equipment, exact = self._equipment(self.idle_wear), Exact(model, routes)
-        kinds = dict.fromkeys(kind for name in equipment.blocks for kind in plant.blocks[name].parts)
+            return self._simulated_gains(kinds, answer.sample), False
+        damage, model = self._ageing
+        exact = Exact(model, routes)
         most = _GAINS_EFFORT / (model.products + 2 * exact.cost(math.inf)[0] + exact.law_cost)
+        if len(kinds) > most:
+            return self._simulated_gains(kinds, answer.sample), False
         whole = len(kinds) + len(equipment.blocks) <= most
-        better: dict[Subject, Equipment] = {}
-        for kind in kinds if len(kinds) <= most else ():
-            changed = Equipment.of(improved(plant, kind), routes.states, self.level, self.idle_wear)
-            better[Subject(None, kind)] = _timed(changed, routes)
+        better = {Subject(None, kind): self._improved(kind) for kind in kinds}
         for number, block in enumerate(equipment.blocks if whole else ()):
             speeds = equipment.speeds * (1 - RATE_CUT * (equipment.owners == number))
             better[Subject(block, None)] = replace(equipment, speeds=speeds)
         return {
-            subject: max(Exact(Ageing(each, damage, routes.longest), routes).summary.mean - mean, 0.0)
+            subject: (
+                max(Exact(Ageing(each, damage, routes.longest), routes).summary.mean - answer.mean, 0.0),
+                None,
+            )
             for subject, each in better.items()
         }, whole
+
+    def _simulated_gains(self, kinds: list[str], sample: Sample | None) -> dict[Subject, Gain]:
+        """For all the kinds, or for none."""
+        if sample is None:
+            return {}
+        runs = int(min(_GAINS_EFFORT / len(kinds) / sample.lives.effort, _MOST_PAIRS, sample.runs))
+        if runs < min(LEAST_RUNS, sample.runs):
+            return {}
+        gains: dict[Subject, Gain] = {}
+        for kind in kinds:
+            gain = paired_gain(sample, Simulator(self._improved(kind), False, self.seed), runs)
+            if gain is None:
+                return {}
+            gains[Subject(None, kind)] = gain
+        return gains
+
+    def _improved(self, kind: str) -> Equipment:
+        plant = improved(self.lifetimes.plant, kind)
+        return _timed(Equipment.of(plant, self.routes.states, self.level, self.idle_wear), self.routes)
 
     @cached_property
     def _ageing(self) -> tuple[Damage, Ageing] | str:
@@ -120,6 +158,19 @@ class Switching:
             return damage, Ageing(equipment, damage, self.routes.longest)
         except TooLarge as refusal:
             return str(refusal)
+
+    def _curve_of_like_states(self) -> Curve | None:
+        """Where every state needs the same parts with the same laws, a change of state changes nothing."""
+        if not self._equipment(self.idle_wear).alike(self.routes.state_means > 0):
+            return None
+        timed, whole = self.routes.states[self.routes.state_means.argmax()], np.ones(1)
+        try:
+            mixture = Mixture.of(self.lifetimes, {timed: 1.0}, self.level)
+        except TooComplex:
+            return None
+        times, risk_time = mixture.curve_times(whole), mixture.risk_time(whole, self.permitted)
+        risks = np.maximum.accumulate(mixture.chances(whole, times)[1])
+        return Curve(times, risks, risk_time, RISK_TIME_ACCURACY * risk_time)
 
     def _solved(self, exact: Exact, simulator: Simulator, budget: Budget, endless: bool) -> Answer:
         """Exact moments. The curve is exact if that is quick, else simulated, else exact at greater cost."""

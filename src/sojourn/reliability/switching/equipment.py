@@ -74,6 +74,18 @@ class Equipment:
     def exponential(self) -> bool:
         return bool((self.shapes == 1).all())
 
+    def alike(self, timed: np.ndarray) -> bool:
+        """Whether all states need the same structure, by any name, and the `timed` ones wear it alike."""
+        forms, seen = list(range(len(self.blocks))), dict[tuple[int, ...], int]()
+        for least, members in zip(self.at_least, self.membership.T.tocsr(), strict=True):
+            listed = np.repeat(members.indices, members.data.astype(int))
+            form = (least, *sorted(forms[member] for member in listed))
+            forms.append(seen.setdefault(form, len(forms)))
+        needs = {forms[len(self.blocks) + root] if root >= 0 else -1 for root in self.roots}
+        return len(needs) == 1 and not any(
+            np.ptp(each[timed], axis=0).any() for each in (self.speeds, self.shapes)
+        )
+
     def wearing(self, states: np.ndarray) -> np.ndarray:
         """Whether each block wears in any of the chosen states."""
         return np.bincount(self.owners, self.speeds[states].any(axis=0), len(self.blocks)) > 0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sojourn.reliability.switching.curves import NO_RISK, Curve, thinned
-from sojourn.reliability.switching.draws import draws_from, uniforms_of
+from sojourn.reliability.switching.draws import Draws, draws_from, uniforms_of
 from sojourn.reliability.switching.kernel import UNFINISHED
 from sojourn.reliability.switching.routes import Routes
 from sojourn.reliability.switching.simulation import Lives, Simulator
@@ -25,16 +25,20 @@ _ATTEMPTS = 60
 
 @dataclass(frozen=True)
 class Budget:
-    """The lives to simulate, or None for as many as the effort buys."""
+    """The lives to simulate, or None for as many as the effort buys.
+
+    `sharers` is the number of samples that share the most that a given number of lives may take.
+    """
 
     runs: int | None
     effort: float
     most_runs: int = MOST_RUNS
+    sharers: int = 1
 
     def runs_at(self, effort: float) -> int:
         if self.runs is None:
             return int(np.clip(float(f"{self.effort / effort:.2g}"), LEAST_RUNS, self.most_runs))
-        return min(self.runs, max(int(float(f"{_REQUESTED_EFFORT / effort:.2g}")), LEAST_RUNS))
+        return min(self.runs, max(int(float(f"{_REQUESTED_EFFORT / self.sharers / effort:.2g}")), LEAST_RUNS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +46,7 @@ class Sample:
     """Lives of which none is unfinished."""
 
     lives: Lives
+    draws: Draws
     stretch: Stretch | None
 
     @property
@@ -83,7 +88,7 @@ def sample_lives(
         if not pilot.finished or pilot.effort > DEAREST_LIFE:
             return None
         lives = simulator.run(draws, budget.runs_at(pilot.effort), 100 * most, until)
-        return Sample(lives, None) if lives.finished else None
+        return Sample(lives, draws, None) if lives.finished else None
     sojourns = max(effort / simulator.sojourn_effort, effort / 60)
     effort, horizon, fitted = sojourns * simulator.sojourn_effort, 0.0, False
     for _ in range(_ATTEMPTS):
@@ -95,11 +100,23 @@ def sample_lives(
         else:
             lives = simulator.run(draws, budget.runs_at(lives.effort), 2000 * effort, until)
             if lives.finished:
-                return Sample(lives, stretch)
+                return Sample(lives, draws, stretch)
             horizon, fitted = max(_reached(lives) / 200, 3 * horizon), True
         slower, stretch = stretched(routes, uniforms, horizon, sojourns)
         draws = draws_from(routes, slower)
     return None
+
+
+def paired_gain(sample: Sample, better: Simulator, runs: int) -> tuple[float, float] | None:
+    """How much longer the sample's first lives are with better equipment, and the standard error of that.
+
+    Each life meets the same sojourns and the same luck again, so most of the chance cancels.
+    """
+    lives = better.run(sample.draws, runs, 2000 * max(sample.lives.effort, _LIFE_EFFORT))
+    if not lives.finished:
+        return None
+    gains = lives.times - sample.lives.times[:runs]
+    return float(gains.mean()), float(gains.std(ddof=1) / math.sqrt(runs))
 
 
 def simulated_curve(
