@@ -126,6 +126,12 @@ def test_copied_structures_cannot_multiply_without_end():
     assert "blocks, counting copied" in refusal(STUDY.replace("states:", blocks)).message
 
 
+def test_text_that_looks_the_same_means_the_same():
+    text = HEAD + "log: {fill: r\xe9glage}\nstates: {r\xe9glage: {}}\n"
+    pasted = text.replace("\xe9", "e\u0301", 1).replace(": ", ":\xa0")
+    assert parse_study(pasted.encode()) == parse_study(text.encode())
+
+
 def test_a_mapping_loads_like_the_file():
     assert load_study(YAML(typ="safe").load(STUDY)) == parse_study(STUDY.encode())
 

@@ -51,7 +51,7 @@ class Document:
     size: int = 0
 
     def parse(self, text: str) -> Any:
-        # Text pasted from a web page or typed on a Mac looks the same as plain text, so it must mean the same.
+        # Text pasted from a web page or typed on a Mac looks like plain text, so it must mean the same.
         text = unicodedata.normalize("NFC", text).replace("\xa0", " ")
         try:
             root = YAML(typ="safe", pure=True).compose(text)
