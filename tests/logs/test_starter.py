@@ -68,6 +68,38 @@ GUESSED = {
         "stop:2 trip:1|",
         "mere messages",
     ),
+    "durations in seconds": (
+        rows("state,start,duration", f"a,{DAY} 01:00,600", f"b,{DAY} 01:10,60", f"a,{DAY} 01:11,5"),
+        "a:600 b:60 a:5|",
+        "taken as seconds",
+    ),
+    "clocks past midnight": (
+        rows("state,start,duration (s)", "a,23:59:30,30", "b,00:00:00,60"),
+        "a:30 b:60|",
+        "duration from",
+    ),
+    "night shift": (
+        rows("Date,Time,State", f"{DAY},06:00,a", ",22:00,b", ",02:00,c", "2024-02-01,06:00,a"),
+        "a:16 b:4 c:4 a:0|",
+        "before 06:00",
+    ),
+    "inclusive days": (
+        rows("state,start,end", "a,2024-01-01,2024-01-03", "b,2024-01-04,2024-01-09"),
+        "a:3 b:5|",
+        "bridged",
+    ),
+    "a reading's quality": (
+        rows(
+            "Timestamp,Value,Status", f"{DAY} 01:00,on,Good", f"{DAY} 04:00,off,Good", f"{DAY} 07:00,on,Bad"
+        ),
+        "on:3 off:3 on:0|",
+        "state from 'Value'",
+    ),
+    "multi-state": (
+        rows("id,from,to,entry,exit", "1,0,1,0,5", "1,1,2,5,9", "2,0,1,0,7", "2,1,2,7,8"),
+        "0:5 1:4 0:7 1:1",
+        "next_state from 'to'",
+    ),
     "overlaps": (rows("state,start,end", "ok,0,9", "trip,2,3"), "ok:2 trip:1 ok:6|", "only a guess"),
     "empty state": (rows("state,duration", "a,1", "b,1", ",5", "a,2"), "a:1 b:1| a:2|", "no data"),
     "awkward names": (

@@ -224,7 +224,8 @@ def test_or_asked_for(cell, separator):
 
 def test_spellings_of_one_state():
     result = history("state,duration\nRUN,1\n run ,1\nrun,1\n2,1\n2.0,1\nrun.,1\n02,1\n")
-    assert told(result) == "run:3 2:2 run:1 02:1|"
+    assert told(result) == "run:3 2:2 run.:1 02:1|"
+    assert finding(result, "similar_states").severity == "warning"
     assert "state_spelling" in codes(result)
 
 

@@ -30,10 +30,11 @@ def guess_keys(table: RawTable, notes: list[str]) -> dict[str, Any]:
     """`columns` for the roles that need a look at the cells, and perhaps `where`."""
     columns = profiles(table)
     keys: dict[str, Any] = {}
-    roles = _timing(columns)
+    moves = _moves(columns)
+    roles = _timing([column for column in columns if [column.name] not in moves.values()]) | moves
     taken = {name for names in roles.values() for name in names}
     free = [column for column in columns if column.name not in taken and column.kind != "empty"]
-    if signal := _signal(free):
+    if not moves and (signal := _signal(free)):
         tag, value, chosen = signal
         keys["where"] = {tag.name: chosen}
         roles["state"] = [value.name]
@@ -43,13 +44,24 @@ def guess_keys(table: RawTable, notes: list[str]) -> dict[str, Any]:
             f"The file mixes several signals. Only the rows of {listing(chosen)} are read, as the state."
         )
         free = [column for column in free if column not in (tag, value) and column.header]
-    else:
+    elif not moves:
         spans = roles.keys() or {column.role for column in columns if column.kind != "text"}
         roles |= _states(free, events=not spans & {"duration", "end"})
     taken = {name for names in roles.values() for name in names}
     if "unit" not in roles and (unit := _unit([column for column in free if column.name not in taken])):
         roles["unit"] = [unit.name]
     return {"columns": roles, **keys}
+
+
+def _moves(columns: Sequence[Profile]) -> dict[str, list[str]]:
+    """Multi-state data sets head their states `from` and `to`, which elsewhere head times."""
+    named = {fold(column.header): column for column in columns if column.is_category}
+    if not {"from", "to"} <= named.keys() or any(column.role == "state" for column in columns):
+        return {}
+    others = {column.role for column in columns if fold(column.header) not in ("from", "to")}
+    if "duration" not in others and not {"start", "end"} <= others:
+        return {}
+    return {"state": [named["from"].name], "next_state": [named["to"].name]}
 
 
 def _best(columns: Sequence[Profile], role: str) -> Profile | None:
@@ -166,6 +178,8 @@ def _states(columns: Sequence[Profile], events: bool) -> dict[str, list[str]]:
         column for column in categories if column.role not in ("unit", "next_state", "duration", "time")
     ]
     candidates = [column for column in candidates if len(column.counts) > 1] or candidates
+    if any(fold(column.header) == "value" for column in candidates):
+        candidates = [c for c in candidates if c.role != "state" or not _is_quality(c)]
     if not candidates and (entered := _best(columns, "next_state")):
         return {"state": [entered.name]}
     if not candidates:

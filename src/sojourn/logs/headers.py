@@ -15,10 +15,11 @@ from sojourn.study.log import Log
 _SYNONYMS = {
     "unit": (
         "unitid unitname unitno machine machineid machinename machineno asset assetid assetname equipment "
-        "equipmentid equipmentname device deviceid devicename turbine turbineid turbinenum turbineno wtg "
-        "vessel ship vehicle vehicleid node nodeid host hostname workcenter workcentre resource maschine "
-        "anlage maszyna maquina equipo macchina realization realisation",
-        "line lineid station stationid pump pumpid engine generator server",
+        "equipmentid equipmentname entityid "
+        "device deviceid devicename turbine turbineid turbinenum turbineno wtg "
+        "vessel ship vehicle vehicleid node nodeid host hostname workcenter workcentre maschine "
+        "anlage maszyna maquina equipo macchina realization realisation caseid caseconceptname",
+        "line lineid station stationid pump pumpid engine generator server resource",
     ),
     "state": (
         "operationstate operatingstate operationalstate machinestate equipmentstate statename currentstate "
@@ -34,20 +35,22 @@ _SYNONYMS = {
         "zeitpunkt datumzeit datumuhrzeit timestring "
         "horodatage dateheure fechahora datahora dataora",
         "ts t stamp tstamp when clock localtime utc sampletime logtime changedat recordedat loggedat "
-        "occurredat epoch unixtime zeit uhrzeit heure hora ora czas tijd время 时间 時刻 日時 시간",
+        "occurredat lastchanged "
+        "epoch unixtime zeit uhrzeit heure hora ora czas tijd время 时间 時刻 日時 시간",
     ),
     "start": (
         "starttime startdatetime starttimestamp startts startedat started startat timestart begin begintime "
         "began timeon timestampstart datetimestart "
         "timefrom fromtime beginn startzeit anfang debut inicio inizio poczatek начало 开始时间",
-        "from since von od desde",
+        "from since onset entry von od desde",
     ),
     "end": (
         "endtime enddatetime endtimestamp endts endedat ended endat timeend finish finishtime finished "
-        "finishedat stop stoptime stopped timeoff timestampend datetimeend "
+        "finishedat completetime completetimestamp completiontime completedat "
+        "stop stoptime stopped timeoff timestampend datetimeend "
         "timeto totime ende endzeit fin fim "
         "fine koniec конец 结束时间",
-        "to until till bis do hasta",
+        "to until exit till bis do hasta",
     ),
     "duration": (
         "dur sojourn sojourntime timeinstate stateduration dwell dwelltime holdingtime dauer duree duracion "

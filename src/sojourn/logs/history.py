@@ -53,7 +53,7 @@ def assemble(
         live, replaced = supersede([part for part in usable if part.position not in misfits])
         findings: list[Finding] = []
         try:
-            _check_clock(live, log, sojourn_unit)
+            findings += _check_clock(live, log, sojourn_unit)
             sojourns = (
                 _sojourns(ledger_of(live), window, bool(state_names), findings) if live else SOJOURNS.frame()
             )
@@ -119,18 +119,21 @@ def _unlike(part: Part, name: str, kind: Kind) -> Finding:
     return Finding("error", "unlike_files", message, part.name)
 
 
-def _check_clock(parts: Sequence[Part], log: Log, sojourn_unit: str) -> None:
+def _check_clock(parts: Sequence[Part], log: Log, sojourn_unit: str) -> list[Finding]:
     """Only the whole log can tell: a count of hours passes through the range of Excel's dates too."""
     if not parts or parts[0].kind.clock != "numbers" or log.time_format or sojourn_unit == "day":
-        return
-    if all(EXCEL_DAYS[0] <= part.span[0] and part.span[1] <= EXCEL_DAYS[1] for part in parts):
-        message = (
-            f"times like {parts[0].span[0]:.10g} could be Excel dates or count {sojourn_unit}s. "
-            "Set `time_format: excel` or `time_format: number` under `log`."
-        )
+        return []
+    if not all(EXCEL_DAYS[0] <= part.span[0] and part.span[1] <= EXCEL_DAYS[1] for part in parts):
+        return []
+    times = f"times like {parts[0].span[0]:.10g}"
+    remedy = "Set `time_format: excel` or `time_format: number` under `log`."
+    if any((part.rows["start"] % 1).any() for part in parts):
+        message = f"{times} could be Excel dates or count {sojourn_unit}s. {remedy}"
         raise Clash(
             {part.position: [Finding("error", "ambiguous_time", message, part.name)] for part in parts}
         )
+    message = f"{times} were taken to count {sojourn_unit}s, but could be Excel dates. {remedy}"
+    return [Finding("warning", "numbers_like_dates", message, parts[0].name)]
 
 
 def _standing_findings(deliveries: Sequence[Delivery], live: Sequence[Part], held: Reasons) -> list[Finding]:

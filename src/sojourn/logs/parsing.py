@@ -14,6 +14,7 @@ from sojourn.logs.roles import Roles, assign_roles
 from sojourn.logs.selection import select_rows
 from sojourn.logs.states import joined, read_states, read_units, unit_groups
 from sojourn.logs.timing import Timing, label_of, read_timing
+from sojourn.logs.unused import unused_columns
 from sojourn.logs.values.reader import Reader
 
 
@@ -63,7 +64,7 @@ def parse_table(name: str, table: RawTable, reader: Reader) -> Parsed | None:
     """None for a table without a record."""
     reader.separator = table.separator
     roles = assign_roles(table, reader)
-    reader.findings.extend(table.findings)
+    reader.findings += [*unused_columns(roles, table, reader.log), *table.findings]
     selection = select_rows(table, roles, reader)
     rows = selection.cells.rows
     if not len(rows):

@@ -17,7 +17,7 @@ _CLOCK = re.compile(
     r"(1899-12-3[01] |1900-01-01 )?\d{1,2}([:.h]\d\d){1,2}([.,]\d+)? ?([ap]\.?m\.?)?|\d{1,2} ?[ap]m", re.I
 )
 _COMPACT_CLOCK = re.compile(r"0[.,]\d+|[0-5]?\d|[0-2]?\d([0-5]\d){1,2}")
-_DATE = re.compile(r"\d+[-/. ]+\w+[-/., ]+\d+|[^\W\d]{3,}\.? \d+,? \d+|^\d{8}$|\d+年")
+DATE = re.compile(r"\d+[-/. ]+\w+[-/., ]+\d+|[^\W\d]{3,}\.? \d+,? \d+|^\d{8}$|\d+年")
 
 
 def column_index(name: str, table: RawTable, key: str) -> int:
@@ -55,15 +55,17 @@ def assign_roles(table: RawTable, reader: Reader) -> Roles:
     roles = dict(named)
     for role in ("state", "unit", "next_state"):
         roles |= guesses.take(role)
+    ends = [find(name, table.header) for name in ("from", "to")]
+    if "state" not in roles and all(own and _holds_words(table, own[0]) for own in ends):
+        roles["state"] = (ends[0][0],)
+        roles |= {} if "next_state" in given else {"next_state": (ends[1][0],)}
     roles = _with_timing(roles, guesses, reader)
     _settle_next_state(roles, named, table)
     if "state" not in roles:
         raise _missing("the state", "state: NAME", table)
     if "unit" in roles and "unit" not in named:
-        _settle_unit(roles, table)
+        _settle_unit(roles, table, reader)
     _report_guesses(roles, named, table, reader)
-    if not named.keys() & set(TIMING):
-        _notice_unused_times(roles, table, reader)
     return roles
 
 
@@ -127,7 +129,8 @@ def _with_timing(roles: Roles, guesses: _Guesses, reader: Reader) -> Roles:
             # A date beside hours worked says on which day they were, not when they began.
             clocked = any(":" in cell and "00:00:00" not in cell for cell in table.examples(day["date"][0]))
             if "duration" not in roles or clocked or reader.unit_seconds >= UNIT_SECONDS["day"]:
-                roles["time"] = day["date"]
+                hour = [] if clocked or "duration" in roles else find("hour", table.header)[:1]
+                roles["time"] = (*day["date"], *hour)
     for role in ("time", "start", "end"):
         if len(roles.get(role, ())) == 1 and reader.log.time_format != "elapsed":
             roles[role] = (*_date_for(role, roles, guesses, role in named), *roles[role])
@@ -157,19 +160,19 @@ def _date_for(role: str, roles: Roles, guesses: _Guesses, named: bool) -> tuple[
         if any(index != own for _, index in guesses.ranked.get(kind, ())):
             (index,) = guesses.take(kind)[kind]
             clocks, days = table.examples(own), table.examples(index)
-            dated = _mostly(days, _DATE.search) or _mostly(days, re.compile(r"[345]\d{4}").fullmatch)
+            dated = mostly(days, DATE.search) or mostly(days, re.compile(r"[345]\d{4}").fullmatch)
             filled = [cell for cell in clocks if cell not in BLANKS]
             compact = (
                 not named
                 and all(map(_COMPACT_CLOCK.fullmatch, filled))
-                and _mostly(clocks, re.compile("...").match)
+                and mostly(clocks, re.compile("...").match)
             )
-            if index != own and dated and (_mostly(clocks, _CLOCK.fullmatch) or compact):
+            if index != own and dated and (mostly(clocks, _CLOCK.fullmatch) or compact):
                 return (index,)
     return ()
 
 
-def _mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
+def mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
     filled = [cell for cell in cells if cell not in BLANKS]
     return 2 * sum(bool(test(cell)) for cell in filled) > len(filled)
 
@@ -177,7 +180,7 @@ def _mostly(cells: Sequence[str], test: Callable[[str], object]) -> bool:
 def _holds_words(table: RawTable, index: int) -> bool:
     """`from` and `to` may as well head states, and `stop` a reason."""
     weak = skeleton(table.header[index]) in ("from", "to", "stop", "stopped", "finished")
-    return weak and _mostly(table.examples(index), re.compile(r"[^\W\d][^:]*").fullmatch)
+    return weak and mostly(table.examples(index), re.compile(r"[^\W\d][^:]*").fullmatch)
 
 
 def _settle_next_state(roles: Roles, named: Roles, table: RawTable) -> None:
@@ -202,7 +205,7 @@ def _settle_next_state(roles: Roles, named: Roles, table: RawTable) -> None:
     del roles["next_state"]
 
 
-def _settle_unit(roles: Roles, table: RawTable) -> None:
+def _settle_unit(roles: Roles, table: RawTable, reader: Reader) -> None:
     """A column called `unit` may hold the unit of the durations, and one called `line` the row's number."""
     (index,) = roles["unit"]
     header = skeleton(table.header[index])
@@ -214,6 +217,13 @@ def _settle_unit(roles: Roles, table: RawTable) -> None:
         cells = table.examples(index)
         if len(set(cells)) == len(cells) > 3 and all(map(str.isdigit, cells)):
             del roles["unit"]
+    hint = role_of(table.header[index])
+    if "unit" in roles and hint and hint[1] > 1 and len(set(table.examples(index))) > 1:
+        message = (
+            "each value in this column was taken for a machine with a log of its own. Under `log.columns`, "
+            f"confirm that with `unit: {table.label(index)}`, or write `unit: []` if all rows are one log."
+        )
+        reader.findings.append(Finding("warning", "guessed_unit", message, column=table.label(index)))
 
 
 def _missing(what: str, example: str, table: RawTable) -> InputError:
@@ -228,26 +238,6 @@ def _missing(what: str, example: str, table: RawTable) -> InputError:
         "missing_column",
         f"no column is known to hold {what}. Name it under `log`: `columns: {{{example}}}`. {seen}",
     )
-
-
-def _notice_unused_times(roles: Roles, table: RawTable, reader: Reader) -> None:
-    """Intervals read without their start or end would lose their gaps."""
-    hint = role_of(table.header[roles["time"][-1]]) if "time" in roles else None
-    if "start" in roles or ("time" in roles and (hint is None or hint[0] != "start")):
-        return
-    used = {index for indexes in roles.values() for index in indexes}
-    for index in range(len(table.header)):
-        if index not in used and _mostly(
-            table.examples(index), lambda cell: _DATE.search(cell) and ":" in cell
-        ):
-            role = "end" if "time" in roles else "start"
-            message = (
-                f"this column holds times but is not used. If it is each row's {role}, "
-                f"name it as `{role}` under "
-                "`log.columns`, or gaps between rows go unseen."
-            )
-            reader.findings.append(Finding("warning", "unused_times", message, column=table.label(index)))
-            return
 
 
 def _report_guesses(roles: Roles, named: Roles, table: RawTable, reader: Reader) -> None:

@@ -17,9 +17,9 @@ from sojourn.logs.values.names import BLANKS, fold
 from sojourn.logs.values.reader import Reader
 
 _TOTAL = re.compile(
-    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|gesamt|suma|razem|"
-    r"average|mean|count|итого|合计|合計):?"
+    r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|gesamt|suma|razem|итого|合计|合計)[:.]?"
 )
+_STATISTIC = re.compile(r"(average|mean|count):?")  # these may as well be states
 _NOTE = re.compile(r"#(?!\d|n/a|[a-z/0]+[!?])|//|```")
 _RULE = re.compile(r"[-=_+:| ]*")
 _UNIT_LABEL = re.compile(
@@ -107,33 +107,58 @@ def _without_furniture(
     positions = np.flatnonzero(suspect)[-100_000:]
     texts = {index: column.take(positions).to_pylist() for index, column in cells.columns.items()}
     states = set(map(fold, (*reader.state_names, *reader.log.rename)))
+    state, timed = roles["state"][0], bool(roles.keys() & {"time", "start"})
     keep = np.ones(count, bool)
+    doubtful: dict[int, str] = {}
     last_record = count
     for place, position in reversed(list(enumerate(positions))):
         row = {index: fold(column[place]) for index, column in texts.items()}
         filled = {index: cell for index, cell in row.items() if cell}
         at_foot = position == last_record - 1
-        if (
-            (_NOTE.match(row[0]) and (marks_comments or not valued[position]))
-            or all(_RULE.fullmatch(cell) for cell in filled.values())
-            or all(cell == fold(table.header[index]) for index, cell in row.items())
-            or (at_foot and not states & set(filled.values()) and _is_footer(filled, cells, position, timing))
+        totalled = any(map(_TOTAL.fullmatch, filled.values()))
+        whole = valued[position] and state in filled and len(filled) > 1
+        if all(_RULE.fullmatch(cell) for cell in filled.values()) or all(
+            cell == fold(table.header[index]) for index, cell in row.items()
         ):
             keep[position] = False
-        elif position < 2 and all(
-            _UNIT_LABEL.fullmatch(cell) or unit_in(f"in {cell}") for cell in row.values()
+        elif _NOTE.match(row[0]) and row[0] not in states and (marks_comments or not valued[position]):
+            keep[position] = False
+            if whole and not row[0].startswith("# "):
+                doubtful[position] = texts[0][place]
+        elif (
+            at_foot
+            and not states & set(filled.values())
+            and (totalled or not (timed and whole))
+            and _is_footer(filled, cells, position, timing)
+        ):
+            keep[position] = False
+            if state in filled and not totalled:
+                doubtful[position] = texts[state][place]
+        elif (
+            position < 2
+            and (timing in filled or state not in filled)
+            and all(_UNIT_LABEL.fullmatch(cell) or unit_in(f"in {cell}") for cell in row.values())
         ):
             keep[position] = False
             labels.update(
                 {index: f"{labels[index]} ({cell.strip('()[]')})" for index, cell in filled.items()}
             )
         last_record -= at_foot and not keep[position]
-    if not keep.all():
-        message = (
-            f"{count - keep.sum():,} row(s) of comments, units, totals or repeated headers were passed over."
-        )
-        reader.findings.append(Finding("info", "other_rows", message, row=int(cells.rows[np.argmin(keep)])))
+    _report_passed_over(cells.rows, keep, doubtful, reader)
     return cells.keep(keep)
+
+
+def _report_passed_over(rows: np.ndarray, keep: np.ndarray, doubtful: dict[int, str], reader: Reader) -> None:
+    if not keep.all():
+        message = f"{(~keep).sum():,} row(s) of comments, units, totals or repeated headers were passed over."
+        reader.findings.append(Finding("info", "other_rows", message, row=int(rows[np.argmin(keep)])))
+    if doubtful:
+        message = (
+            f"{len(doubtful):,} row(s) were passed over as comments or totals, but could be records: "
+            f"{listing(sorted(set(doubtful.values())))}. If they are, declare the `states`, "
+            "or take the # off a unit's name."
+        )
+        reader.findings.append(Finding("warning", "doubtful_rows", message, row=int(rows[min(doubtful)])))
 
 
 def _is_footer(filled: dict[int, str], cells: Cells, position: int, timing: int) -> bool:
@@ -144,7 +169,7 @@ def _is_footer(filled: dict[int, str], cells: Cells, position: int, timing: int)
     if lone and timing == 0 and re.fullmatch(r"\w+\.? \d.*", filled[0]) and ":" in filled[0][-4:]:
         return False  # may be a time like Jan 5 08:00 whose state was forgotten
     for index, cell in filled.items():
-        if lone or _TOTAL.fullmatch(cell):
+        if lone or _TOTAL.fullmatch(cell) or _STATISTIC.fullmatch(cell):
             above = cells.columns[index][:position]
             return not flags(pc.starts_with(pc.utf8_trim_whitespace(above), cell, ignore_case=True)).any()
     return False

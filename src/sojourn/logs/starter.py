@@ -20,6 +20,7 @@ from sojourn.logs.profiles import name_of, profiles
 from sojourn.logs.reading import read_logs
 from sojourn.logs.roles import assign_roles
 from sojourn.logs.study_text import study_text
+from sojourn.logs.unused import unused_columns
 from sojourn.logs.values.cells import NO_VALUE
 from sojourn.logs.values.durations import UNIT_SECONDS, unit_in
 from sojourn.logs.values.reader import Reader
@@ -55,6 +56,7 @@ def starter_study(path: Path) -> tuple[str, list[str]]:
     try:
         with refusing_damage():
             draft = _first_draft(path, notes)
+        _fit_duration_unit(draft)
         history = _settled(draft)
     except InputError as error:
         raise InputError(*(replace(finding, file=path.name) for finding in error.findings)) from None
@@ -83,7 +85,7 @@ def _first_draft(path: Path, notes: list[str]) -> _Draft:
     if len(tables) > 1:
         alike = [str(other.sheet) for other in tables if other.header == table.header]
         draft.guess("sheet", alike, f"The log is taken to be on {listing(alike)}.")
-    _name_all_columns(draft, table)
+    _name_all_columns(draft, table, notes)
     _leave_out_moments(draft, table)
     if word := _header_unit(draft):
         draft.unit = min(SECONDS, key=lambda unit: abs(SECONDS[unit] - UNIT_SECONDS[word]))
@@ -92,12 +94,14 @@ def _first_draft(path: Path, notes: list[str]) -> _Draft:
 
 def _header_unit(draft: _Draft) -> str | None:
     columns = draft.keys["columns"]
-    return unit_in(next(columns[role] for role in ("duration", "time", "start") if role in columns)[-1])
+    return unit_in(next(columns[role] for role in ("duration", "time", "start") if columns.get(role))[-1])
 
 
-def _name_all_columns(draft: _Draft, table: RawTable) -> None:
+def _name_all_columns(draft: _Draft, table: RawTable, notes: list[str]) -> None:
     """Written out in full, the study reads later files the same way whatever else they hold."""
-    roles = assign_roles(table, Reader(Log.model_validate(draft.keys), draft.unit))
+    log = Log.model_validate(draft.keys)
+    roles = assign_roles(table, Reader(log, draft.unit))
+    notes += map(str, unused_columns(roles, table, log))
     order = ("unit", "state", "next_state", "time", "start", "end", "duration")
     draft.keys["columns"] = {
         role: [name_of(index, table) for index in roles[role]] for role in order if role in roles
@@ -117,6 +121,32 @@ def _leave_out_moments(draft: _Draft, table: RawTable) -> None:
     if moments and (lasting := [state for state in totals if state not in moments]):
         remark = f"Rows of {listing(moments)} mostly have no end, so they are left out as mere messages."
         draft.guess("where", {columns["state"][0]: lasting}, remark)
+
+
+def _fit_duration_unit(draft: _Draft) -> None:
+    """Beside dates, bare durations are in the unit that takes most rows to the next one's start."""
+    if not {"start", "duration"} <= draft.keys["columns"].keys() or _header_unit(draft):
+        return
+    merits = {}
+    for unit in ("hour", "minute", "second", "day"):
+        records = _likeliest_records(replace(draft, unit=unit))
+        if records is None or records["start"].dtype.kind != "M":
+            return
+        starts = records.groupby("unit", observed=True)["start"] if "unit" in records else records["start"]
+        filled = ((records["end"] - records["start"]) / (starts.shift(-1) - records["start"])).dropna()
+        merits[unit] = (filled.between(0.9, 1.1).mean() > 0.5, (filled > 1.1).mean() < 0.2)
+    draft.unit = max(merits, key=merits.__getitem__)
+
+
+def _likeliest_records(draft: _Draft) -> pd.DataFrame | None:
+    """Whatever can be read before the other keys are settled."""
+    loose = replace(draft, keys=draft.keys | {"skip_bad_rows": _MOST_SKIPPED})
+    records = loose.tried()[0].records
+    if records is None:
+        records = loose.tried(date_order=min(("dmy", "mdy"), key=lambda order: _span(loose, order)))[
+            0
+        ].records
+    return records if records is not None and len(records) else None
 
 
 def _settled(draft: _Draft) -> History:
@@ -155,6 +185,13 @@ def _improve(draft: _Draft, delivery: Delivery, history: History) -> bool:
     elif "ambiguous_time" in found and "Excel" in found["ambiguous_time"].message:
         draft.guess(
             "time_format", "excel", "The times look like Excel dates. Write `number` if they are not."
+        )
+    elif "no_date" in found and draft.keys["columns"].get("start") and "duration" in draft.keys["columns"]:
+        draft.keys["columns"]["start"] = []  # bare clocks wrap at midnight, and the durations need none
+    elif "night_shift" in found and "day_starts" in unset:
+        clock = re.findall(r"day_starts: ([\d:]+)", found["night_shift"].message)[0]
+        draft.guess(
+            "day_starts", clock, f"Clock times before {clock} are taken to be on the next day. Check it."
         )
     elif "no_date" in found and "time_format" in unset:
         draft.guess(
@@ -240,7 +277,10 @@ def _close_holes(draft: _Draft, sojourns: pd.DataFrame) -> None:
     units = sojourns["unit"].cat.codes
     holes = (sojourns["start"].groupby(units).shift(-1) - sojourns["start"] - sojourns["duration"]).dropna()
     holes = holes[holes > 1e-9]
-    if holes.median() < 0.1 * sojourns["duration"].median():
+    one_day = sojourns["started_at"].notna().any() and np.isclose(
+        holes.median() * SECONDS[draft.unit], SECONDS["day"]
+    )
+    if one_day or holes.median() < 0.1 * sojourns["duration"].median():
         longest = float(f"{holes[holes <= 3 * holes.median()].max() * 1.05:.2g}")
         draft.guess(
             "max_gap",

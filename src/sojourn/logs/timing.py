@@ -12,6 +12,7 @@ from sojourn.findings import Finding, InputError, refuse
 from sojourn.logs.ordering import is_newest_first
 from sojourn.logs.roles import Roles
 from sojourn.logs.selection import Selection
+from sojourn.logs.shifts import on_calendar_days
 from sojourn.logs.states import joined
 from sojourn.logs.values.cells import flags, matches, value_text
 from sojourn.logs.values.dates import NOT_ENDED
@@ -19,7 +20,7 @@ from sojourn.logs.values.durations import read_durations
 from sojourn.logs.values.reader import Reader
 from sojourn.logs.values.stamps import NAT, Stamps
 from sojourn.logs.values.times import as_clocks, join_time, read_times
-from sojourn.logs.values.zones import to_utc
+from sojourn.logs.values.zones import to_utc, without_zone_name
 
 _STILL_OPEN = r"(?i)^((still )?(open|running|active)|ongoing|now|present|current|in progress|0|0000-00-00.*)$"
 _DAY = np.timedelta64(1, "D")
@@ -64,9 +65,13 @@ def read_timing(selection: Selection, roles: Roles, units: np.ndarray, reader: R
             borrows = shared and role == "end"
             timing.cells[role] = as_clocks(value_text(parts[role][-1])) if borrows else join_time(parts[role])
         with _in_column(label):
-            times = read_times([timing.cells[role] for role in clocks], label, reader)
+            columns, reader = without_zone_name([timing.cells[role] for role in clocks], reader)
+            times, rows = read_times(columns, label, reader), selection.cells.rows
             if isinstance(times, Stamps):
-                times = _on_one_clock(times, clocks, timing, selection.cells.rows, units, reader)
+                if len(roles[clocks[0]]) == 2 and (shared or "end" not in roles):
+                    starts = on_calendar_days(times.values[: len(rows)], rows, units, reader)
+                    times = replace(times, values=np.concatenate([starts, times.values[len(rows) :]]))
+                times = _on_one_clock(times, clocks, timing, rows, units, reader)
         timing.values.update(zip(clocks, np.split(times, len(clocks)), strict=True))
     if "start" in roles:
         closing = "end" if "end" in roles else "duration"

@@ -21,7 +21,7 @@ _PRESENT, _AMONG = "ExpectColumnValuesToNotBeNull", "ExpectColumnValuesToBeInSet
 _SIGN, _SIGNS = "_sign", pd.CategoricalDtype(["+", "-"])
 _EXAMPLES = {
     "duration": "a duration. Write one like 90, 1:30:00 or 1.5 h",
-    "time": "a time. Write it like the others, or set `date_order` or `time_format` under `log`",
+    "time": "a time. Write it like the others, or set `date_order`, `time_format` or `timezone` under `log`",
 }
 
 

@@ -27,7 +27,7 @@ from sojourn.logs.formats.table import (
 from sojourn.logs.headers import header_score, wanted_names
 from sojourn.study.log import Log
 
-_ALIGNED = "  "  # columns lined up with spaces, whose cells may hold single ones
+_ALIGNED = "  "  # columns lined up with spaces or tabs, whose cells may hold single spaces
 # In order of preference: a comma may be a decimal mark, and a space part of a time.
 _SEPARATORS = ("\t", ";", "|", ",", _ALIGNED, " ")
 _LINE_END = re.compile(rb"\r\n|\r|\n")
@@ -43,12 +43,21 @@ def delimited_table(data: bytes, log: Log) -> RawTable:
     told = re.match(rb'"?sep=([^\r\n\w])"?[^\w\r\n]*[\r\n]', data)
     separator = told[1].decode("latin-1") if told else log.separator or _detect(data, log)
     top = list(islice(_rows(data, separator), bool(told), SAMPLE_ROWS + (log.header or 0)))
+    if _has_row_names(data, top, separator):
+        top[0] = (top[0][0], ["", *top[0][1]])
     layout = lay_out(top, log)
 
     def load(indexes: Sequence[int]) -> Cells:
         return _regular(data, separator, layout, indexes) or _irregular(data, separator, layout, indexes)
 
     return RawTable(layout.header, layout.sample, load, True, separator, findings=layout.findings)
+
+
+def _has_row_names(data: bytes, top: Sequence[NumberedRow], separator: str) -> bool:
+    """R's write.table begins each row with its number in quotes, and the header with nothing for it."""
+    numbered = re.match(rb'"[^\n]*\n"1"' + re.escape(separator.encode()), data)
+    rows = [row for _, row in top if row]
+    return bool(numbered) and all(len(row) == len(rows[0]) + 1 and row[0].isdigit() for row in rows[1:])
 
 
 def _lines(data: bytes) -> io.TextIOWrapper:
@@ -68,13 +77,27 @@ def _detect(data: bytes, log: Log) -> str:
 
     marks = [separator for separator in _SEPARATORS[:4] if separator in text]
     if marks and 2 * sum(any(mark in line for mark in marks) for line in lines) > len(lines):
-        return marks[0] if len(marks) == 1 else max(marks, key=merit)
+        best = marks[0] if len(marks) == 1 else max(marks, key=merit)
+        return _ALIGNED if best == "\t" and _is_padded_with_tabs(lines) else best
+    # In a short file the titles may outnumber the rows.
+    if headed := [mark for mark in marks if merit(mark) >= (True, 1)]:
+        return max(headed, key=merit)
     return max([mark for mark in _SEPARATORS if mark in text] or [","], key=merit) if lines else ","
+
+
+def _is_padded_with_tabs(lines: Sequence[str]) -> bool:
+    """Whether the rows fit under the header only if a run of tabs counts as one."""
+    tabs = [line.rstrip().count("\t") for line in lines]
+    return (
+        2 * sum(count > tabs[0] for count in tabs[1:]) > len(tabs) - 1
+        and not any(line.startswith("\t") for line in lines)
+        and all(len(_split(line, _ALIGNED)) == tabs[0] + 1 for line in lines)
+    )
 
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == _ALIGNED:
-        return re.split(r"\s{2,}", line.strip())
+        return re.split(r"\s{2,}|\t", line.strip())
     if separator == " ":
         return [cell.strip('"') for cell in re.findall(rf'"[^"]*"|{_SPACED_DATE_TIME}\S*|\S+', line)]
     try:
@@ -84,7 +107,10 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _rows(data: bytes, separator: str) -> Iterator[NumberedRow]:
-    if separator in (_ALIGNED, " "):
+    if separator == _ALIGNED:
+        yield from _aligned_rows(data)
+        return
+    if separator == " ":
         yield from ((number, _split(line, separator)) for number, line in enumerate(_lines(data), 1))
         return
     rows = csv.reader(_lines(data), delimiter=separator, skipinitialspace=True)
@@ -100,6 +126,20 @@ def _rows(data: bytes, separator: str) -> Iterator[NumberedRow]:
             'a quote (") opens here and does not close, so the rows below would be lost. Close or remove it.'
         )
         raise refuse("open_quote", message, row=number) from None
+
+
+def _aligned_rows(data: bytes) -> Iterator[NumberedRow]:
+    """An empty cell shows only as spaces under the cell of a full row, and must not shift those after it."""
+    full, width = "", 0
+    for number, line in enumerate(_lines(data), 1):
+        row = _split(line, _ALIGNED)
+        if len(row) >= width:
+            full, width = line, len(row)
+        elif "\t" not in line + full:
+            for index, cell in enumerate(re.finditer(r"\S+( \S+)*", full)):
+                if index < len(row) < width and line[cell.start() : cell.end()].isspace():
+                    row.insert(index, "")
+        yield number, row
 
 
 def _swallows_rows(row: Sequence[str], separator: str) -> bool:

@@ -23,7 +23,8 @@ def interval_pieces(ledger: Ledger) -> Rows:
     if "next_state" in rows:
         rows = _with_known_next_states(rows)
     rows = without_repeats(rows, _ORDER, ledger)
-    doubled = np.append(False, _same_interval(rows)[:-1])
+    same = _same_interval(rows) & same_as_next(rows.get("next_state", rows["state"]))
+    doubled = np.append(False, same[:-1])
     ledger.note("info", "repeated_rows", doubled, rows, "row(s) repeat an interval exactly, and count once.")
     copies = np.diff(np.flatnonzero(~doubled), append=len(doubled)).astype(np.int32)
     rows = _snapped(_without_closed_opens({**pick(rows, ~doubled), "copies": copies}, ledger), ledger)
@@ -61,10 +62,8 @@ def _with_known_next_states(rows: Rows) -> Rows:
     """A later export may know what followed an interval that an earlier one ended on."""
     firsts = np.flatnonzero(np.append(True, ~_same_interval(rows)[:-1]))
     stated = np.where((rows["next_state"] == rows["state"]) | rows["open"], GAP, rows["next_state"])
-    return {
-        **rows,
-        "next_state": np.repeat(np.maximum.reduceat(stated, firsts), np.diff(firsts, append=len(stated))),
-    }
+    known = np.repeat(np.maximum.reduceat(stated, firsts), np.diff(firsts, append=len(stated)))
+    return {**rows, "next_state": np.where(stated >= 0, stated, known)}
 
 
 def _with_open_ends(rows: Rows) -> Rows:

@@ -1,5 +1,7 @@
 """What in the finished sojourns suggests that the log was misread."""
 
+import re
+
 import numpy as np
 
 from sojourn.findings import Finding, listing
@@ -10,7 +12,7 @@ from sojourn.logs.values.names import skeleton
 _NO_DATA = (
     "unavailable nodata unknown bad badinput badquality iotimeout commfail commloss commsloss nocomm nocomms "
     "nocommunication communicationloss communicationlost notconnected disconnected nan null "
-    "ptcreated intfshut"
+    "ptcreated intfshut cens censored"
 )
 _FEWEST = 5  # among fewer sojourns, one is bound to be most of the time
 
@@ -85,6 +87,12 @@ def _doubtful_states(states: list[str], ledger: Ledger) -> None:
             "if not, declare the `states`."
         )
         ledger.findings.append(Finding("warning", "no_data_state", message))
+    if sums := [state for state in states if re.match(r"(?i)((grand|sub) ?)?totals?\b", state)]:
+        message = (
+            f"{listing(sums)} counted as a state, but may be a sum of other rows. If so, remove those rows, "
+            "or keep the others with `log.where`; if not, declare the `states`."
+        )
+        ledger.findings.append(Finding("warning", "total_as_state", message))
     alike: dict[str, list[str]] = {}
     for state in states:
         if any(map(str.isalpha, state)):

@@ -19,8 +19,8 @@ def tidy(name: str) -> str:
 
 @lru_cache(maxsize=2**16)
 def fold(name: str) -> str:
-    """What all spellings of one name share, whatever their case or closing full stop."""
-    return re.sub(r"(?<=[^\W\d])\.$", "", tidy(unicodedata.normalize("NFKC", name))).casefold()
+    """What all spellings of one name share, whatever their case."""
+    return tidy(unicodedata.normalize("NFKC", name)).casefold()
 
 
 def skeleton(name: str) -> str:

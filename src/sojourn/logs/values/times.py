@@ -26,6 +26,7 @@ EXCEL_DAYS = (34_700, 54_800)  # 1995 to 2050
 _EPOCH_SECONDS = (7.9e8, 4.1e9)  # 1995 to 2100
 _EXCEL_1970 = 25_569
 _NUMBER = r"^[+-]?(\d+|\d{1,3}([ ',]\d{3})+|\d{1,3}(\.\d{3})+)?([.,]\d*)?([eE][+-]?\d+)?$"
+_DATE_HEADER = re.compile(r"(?i)date|datum|fecha")
 _DOT_NET = r"^/Date\((\d+)([+-]\d{4})?\)/$"
 _COMPACT = r"^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})?$"
 
@@ -70,7 +71,10 @@ def _from_numbers(values: np.ndarray, header: str, reader: Reader) -> np.ndarray
             f"the numbers were read as dates (`time_format: {format}`). "
             f"Set `time_format: number` under `log` if they count {reader.sojourn_unit}s."
         )
-        reader.findings.append(Finding("info", "numeric_dates", message, column=header))
+        sure = format != "excel" or _DATE_HEADER.search(header)
+        reader.findings.append(
+            Finding("info" if sure else "warning", "numeric_dates", message, column=header)
+        )
         values = np.where(values > 0, values, np.nan)  # 0 is how such systems write "no time"
     if format == "number":
         return values
@@ -97,8 +101,9 @@ def _numeric_format(values: np.ndarray, header: str, reader: Reader) -> str | No
         if first <= middle <= last and np.count_nonzero(sample < first) <= max(2, 0.02 * len(sample)):
             return format
     if EXCEL_DAYS[0] <= low and high <= EXCEL_DAYS[1]:
-        dated = re.search(r"(?i)date|datum|stamp|fecha", header)
-        return "excel" if dated or _fractions_of_days(values[positive], reader) else None
+        stamped = "stamp" in header.casefold() and (values[positive] % 1).any()
+        dated = stamped or _DATE_HEADER.search(header) or _fractions_of_days(values[positive], reader)
+        return "excel" if dated else None
     if middle > 1e11:
         raise refuse(
             "ambiguous_time",

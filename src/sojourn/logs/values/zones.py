@@ -1,9 +1,32 @@
 """From wall-clock times to UTC, across clock changes."""
 
+import re
+import zoneinfo
+from dataclasses import replace
 from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sojourn.logs.values.cells import as_text, is_text, matches, value_text
+from sojourn.logs.values.reader import Reader
+
+_ZONE_NAME = re.compile(r"[\dMm]\s+(([A-Z][A-Za-z_-]+/){1,2}[A-Z][A-Za-z_-]+)\s*$")
+
+
+def without_zone_name(columns: list[pa.Array], reader: Reader) -> tuple[list[pa.Array], Reader]:
+    """Where all times end in one name, like Europe/Warsaw: the bare times, and a reader in that zone."""
+    head = as_text(columns[0][:20]).to_pylist() if is_text(columns[0]) else []
+    name = next((found[1] for cell in head if (found := _ZONE_NAME.search(cell))), None)
+    if name is None or name not in zoneinfo.available_timezones():
+        return columns, reader
+    texts, suffix = [value_text(column) for column in columns], rf"\s+{name}$"
+    if any((matches(text, r"\d") & ~matches(text, suffix)).any() for text in texts):
+        return columns, reader
+    zoned = replace(reader, log=reader.log.model_copy(update={"timezone": name}))
+    return [pc.replace_substring_regex(text, suffix, "") for text in texts], zoned
 
 
 def to_utc(wall: np.ndarray, units: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray]:
