@@ -118,3 +118,15 @@ def test_a_zone_named_in_each_cell_holds_across_a_clock_change():
 )
 def test_layouts(text):
     assert told(history(text)) == "a:1 b:2|"
+
+
+def test_states_cut_at_a_space_are_pointed_out():
+    columns = {"time": 1, "state": 2}
+    assert finding(history("0 run\n1 stop planned\n3 run\n", columns=columns), "ragged_words")
+    assert "ragged_words" not in codes(history("0 run\n1 stop\n3 run\n", columns=columns))
+
+
+def test_a_word_taken_for_no_next_state_is_pointed_out():
+    text = "state,next_state,duration\na,b,1\nb,None,2\n"
+    assert "'None'" in finding(history(text), "word_for_censored").message
+    assert told(history(text, states=["a", "b", "None"])) == "a:1 b:2"

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sojourn import limits
-from sojourn.findings import Finding, refuse
+from sojourn.findings import Finding, listing, refuse
 from sojourn.logs.delivery import UNOBSERVED
 from sojourn.logs.values.cells import NO_VALUE, as_text, distinct
 from sojourn.logs.values.names import BLANKS, fold, tidy
@@ -89,6 +89,12 @@ def read_states(
             f"states that differ only in spaces, case or a closing .0 are one: read {', '.join(respelt[:8])}."
         )
         reader.findings.append(Finding("info", "state_spelling", message, column=label))
+    if words := [value for value in values if name_of(value) is None and tidy(value) not in BLANKS]:
+        message = (
+            f"{listing(words)} was read as no next state, which marks a sojourn censored. If it is a state, "
+            "declare the `states`."
+        )
+        reader.findings.append(Finding("warning", "word_for_censored", message, column=label))
     return _categorical(codes, names)
 
 

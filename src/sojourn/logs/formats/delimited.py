@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from sojourn import limits
-from sojourn.findings import refuse
+from sojourn.findings import Finding, refuse
 from sojourn.logs.formats.table import (
     SAMPLE_ROWS,
     Cells,
@@ -46,6 +46,12 @@ def delimited_table(data: bytes, log: Log) -> RawTable:
     if _has_row_names(data, top, separator):
         top[0] = (top[0][0], ["", *top[0][1]])
     layout = lay_out(top, log)
+    if separator == " " and not any(layout.header) and len(set(map(len, layout.sample))) > 1:
+        message = (
+            "only spaces separate the cells, and the rows differ in length. A state of several words is "
+            "cut to its first: if there are any, put them in quotes or export with commas."
+        )
+        layout.findings.append(Finding("warning", "ragged_words", message))
 
     def load(indexes: Sequence[int]) -> Cells:
         return _regular(data, separator, layout, indexes) or _irregular(data, separator, layout, indexes)
