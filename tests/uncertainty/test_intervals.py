@@ -211,3 +211,13 @@ def test_the_transitions_parts_add_up_to_the_resamples_variance():
     drawn = resampler.shares(4000, np.random.default_rng(2))
     assert drawn.mean(axis=0) == pytest.approx(run.limit, rel=0.003)
     assert resampler.share_variances(values[None]).sum() == pytest.approx((drawn @ values).var(), rel=0.1)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_the_gain_has_an_interval_where_only_some_resamples_give_a_state_time(station):
+    """`low` keeps its share, so `boost` gets time in just the resamples where that share is small."""
+    rest = 1 - station.ends("limit_probability", "low")[1]
+    bounds = {"normal": [0, rest + 0.01], "boost": [0, 1]}
+    run = Run(station_log(), STATION, optimize={"bounds": bounds}, censoring="adjust")
+    low, gain, high = run.ends("gain", model="ageing")
+    assert low < gain < high

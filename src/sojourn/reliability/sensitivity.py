@@ -95,8 +95,9 @@ class Sensitivity:
         base = drawn.initial @ slopes.initial[0] + drawn.probabilities @ slopes.probabilities[0]
         in_logs = np.log(drawn.means + _TINY) @ by_mean + np.log(drawn.residuals + _TINY) @ by_residual
         counts = drawn.probabilities / chances
-        times = counts * drawn.means / (means + _TINY)
-        squares = times * drawn.residuals / (residuals + _TINY)
+        # A sojourn that the estimate makes 0 has no slope in these terms, though a resample may give it time.
+        times = counts * drawn.means / np.where(means > 0, means, np.inf)
+        squares = times * drawn.residuals / np.where(residuals > 0, residuals, np.inf)
         return base + np.array([in_logs, (times - counts) @ by_mean + (squares - times) @ by_residual])
 
 

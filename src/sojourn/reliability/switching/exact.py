@@ -55,7 +55,7 @@ class Exact:
             return times_up[0], failures[0]
 
         time_up, failures = near_zero(0)
-        mean, failures = float(time_up.real), failures.real
+        mean, failures = float(time_up.real), failures.real.clip(0)  # interpolation can leave a trace below 0
         if mean < LONGEST_MEAN and failures.sum() > 1 - 1e-6:
             ratio = -2e20 * near_zero(1e-20 / mean)[0].imag / mean  # of the second moment to the mean squared
             return Summary(mean, mean * math.sqrt(max(ratio - 1, 0)), failures / failures.sum(), mean)

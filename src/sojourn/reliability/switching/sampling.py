@@ -69,7 +69,7 @@ class Sample:
             return math.nan, math.inf
         ranks = np.ceil(rank + 2 * math.sqrt(rank * (1 - risk)) * np.array([-1, 0, 1])).astype(int)
         low, middle, high = lengths[ranks - 1].tolist()
-        return middle, (high - low) / 4 if low < math.inf else 0.0
+        return middle, 0.0 if math.isclose(low, high) else (high - low) / 4
 
 
 def sample_lives(
