@@ -167,3 +167,13 @@ def test_a_plant_that_can_fail_only_at_the_start(restart):
     assert curve.risks == pytest.approx(-np.expm1(-2 * curve.times) / 2, abs=1e-7)
     assert curve.risk_time == pytest.approx(math.log(2) / 2, rel=1e-4)
     assert curve_of(solved, 0.6).risk_time == math.inf
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_vast_restart_life_has_its_risk_time():
+    """Forty spares must all fail in one sojourn, so the life is exponential with a mean near 1e200."""
+    plant = lines(40, {"a": 1, "b": 1}, rate=1e-5)
+    day = law_from({"family": "fixed", "value": 1})
+    solved, mean = exact(plant, cycle(a=day, b=day), restart=True), (-math.expm1(-1e-5)) ** -40
+    assert solved.summary.mean == pytest.approx(mean)
+    assert curve_of(solved, 0.05).risk_time == pytest.approx(-mean * math.log(0.95), rel=1e-4)

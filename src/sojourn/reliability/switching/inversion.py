@@ -109,7 +109,7 @@ class Inversion:
         if not self._affordable(line.length, line.terms):
             raise TooLarge("it has too many states, transitions and conditions for its curve")
         risks, errors = line.invert(self._exact.transform(line))
-        slopes = nearby_peak(np.abs(np.gradient(risks, line.times)))
+        slopes = nearby_peak(np.abs(np.gradient(risks, line.times[1])))
         errors += math.exp(-line.damping) * later + slopes * self._ripple.reach(line.times, line.cell)
         inside = line.times > line.length / _RATIO
         return Window(line.times[inside], risks[inside], errors[inside])
