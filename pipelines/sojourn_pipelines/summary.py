@@ -20,10 +20,8 @@ def summary(study: Study, tables: StoredTables) -> str:
     answers, version = Answers(study, tables), tables.version
     top = answers.headline
     heading = f"{study.title or version.study}, version {version.number}"
-    source = (
-        f"{top['sojourns']:,} sojourns and {top['transitions']:,} transitions from {top['files']:,} log "
-        "file(s)"
-    )
+    sojourns, transitions = (_counted(top[f"{noun}s"], noun) for noun in ("sojourn", "transition"))
+    source = f"{sojourns} and {transitions} from {_counted(top['files'], 'log file')}"
     lines = [heading, "From the figures in study.yaml" if study.operation and not top["files"] else source]
     if version.number > 1:
         lines.append(textwrap.fill(f"Since version {version.number - 1}: {version.changes}.", _WIDTH))
@@ -38,8 +36,10 @@ def brief(tables: StoredTables) -> str:
         for model in ("mixture", "ageing")
         if pd.notna(top[f"{model}_mean"])
     ]
-    counts = [f"{top[kind]} {kind[:-1]}(s)" for kind in ("errors", "warnings") if top[kind]]
-    return ", ".join([f"mean lifetime {', '.join(means)}" if means else f"{top['states']} states", *counts])
+    counts = [_counted(top[f"{kind}s"], kind) for kind in ("error", "warning") if top[f"{kind}s"]]
+    return ", ".join(
+        [f"mean lifetime {', '.join(means)}" if means else _counted(top["states"], "state"), *counts]
+    )
 
 
 def findings_of(tables: StoredTables) -> list[Finding]:
@@ -47,6 +47,10 @@ def findings_of(tables: StoredTables) -> list[Finding]:
     rows = tables["findings"]
     rows = rows[(rows["severity"] != "info") | rows["code"].eq("rows_replaced")].drop(columns="stage")
     return [Finding(**row) for row in rows.astype(object).where(rows.notna(), None).to_dict("records")]
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _lifetimes(answers: Answers) -> Iterator[str]:
@@ -66,13 +70,13 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
             continue
         timed = column != "availability"
         rows.append([title, *(span(value, answers.unit) if timed else percent(value) for value in values)])
-        if timed:
-            rows.append(["  found by", *(answers.simulated(model, column) for model in models)])
+        rows.append(["", *(answers.simulated(model, column) for model in models)])
         ends = [answers.interval(quantity, model) for model in models]
         rows.append(
             ["  95% interval", *(" to ".join(map(figure if timed else percent, end or ())) for end in ends)]
         )
     rows.append(["Mean with the best mix", *(answers.gain(model) or "" for model in models)])
+    rows.append(["", *(answers.simulated(model, "mean", top["best_scenario"]) for model in models)])
     gains = [answers.interval("gain", model, top["best_scenario"]) for model in models]
     rows.append(["  95% interval of the gain", *(" to ".join(map(figure, ends or ())) for ends in gains)])
     level = f"At level {study.critical_level} or better" if study.plant and study.plant.levels > 1 else ""

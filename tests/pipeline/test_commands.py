@@ -115,6 +115,13 @@ def test_the_summary_says_that_a_file_replaced_its_rows(station, command):
     assert "replace" in printed.err
 
 
+def test_the_summary_marks_every_simulated_figure(station, command):
+    assert "simulated" not in command("show", station).out
+    edit(station, "rate: 2.5", "weibull: {scale: 0.4, shape: 2}")
+    refresh(station)
+    assert command("show", station).out.count("simulated, standard error") == 4
+
+
 def test_check_finds_faults_and_writes_nothing(tmp_path, command):
     folder = make_study(tmp_path / "station", log=events())
     assert "valid. 3 states" in command("check", folder).out

@@ -14,7 +14,9 @@ from sojourn.reliability.stand_in import Operations, StandIn
 
 AGREEMENT = 0.15  # the log ratio to an exact figure, past which the stand-in is not trusted
 _TAIL_SOLVED = 0.06  # of the resamples, at each end of each of two rankings
-SOLVED_SHARE = 0.16  # about, as the rankings largely agree
+_MIDDLE_SOLVED = 4  # on each side of each ranking's median
+_LEAN_ALLOWED = 0.5  # by simulation: none of it covers the truth too seldom, and all of it too often
+SOLVED_SHARE = 0.18  # about, as the rankings largely agree
 _SEARCH_STEPS = 12
 _SEARCH_TOLERANCE = 1e-4
 _TINY = 1e-300
@@ -38,23 +40,24 @@ class Sensitivity:
 
     def mean_ends(self, exact: float) -> np.ndarray:
         scores = self._scores(self.model.mean_slopes(self.estimate))
-        return _ends(scores, lambda rows: self._means(rows, exact))[1]
+        return _widened(_marks(scores, lambda rows: self._means(rows, exact))[1], exact)
 
     def gain_ends(self, best: "Sensitivity", exact: float, exact_best: float) -> np.ndarray:
         """For the mean lifetime under `best`, whose resamples pair with these, less that under this."""
         now, then = (each._scores(each.model.mean_slopes(each.estimate)) for each in (self, best))
-        return _ends(then - now, lambda rows: best._means(rows, exact_best) - self._means(rows, exact))[1]
+        gains = _marks(then - now, lambda rows: best._means(rows, exact_best) - self._means(rows, exact))[1]
+        return _widened(gains, exact_best - exact)
 
     def risk_time_ends(self, exact: float, permitted: float) -> np.ndarray:
-        rows, risks = self._risk_ends(exact)
+        rows, risks = self._risk_marks(exact)
         operations = Operations(*map(np.vstack, zip(self.estimate, self.resamples.take(rows), strict=True)))
-        log_times, slopes = np.full(3, np.log(exact)), np.full(3, 2.0)
+        log_times, slopes = np.full(4, np.log(exact)), np.full(4, 2.0)
         misses = log_hazard(risks) - log_hazard(permitted)
         for _ in range(_SEARCH_STEPS):  # the secant method, on a curve that is nearly straight
             moves = np.clip(-misses / slopes, -1.5, 1.5)
             log_times += moves
             if np.abs(moves).max() < _SEARCH_TOLERANCE:
-                return np.sort(_anchored(np.exp(log_times[1:]), np.exp(log_times[0]), exact))
+                return _widened(np.sort(_anchored(np.exp(log_times[1:]), np.exp(log_times[0]), exact)), exact)
             before, risks = misses, self.model.risks(operations, np.exp(log_times))
             misses = log_hazard(risks) - log_hazard(permitted)
             np.divide(misses - before, moves, out=slopes, where=np.abs(moves) > _SEARCH_TOLERANCE / 100)
@@ -63,18 +66,19 @@ class Sensitivity:
 
     def risk_shifts(self, time: float, exact: float) -> np.ndarray:
         """How far the `log_hazard` of the risk at this time may lie below and above the exact one's."""
-        hazards = log_hazard(self._risk_ends(time)[1])
+        hazards = log_hazard(self._risk_marks(time)[1])
         # Risk rises with a power of the time, so it may be further off than a time may.
-        return hazards[1:] - hazards[0] if abs(hazards[0] - log_hazard(exact)) <= 3 * AGREEMENT else _UNKNOWN
+        trusted = abs(hazards[0] - log_hazard(exact)) <= 3 * AGREEMENT
+        return _widened(hazards[1:] - hazards[0], 0) if trusted else _UNKNOWN
 
     def _means(self, rows: np.ndarray, exact: float) -> np.ndarray:
         return _anchored(
             self.model.means(self.resamples.take(rows)), self.model.means(self.estimate)[0], exact
         )
 
-    def _risk_ends(self, time: float) -> tuple[np.ndarray, np.ndarray]:
-        """The resamples at the two ends, and the risks of the estimate and of those two."""
-        rows, risks = _ends(
+    def _risk_marks(self, time: float) -> tuple[np.ndarray, np.ndarray]:
+        """The three resamples of `_marks`, and the risks of the estimate and of those."""
+        rows, risks = _marks(
             self._scores(self.model.risk_slopes(self.estimate, time)),
             lambda rows: self.model.risks(self.resamples.take(rows), np.full(len(rows), time)),
         )
@@ -101,14 +105,28 @@ class Sensitivity:
         return base + np.array([in_logs, (times - counts) @ by_mean + (squares - times) @ by_residual])
 
 
-def _ends(scores: np.ndarray, solve: Callable[[np.ndarray], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
-    """The resamples at the ends of the middle 95%, and their figures."""
+def _marks(scores: np.ndarray, solve: Callable[[np.ndarray], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """The resamples at the lower end, the median and the upper end of the middle 95%, and their figures."""
     count = scores.shape[1]
     order, each_end = np.argsort(scores, kind="stable"), int(_TAIL_SOLVED * count) + 1
-    rows, rank = np.union1d(order[:, :each_end], order[:, -each_end:]), tail_rank(count)
+    middle = order[:, max(count // 2 - _MIDDLE_SOLVED, 0) : count // 2 + _MIDDLE_SOLVED + 1]
+    rows, rank = np.unique(np.hstack([order[:, :each_end], middle, order[:, -each_end:]])), tail_rank(count)
     figures = solve(rows)
-    places = np.argsort(figures, kind="stable")[[rank, -1 - rank]]
+    ranked = np.argsort(figures, kind="stable")
+    central = ranked[np.isin(rows[ranked], middle)]
+    places = [ranked[rank], central[len(central) // 2], ranked[-1 - rank]]
     return rows[places], figures[places]
+
+
+def _widened(marks: np.ndarray, estimate: float) -> np.ndarray:
+    """The end on the far side of the resamples' lean moves out by part of that lean.
+
+    A long sojourn helps more than a short one harms, so the resamples lean toward long lives, and their
+    plain lower end would be too hopeful.
+    """
+    ends = marks[[0, 2]]
+    moved = ends + _LEAN_ALLOWED * (estimate - marks[1])
+    return np.array([np.minimum(ends[0], moved[0]), np.maximum(ends[1], moved[1])])
 
 
 def _anchored(figures: np.ndarray, centre: float, exact: float) -> np.ndarray:
