@@ -145,7 +145,7 @@ def print_coverage(logs: int, plants: Mapping[str, KnownPlant] = PLANTS) -> None
     _header("Coverage in %", "plant", "transitions", "logs", *LIFETIME_FIGURES, *OPERATION_FIGURES)
     for size, count in ((TRANSITIONS, logs), (FEW_TRANSITIONS, logs // 3)):
         for name, plant in plants.items():
-            cells = map(_percent, coverage(plant, size, count).values())
+            cells = map(_percent, coverage(plant, size, count, seed=2).values())
             print(f"| {name} | {size} | {count} | {' | '.join(cells)} |", flush=True)
 
 

@@ -53,8 +53,9 @@ def run(folder: Path, kill_after: float | None = None, publishing: bool = False)
 
 def trial(start: Path, expected: Path, folder: Path, kill_after: float, publishing: bool) -> str:
     """Kill a copy of `start`, which is at version 1 and has a new file waiting."""
-    shutil.copytree(start, folder, symlinks=True)
-    _, killed = run(folder, kill_after, publishing)
+    while not run(shutil.copytree(start, folder, symlinks=True), kill_after, publishing)[1]:
+        shutil.rmtree(folder)  # it was quicker this time, and ended first
+        kill_after *= 0.8
     shown, committed = shown_version(folder), load_version(Store(folder)).number
     run(folder)
     assert shown_version(folder) == load_version(Store(folder)).number == 2
@@ -63,7 +64,7 @@ def trial(start: Path, expected: Path, folder: Path, kill_after: float, publishi
         pd.testing.assert_frame_equal(
             *(table.drop(columns="created_at", errors="ignore") for table in tables)
         )
-    return f"version {committed} committed, version {shown} shown" if killed else "ended before the kill"
+    return f"version {committed} committed, version {shown} shown"
 
 
 def main(kills: int) -> None:

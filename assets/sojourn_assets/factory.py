@@ -9,7 +9,7 @@ from sojourn.analysis.graph import SuiteFailed, stages
 from sojourn.findings import InputError
 from sojourn.fingerprint import code_version
 from sojourn.refresh.ingestion import NothingUsable
-from sojourn.refresh.run import StudyRun, steps, upstream_of
+from sojourn.refresh.run import StudyRun, just_before, steps
 from sojourn.store.schema import Table
 from sojourn_assets.checks import Check
 from sojourn_assets.metadata import column_schema, describe, findings_table
@@ -39,7 +39,7 @@ def step_asset(
         name=name,
         group_name=group,
         description=description,
-        deps=upstream_of(name),
+        deps=just_before(name),
         partitions_def=STUDIES,
         code_version=code_version(),
         metadata={"dagster/column_schema": column_schema(tables[0])} if tables else None,

@@ -9,7 +9,7 @@ import dagster as dg
 import pandas as pd
 
 from sojourn.findings import Finding
-from sojourn.refresh.run import StudyRun, upstream_of
+from sojourn.refresh.run import StudyRun, before
 from sojourn.store.schema import Table
 from sojourn.store.tables.record import FINDINGS, INPUTS
 
@@ -47,14 +47,10 @@ def describe(run: StudyRun, step: str, tables: Sequence[Table]) -> dict[str, Any
             metadata[f"preview of {table.name}"] = _table(output[table].head(_PREVIEW_ROWS))
     if output.findings:
         metadata["findings"] = findings_table(output.findings)
-    if _rests_on_sojourns(step) and not (inputs := run.results["sojourns"].output[INPUTS]).empty:
+    if "sojourns" in before(step) and not (inputs := run.results["sojourns"].output[INPUTS]).empty:
         metadata["newest input files"] = _table(inputs[["file", "status", "sha256"]].tail(_PREVIEW_ROWS))
     metadata["study file"] = dg.MetadataValue.path(run.intake.store.study_file)
     return metadata
-
-
-def _rests_on_sojourns(step: str) -> bool:
-    return any(earlier == "sojourns" or _rests_on_sojourns(earlier) for earlier in upstream_of(step))
 
 
 def _table(rows: pd.DataFrame) -> dg.MetadataValue:

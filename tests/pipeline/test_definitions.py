@@ -9,7 +9,7 @@ import pytest
 from plants import deliver, edit, events, make_study, stored
 from sojourn.analysis.graph import stages
 from sojourn.analysis.stage import Output
-from sojourn.refresh.run import steps, upstream_of
+from sojourn.refresh.run import steps
 from sojourn.store.layout import Store
 from sojourn_assets.factory import BAD_INPUT_TAG
 from sojourn_assets.partitions import STUDIES, partition_key
@@ -65,10 +65,17 @@ def test_every_step_is_a_described_partitioned_asset(tmp_path):
     dg.Definitions.validate_loadable(defs)
     specs = {spec.key.path[0]: spec for spec in defs.resolve_all_asset_specs()}
     assert specs.keys() == set(steps())
-    for name, spec in specs.items():
+
+    def lineage(name):
+        parents = {dep.asset_key.path[0] for dep in specs[name].deps}
+        return parents.union(*map(lineage, parents))
+
+    assert lineage("report") == specs.keys() - {"report"}
+    assert lineage("fit_tests").isdisjoint({"state_reliability", "risk"})
+    assert all(lineage(name) >= set(stage.upstream) for name, stage in stages().items())
+    for spec in specs.values():
         assert spec.description
         assert spec.partitions_def == STUDIES
-        assert {dep.asset_key.path[0] for dep in spec.deps} == set(upstream_of(name))
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,9 @@ def test_the_real_daemon_runs_just_what_arrives(station, tmp_path):
     make_study(tmp_path / "broken", "format: 1")
     environment = os.environ | {"SOJOURN_SENSOR_SECONDS": "1", "SOJOURN_QUIET_SECONDS": "1"}
     command = [*SOJOURN, "ui", str(tmp_path), "--port", str(free_port()), "--schedule", "0 0 29 2 *"]
+    in_background = ["sh", "-c", 'trap "" INT && exec "$@"', "-", *command]
     with ExitStack() as stack:
-        stack.enter_context(service(command, tmp_path / "ui.log", "The UI is at", env=environment))
+        ui = stack.enter_context(service(in_background, tmp_path / "ui.log", "The UI is at", env=environment))
         instance = stack.enter_context(dg.DagsterInstance.from_config(str(tmp_path / ".sojourn")))
 
         def runs(study):
@@ -40,3 +41,4 @@ def test_the_real_daemon_runs_just_what_arrives(station, tmp_path):
         wait_for(lambda: runs("station") == ["SUCCESS"] * 3 and runs("new") == ["SUCCESS"])
         assert stored(station).version.changes == "study.yaml: components.pump.rate changed from 2.5 to 3.5"
         assert runs("broken") == ["FAILURE"]
+    assert ui.returncode == 0

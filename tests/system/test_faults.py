@@ -20,9 +20,9 @@ def waiting(station):
 def test_the_next_run_recovers_from_a_kill(waiting, tmp_path):
     expected = shutil.copytree(waiting, tmp_path / "expected/station", symlinks=True)
     length, _ = run(expected, publishing=True)
-    kills = [(2.5, False), (0.1 * length, True), (0.5 * length, True)]
+    kills = [(1.5, False), (0.1 * length, True), (0.5 * length, True)]
     outcomes = [trial(waiting, expected, tmp_path / f"{n}/station", *kill) for n, kill in enumerate(kills)]
-    assert any("shown" in outcome for outcome in outcomes)
+    assert outcomes[0] == "version 1 committed, version 1 shown"
 
 
 def test_a_disk_that_fills_at_any_write_leaves_one_whole_version(waiting, tmp_path, monkeypatch):

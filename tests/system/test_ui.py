@@ -19,7 +19,7 @@ def test_the_ui_shows_the_graph_its_checks_and_the_command_lines_run(station, tm
     command = [*SOJOURN, "ui", str(tmp_path), "--port", str(port)]
     with service(command, tmp_path / "ui.log", "The UI is at", env=os.environ), sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 3600, "height": 2000})
+        page = browser.new_page(viewport={"width": 3200, "height": 2400})
         home, errors, outside = f"http://127.0.0.1:{port}", [], []
         page.on("pageerror", lambda error: errors.append(error.message))
         page.route(
@@ -31,8 +31,8 @@ def test_the_ui_shows_the_graph_its_checks_and_the_command_lines_run(station, tm
         page.goto(f"{home}/asset-groups")
         expect(page.locator("foreignObject").get_by_text("7_publishing").first).to_be_visible()
         page.keyboard.press("Alt+e")  # opens the groups
-        for step in steps():
-            expect(page.get_by_text(step, exact=True).first).to_be_visible()
+        for step in steps():  # a long name is cut in the middle
+            expect(page.locator("foreignObject").get_by_text(step[-9:]).first).to_be_visible()
         page.goto(f"{home}/assets/raw_logs?view=checks")
         expect(page.get_by_text("rows_are_valid").first).to_be_visible()
         page.goto(f"{home}/runs")

@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -56,6 +57,10 @@ def serve(path: Path, port: int, schedule: str | None, verbose: bool) -> int:
     ]
     log = home / "ui.log"
     tell(f"Starting Dagster over {len(studies)} {'study' if len(studies) == 1 else 'studies'} in {path}")
+    # Before the server starts: it would inherit a background job's deafness to signals, and never stop.
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
     with log.open("w") as output:
         server = subprocess.Popen(
             command if verbose else [*command, "--log-level", "warning"],
@@ -64,25 +69,19 @@ def serve(path: Path, port: int, schedule: str | None, verbose: bool) -> int:
             stdout=None if verbose else output,
             stderr=subprocess.STDOUT,
         )
-    stopped = []
-
-    def stop(*_: object) -> None:
-        stopped.append(True)
-        server.send_signal(signal.SIGTERM)
-
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, stop)
-    while server.poll() is None and not _listening(port):
+    announced = False
+    while not stop.is_set() and server.poll() is None:
+        if not announced and (announced := _listening(port)):
+            say(
+                f"The UI is at http://{HOST}:{port}. New and changed files are run as they arrive. Ctrl-C "
+                "stops it."
+            )
         time.sleep(0.2)
-    if server.poll() is None:
-        say(
-            f"The UI is at http://{HOST}:{port}. New and changed files are run as they arrive. Ctrl-C stops "
-            "it."
-        )
+    server.terminate()
     server.wait()
-    if not stopped:
+    if not stop.is_set():
         tell(f"error: Dagster stopped by itself. Its log is in {log}")
-    return 0 if stopped else 1
+    return 0 if stop.is_set() else 1
 
 
 def _listening(port: int) -> bool:

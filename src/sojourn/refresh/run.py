@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 from sojourn.analysis.graph import gather, run_checked, stages
 from sojourn.analysis.stage import Output
@@ -25,12 +25,18 @@ class Result:
     seconds: float
 
 
-def upstream_of(step: str) -> tuple[str, ...]:
-    if step == "published_results":  # it takes every stage, but the last ones imply the rest
-        taken = {name for stage in stages().values() for name in stage.upstream}
-        return tuple(name for name in stages() if name not in taken)
-    fixed = {"raw_logs": (), "sojourns": ("raw_logs",), "report": ("published_results",)}
-    return fixed[step] if step in fixed else stages()[step].upstream
+@cache
+def before(step: str) -> tuple[str, ...]:
+    """Every step that this one rests on, in the order of `steps`."""
+    if step not in stages():
+        return steps()[: steps().index(step)]
+    taken = stages()[step].upstream
+    return tuple(name for name in steps() if name in taken or any(name in before(each) for each in taken))
+
+
+def just_before(step: str) -> tuple[str, ...]:
+    """Those that no other of them rests on, which draw the same lineage with far fewer lines."""
+    return tuple(name for name in before(step) if not any(name in before(each) for each in before(step)))
 
 
 def steps() -> tuple[str, ...]:
@@ -53,7 +59,7 @@ class StudyRun:
 
     def resolve(self, step: str) -> Result:
         if step not in self.results:
-            for earlier in upstream_of(step):
+            for earlier in before(step):
                 self.resolve(earlier)
             started = time.perf_counter()
             try:
@@ -88,12 +94,12 @@ class StudyRun:
         return self._memoized(step, key, partial(run_checked, stage, intake.study, self._outputs()))
 
     def _memoized(self, step: str, key: str, compute: Callable[[], Output]) -> tuple[Output, str, bool]:
-        cache = Cache(self.intake.store.cache / step, read_only=not self.intake.inbox.keep)
-        if (output := cache.load(key)) is not None:
+        kept = Cache(self.intake.store.cache / step, read_only=not self.intake.inbox.keep)
+        if (output := kept.load(key)) is not None:
             return output, key, True
-        cache.keep_only(())
+        kept.keep_only(())
         output = compute()
-        cache.save(key, output)
+        kept.save(key, output)
         return output, key, False
 
     def _outputs(self) -> dict[str, Output]:

@@ -15,7 +15,8 @@ from sojourn.reliability.stand_in import Operations, StandIn
 AGREEMENT = 0.15  # the log ratio to an exact figure, past which the stand-in is not trusted
 _TAIL_SOLVED = 0.06  # of the resamples, at each end of each of two rankings
 _MIDDLE_SOLVED = 4  # on each side of each ranking's median
-_LEAN_ALLOWED = 0.5  # by simulation: none of it covers the truth too seldom, and all of it too often
+# How much of the resamples' lean an interval allows for. By simulation: 0 covers too seldom, and 1 too often.
+_LEAN_OF_MEANS, _LEAN_OF_RISKS = 0.15, 0.6
 SOLVED_SHARE = 0.18  # about, as the rankings largely agree
 _SEARCH_STEPS = 12
 _SEARCH_TOLERANCE = 1e-4
@@ -40,13 +41,13 @@ class Sensitivity:
 
     def mean_ends(self, exact: float) -> np.ndarray:
         scores = self._scores(self.model.mean_slopes(self.estimate))
-        return _widened(_marks(scores, lambda rows: self._means(rows, exact))[1], exact)
+        return _widened(_marks(scores, lambda rows: self._means(rows, exact))[1], exact, _LEAN_OF_MEANS)
 
     def gain_ends(self, best: "Sensitivity", exact: float, exact_best: float) -> np.ndarray:
         """For the mean lifetime under `best`, whose resamples pair with these, less that under this."""
         now, then = (each._scores(each.model.mean_slopes(each.estimate)) for each in (self, best))
         gains = _marks(then - now, lambda rows: best._means(rows, exact_best) - self._means(rows, exact))[1]
-        return _widened(gains, exact_best - exact)
+        return _widened(gains, exact_best - exact, _LEAN_OF_MEANS)
 
     def risk_time_ends(self, exact: float, permitted: float) -> np.ndarray:
         rows, risks = self._risk_marks(exact)
@@ -57,7 +58,8 @@ class Sensitivity:
             moves = np.clip(-misses / slopes, -1.5, 1.5)
             log_times += moves
             if np.abs(moves).max() < _SEARCH_TOLERANCE:
-                return _widened(np.sort(_anchored(np.exp(log_times[1:]), np.exp(log_times[0]), exact)), exact)
+                marks = np.sort(_anchored(np.exp(log_times[1:]), np.exp(log_times[0]), exact))
+                return _widened(marks, exact, _LEAN_OF_RISKS)
             before, risks = misses, self.model.risks(operations, np.exp(log_times))
             misses = log_hazard(risks) - log_hazard(permitted)
             np.divide(misses - before, moves, out=slopes, where=np.abs(moves) > _SEARCH_TOLERANCE / 100)
@@ -69,7 +71,7 @@ class Sensitivity:
         hazards = log_hazard(self._risk_marks(time)[1])
         # Risk rises with a power of the time, so it may be further off than a time may.
         trusted = abs(hazards[0] - log_hazard(exact)) <= 3 * AGREEMENT
-        return _widened(hazards[1:] - hazards[0], 0) if trusted else _UNKNOWN
+        return _widened(hazards[1:] - hazards[0], 0, _LEAN_OF_RISKS) if trusted else _UNKNOWN
 
     def _means(self, rows: np.ndarray, exact: float) -> np.ndarray:
         return _anchored(
@@ -118,14 +120,14 @@ def _marks(scores: np.ndarray, solve: Callable[[np.ndarray], np.ndarray]) -> tup
     return rows[places], figures[places]
 
 
-def _widened(marks: np.ndarray, estimate: float) -> np.ndarray:
+def _widened(marks: np.ndarray, estimate: float, part: float) -> np.ndarray:
     """The end on the far side of the resamples' lean moves out by part of that lean.
 
     A long sojourn helps more than a short one harms, so the resamples lean toward long lives, and their
     plain lower end would be too hopeful.
     """
     ends = marks[[0, 2]]
-    moved = ends + _LEAN_ALLOWED * (estimate - marks[1])
+    moved = ends + part * (estimate - marks[1])
     return np.array([np.minimum(ends[0], moved[0]), np.maximum(ends[1], moved[1])])
 
 
