@@ -91,9 +91,8 @@ def _refresh(folder: Path, verbose: bool, report: Callable[[str], None]) -> Outc
 
 def _materialize(intake: Intake, verbose: bool, report: Callable[[str], None]) -> str:
     report(f"Running {intake.store.name}")
-    gc.set_threshold(
-        200_000
-    )  # what follows imports a million objects, which the collector would walk again and again
+    # What follows imports a million objects, which the collector would walk again and again.
+    gc.set_threshold(200_000)
     # Late, since a run with nothing new needs neither Dagster nor the mathematics.
     from sojourn.refresh.run import Result, StudyRun, steps
     from sojourn_pipelines.materializing import materialize
@@ -105,8 +104,5 @@ def _materialize(intake: Intake, verbose: bool, report: Callable[[str], None]) -
     run = StudyRun(intake, on_result)
     materialize(run, verbose)
     reused = [step for step, result in run.results.items() if result.reused]
-    work = (
-        f"Version {run.version.number}: computed {len(run.results) - len(reused)} of {len(run.results)} "
-        "stages"
-    )
+    work = f"Version {run.version.number}: computed {len(steps()) - len(reused)} of {len(steps())} stages"
     return textwrap.fill(f"{work}, and reused {', '.join(reused)}." if reused else f"{work}.", 100)

@@ -67,9 +67,8 @@ def _engine() -> tuple[Any, Any]:
     from great_expectations.data_context.types import base
     from great_expectations.execution_engine import pandas_execution_engine
 
-    pandas_execution_engine.HASH_THRESHOLD = (
-        0  # or it hashes every frame, for a marker that nothing here reads
-    )
+    # Or it hashes every frame, for a marker that nothing here reads.
+    pandas_execution_engine.HASH_THRESHOLD = 0
 
     context = gx.get_context(
         project_config=base.DataContextConfig(

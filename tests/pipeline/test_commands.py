@@ -52,9 +52,8 @@ def awkward(tmp_path_factory):
 def test_the_example_runs_quietly_in_two_commands_and_two_gigabytes(tmp_path):
     assert sojourn("init", "demo", "--example", "oil-terminal", cwd=tmp_path).returncode == 0
     capped = ["sh", "-c", 'ulimit -v 2097152 && exec "$@"', "-", *SOJOURN, "run", "demo"]
-    two_cores = os.environ | dict.fromkeys(
-        ["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "2"
-    )  # a thread reserves a stack
+    # A thread reserves a stack.
+    two_cores = os.environ | dict.fromkeys(["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "2")
     result = subprocess.run(capped, cwd=tmp_path, env=two_cores, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     for words in ("0.369 years", "39.2%", "with the best mix", "Plan on the figure", "demo/results/latest"):

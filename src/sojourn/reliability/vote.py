@@ -131,9 +131,8 @@ class SmallVote:
 
 def _reach_singly(needed: int, events: Sequence[tuple[Number, Number]]) -> tuple[Number, Number]:
     """The chances that at least so many of some independent events happen, and that fewer do."""
-    law = list(
-        events[0][::-1]
-    )  # by the number that have happened; the entry for `needed` stands for more too
+    # By the number that have happened; the entry for `needed` stands for more too.
+    law = list(events[0][::-1])
     for happens, fails in events[1:]:
         if len(law) <= needed:
             law.append(law[-1] * happens)

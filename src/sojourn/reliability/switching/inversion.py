@@ -150,9 +150,8 @@ def _crossing(window: Window, permitted: float) -> tuple[float, float]:
     estimate = min(max(reaching(_rising(risks)), earliest), latest)
     place = int(np.clip(np.searchsorted(times, estimate), 2, len(times) - 1))
     slopes = np.diff(risks[place - 2 : place + 1]) / np.diff(times[place - 2 : place + 1])
-    bend = min(
-        abs(slopes[1] - slopes[0]) / max(abs(slopes[1]), 1e-300), 1
-    )  # of the straight line between times
+    # How far the curve is from the straight line between times.
+    bend = min(abs(slopes[1] - slopes[0]) / max(abs(slopes[1]), 1e-300), 1)
     return estimate, max(estimate - earliest, latest - estimate) + bend * (
         times[place] - times[place - 1]
     ) / 4

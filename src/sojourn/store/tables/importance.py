@@ -31,8 +31,8 @@ IMPORTANCE = Table(
         Column(
             "mean_gain",
             "number",
-            "The mean lifetime gained if its failure rate were 10% lower at every age: for a `component`, and "
-            "under `ageing` for a `block` with all its copies.",
+            "The mean lifetime gained if its failure rate were 10% lower at every age: for a `component`, "
+            "and under `ageing` for a `block` with all its copies.",
             LIFETIME_UNIT,
         ),
         Column("relative_gain", "number", "That gain as a share of the mean lifetime."),
