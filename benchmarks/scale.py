@@ -146,7 +146,8 @@ def many_files(root: Path, example: Cost) -> None:
     )
     apart(write_logs, root / "days1000", [1_000 * DAY, 1_001 * DAY])
     time.sleep(1)
-    print(f"  {run('one more day', root / 'days1000').seconds / many.seconds:.2f} of the first run")
+    day = run("one more day", root / "days1000")
+    verdict("over the example, in first runs", (day.seconds - example.seconds) / many.seconds, 0.25)
 
 
 def many_studies(root: Path, example: Cost) -> None:
