@@ -7,11 +7,11 @@ import sys
 
 import numpy as np
 
-from sojourn.operation.bootstrap import bootstrap_p_values
+from sojourn.distributions.bootstrap import bootstrap_p_values
+from sojourn.distributions.families import CONTINUOUS, law_from
+from sojourn.distributions.goodness_of_fit import alike, pearson_each
+from sojourn.distributions.samples import Batch, Sample
 from sojourn.operation.estimation import CENSORED, group
-from sojourn.operation.goodness import alike, pearson_each
-from sojourn.operation.laws.families import CONTINUOUS, law_from
-from sojourn.operation.samples import Batch, Sample
 
 LEVEL = 0.05
 SIZES = (24, 100, 500)

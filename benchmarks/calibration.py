@@ -12,27 +12,27 @@ import pandas as pd
 
 import calibrate_fits
 from known_plants import PLANTS, SOUND_PLANTS, KnownPlant, Walk, as_outputs
-from sojourn.analysis.graph import evaluate
-from sojourn.analysis.process import process_from
-from sojourn.analysis.stage import Output
-from sojourn.operation.balance import balance, gap_errors
+from sojourn.models.mixture.mixture import Mixture
+from sojourn.models.switching.exact.ageing import Ageing
+from sojourn.models.switching.exact.laplace import Line
+from sojourn.models.switching.exact.lifetime import Exact
+from sojourn.models.switching.exact.state_space import StateSpace
+from sojourn.models.switching.plant_arrays import PlantArrays
+from sojourn.models.transitions import Transitions
 from sojourn.operation.chain import long_run
-from sojourn.operation.differences import LEVEL, Difference
-from sojourn.operation.drift import History, drift
+from sojourn.operation.checks.differences import LEVEL, Difference
+from sojourn.operation.checks.drift import History, drift
+from sojourn.operation.checks.markov_order import memory
+from sojourn.operation.checks.shares import balance, gap_errors
 from sojourn.operation.estimation import estimate
-from sojourn.operation.memory import memory
 from sojourn.operation.process import Process
-from sojourn.reliability.lifetime import Lifetimes
-from sojourn.reliability.mixture import Mixture
-from sojourn.reliability.switching.ageing import Ageing
-from sojourn.reliability.switching.damage import Damage
-from sojourn.reliability.switching.equipment import Equipment
-from sojourn.reliability.switching.exact import Exact
-from sojourn.reliability.switching.fourier import Line
-from sojourn.reliability.switching.routes import Routes
-from sojourn.store.tables.lifetimes import LIFETIMES
-from sojourn.store.tables.uncertainty import INTERVALS
+from sojourn.plant.lifetime import Lifetimes
+from sojourn.stages.operation.process import process_from
 from sojourn.study.schema import Study
+from sojourn.tables.lifetimes import LIFETIMES
+from sojourn.tables.output import Output
+from sojourn.tables.uncertainty import INTERVALS
+from stage_runs import evaluate
 
 TRANSITIONS, FEW_TRANSITIONS = 500, 149
 LIFETIME_FIGURES = [
@@ -44,9 +44,9 @@ CHECKS = ("memory", "drift", "shares")
 
 def ageing(study: Study, process: Process) -> dict[str, float]:
     """The exact solver's mean and risk time, without the whole curves and the `restart` model."""
-    routes = Routes.of(process, study.time_units.sojourn_in_lifetime)
-    equipment = Equipment.of(study.plant, process.states, 1, study.idle_wear)
-    exact = Exact(Ageing(equipment, Damage.of(equipment), routes.longest), routes)
+    routes = Transitions.of(process, study.time_units.sojourn_in_lifetime)
+    equipment = PlantArrays.of(study.plant, process.states, 1, study.idle_wear)
+    exact = Exact(Ageing(equipment, StateSpace.of(equipment), routes.longest), routes)
     line = Line(0.6 * exact.summary.mean, 32, 14)
     risks = np.maximum.accumulate(line.invert(exact.transform(line))[0])
     return {"mean": exact.summary.mean, "risk_time": float(np.interp(study.permitted, risks, line.times))}

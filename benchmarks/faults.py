@@ -14,13 +14,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from sojourn.refresh.run import steps
+from sojourn.refresh.run import all_stages
 from sojourn.store.layout import Store
 from sojourn.store.reading import StoredTables
 from sojourn.store.versions import load_version
 
 SOJOURN = [sys.executable, "-m", "sojourn_pipelines"]
-LAST_STAGE = f"[{len(steps()) - 2}/".encode()  # the progress line before published_results and report
+LAST_STAGE = f"[{len(all_stages()) - 2}/".encode()  # the progress line before published_results and report
 
 
 def shown_version(folder: Path) -> int:

@@ -8,10 +8,10 @@ import time
 import numpy as np
 import pandas as pd
 
-from sojourn.analysis.graph import stages
-from sojourn.analysis.stage import Output
-from sojourn.store.tables.logs import SOJOURNS
+from sojourn.stages.run import stages
 from sojourn.study.loading import load_study
+from sojourn.tables.logs import SOJOURNS
+from sojourn.tables.output import Output
 
 STAGES = ("transition_counts", "transition_probabilities", "limit_probabilities", "sojourn_fits", "fit_tests")
 # Sojourns, states, exits from each state, and what is done with the last sojourn of each of 100 units.

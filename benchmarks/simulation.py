@@ -12,18 +12,18 @@ from pathlib import Path
 
 import numpy as np
 
-from sojourn.analysis.graph import evaluate
-from sojourn.analysis.process import process_from
-from sojourn.analysis.stage import Output
-from sojourn.reliability.switching.ageing import Ageing
-from sojourn.reliability.switching.damage import Damage
-from sojourn.reliability.switching.draws import draws_from, uniforms_of
-from sojourn.reliability.switching.equipment import Equipment
-from sojourn.reliability.switching.exact import Exact
-from sojourn.reliability.switching.inversion import Inversion
-from sojourn.reliability.switching.routes import Routes
-from sojourn.reliability.switching.simulation import Lives, Simulator
+from sojourn.models.switching.exact.ageing import Ageing
+from sojourn.models.switching.exact.inversion import Inversion
+from sojourn.models.switching.exact.lifetime import Exact
+from sojourn.models.switching.exact.state_space import StateSpace
+from sojourn.models.switching.plant_arrays import PlantArrays
+from sojourn.models.switching.simulation.draws import draws_from, uniforms_of
+from sojourn.models.switching.simulation.simulator import Lives, Simulator
+from sojourn.models.transitions import Transitions
+from sojourn.stages.operation.process import process_from
 from sojourn.study.loading import load_study
+from sojourn.tables.output import Output
+from stage_runs import evaluate
 
 LIVES = 1_000_000
 TARGET = 2.0
@@ -53,9 +53,9 @@ def main() -> int:
     stages = ("transition_probabilities", "limit_probabilities", "fit_tests")
     process = process_from(*(evaluate(name, study, outputs) for name in stages))
     evaluate("optimization", study, outputs)
-    routes = Routes.of(process, study.time_units.sojourn_in_lifetime)
-    equipment = Equipment.of(study.plant, routes.states, level=1, idle_wear=1)
-    model = Ageing(equipment, Damage.of(equipment), routes.longest)
+    routes = Transitions.of(process, study.time_units.sojourn_in_lifetime)
+    equipment = PlantArrays.of(study.plant, routes.states, level=1, idle_wear=1)
+    model = Ageing(equipment, StateSpace.of(equipment), routes.longest)
 
     def simulate(threads: int) -> Lives:
         draws = draws_from(routes, uniforms_of(routes))

@@ -17,10 +17,10 @@ import numpy as np
 from repyability import NonRepairableRBD, PerfectReliability
 from surpyval import Exponential
 
-from sojourn.reliability.importance import Subject, importances
-from sojourn.reliability.lifetime import Lifetimes, log_of
-from sojourn.reliability.mixture import Mixture
-from sojourn.reliability.plant import Block, Component, Gate, Life, Plant
+from sojourn.models.mixture.mixture import Mixture
+from sojourn.plant.equipment import Block, Component, Gate, Life, Plant
+from sojourn.plant.importance import Subject, importances
+from sojourn.plant.lifetime import Lifetimes, log_of
 
 TARGET = 5
 ROUNDS = 60

@@ -9,11 +9,12 @@ import pandas as pd
 
 from known_plants import BARE, TERMINAL_STUDY, as_outputs
 from operation_stages import simulated_log
-from sojourn.analysis.graph import evaluate, stages
-from sojourn.analysis.stage import Output
-from sojourn.store.tables.logs import SOJOURNS
+from sojourn.stages.run import stages
 from sojourn.study.loading import load_study
 from sojourn.study.schema import Study
+from sojourn.tables.logs import SOJOURNS
+from sojourn.tables.output import Output
+from stage_runs import evaluate
 
 STAGES = ("intervals", "model_checks", "forecast")
 # Sojourns, states, exits from each state, and what is done with censored sojourns.

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from sojourn.store.catalog import catalog
-from sojourn.store.tables.record import STUDY, VERSION
+from sojourn.tables.catalog import catalog
+from sojourn.tables.record import STUDY, VERSION
 
 INTRODUCTION = f"""\
 <!-- Made by docs/generate.py. Edit the declarations under src/sojourn/store/tables instead. -->

@@ -3,18 +3,17 @@
 import re
 import runpy
 import tomllib
-from pathlib import Path
 
 import duckdb
 import pandas as pd
 import pytest
 
+from places import ROOT
 from plants import events
 from sojourn import analyse
 from sojourn.study.loading import parse_study
 from surface import surface
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 

@@ -1,1 +1,1 @@
-"""The Dagster assets and checks, a module for each group of stages."""
+"""The Dagster assets and checks, a module for each group, named like its folder under `sojourn.stages`."""

@@ -7,16 +7,17 @@ import dagster as dg
 import pandas as pd
 
 from sojourn.refresh.run import StudyRun
-from sojourn.store.tables.lifetimes import LIFETIMES, RISK_CURVE
+from sojourn.stages.stage import Stage
+from sojourn.tables.lifetimes import LIFETIMES, RISK_CURVE
 
 
-def risk_chart(run: StudyRun, stages: tuple[str, ...]) -> dict[str, Any]:
+def risk_chart(run: StudyRun, stages: tuple[Stage, ...]) -> dict[str, Any]:
     """The curves of these stages. The picture travels inside the metadata, so the UI fetches nothing."""
-    outputs = [run.results[stage].output for stage in stages]
+    outputs = [run.outputs[stage.name] for stage in stages]
     tables = {table.name: pd.concat(output[table] for output in outputs) for table in (LIFETIMES, RISK_CURVE)}
     if tables[RISK_CURVE.name].empty:
         return {}
-    from sojourn.report.risk_chart import risk_chart_png  # matplotlib takes a while to import
+    from sojourn.report.charts.risk import risk_chart_png  # matplotlib takes a while to import
 
     picture = base64.b64encode(risk_chart_png(run.intake.study, tables)).decode()
     return {"risk chart": dg.MetadataValue.md(f"![Risk over time](data:image/png;base64,{picture})")}

@@ -1,16 +1,14 @@
-"""Makes a Dagster asset of a step. Caching, checks, errors and metadata are handled here, once."""
+"""Makes a Dagster asset of a stage. Caching, checks, errors and metadata are handled here, once."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import dagster as dg
 
-from sojourn.analysis.graph import SuiteFailed, stages
 from sojourn.findings import InputError
 from sojourn.fingerprint import code_version
-from sojourn.refresh.ingestion import NothingUsable
-from sojourn.refresh.run import StudyRun, just_before, steps
-from sojourn.store.schema import Table
+from sojourn.refresh.run import StudyRun, report
+from sojourn.stages.stage import Blocked, Stage
 from sojourn_assets.checks import Check
 from sojourn_assets.metadata import column_schema, describe, findings_table
 from sojourn_assets.partitions import STUDIES
@@ -21,29 +19,18 @@ BAD_INPUT_TAG = "sojourn/bad_input"
 Extra = Callable[[StudyRun], dict[str, Any]]
 
 
-def stage_asset(name: str, group: str, *checks: Check, extra: Extra | None = None) -> dg.AssetsDefinition:
-    """The asset of a stage in `sojourn.analysis`, which declares its inputs, tables and description."""
-    stage = stages()[name]
-    return step_asset(name, group, stage.description, stage.tables, *checks, extra=extra)
+def stage_asset(stage: Stage, group: str, *checks: Check, extra: Extra | None = None) -> dg.AssetsDefinition:
+    """The stage declares the asset's name, description, dependencies and columns."""
 
-
-def step_asset(
-    name: str,
-    group: str,
-    description: str,
-    tables: Sequence[Table],
-    *checks: Check,
-    extra: Extra | None = None,
-) -> dg.AssetsDefinition:
     @dg.asset(
-        name=name,
+        name=stage.name,
         group_name=group,
-        description=description,
-        deps=just_before(name),
+        description=stage.description,
+        deps=stage.upstream,
         partitions_def=STUDIES,
         code_version=code_version(),
-        metadata={"dagster/column_schema": column_schema(tables[0])} if tables else None,
-        check_specs=[check.spec(name) for check in checks],
+        metadata={"dagster/column_schema": column_schema(stage.tables[0])} if stage.tables else None,
+        check_specs=[check.spec(stage.name) for check in checks],
         required_resource_keys={"studies"},
     )
     def materialize(
@@ -51,19 +38,20 @@ def step_asset(
     ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
         try:
             run: StudyRun = context.resources.studies.open(context.partition_key)
-            result = run.resolve(name)
+            output = run.output(stage.name)
         except InputError as error:
             context.instance.add_run_tags(context.run.run_id, {BAD_INPUT_TAG: "true"})
-            if isinstance(error, SuiteFailed | NothingUsable):
+            if isinstance(error, Blocked):
                 yield from (check.result(error.findings, stopped=True) for check in checks if check.blocking)
             metadata = {"findings": findings_table(error.findings)}
             raise dg.Failure(str(error), metadata, allow_retries=False) from None
-        if name == steps()[-1]:  # so that the sensor need not repeat this run, whoever started it
+        if stage is report:  # so that the sensor need not repeat this run, whoever started it
             context.instance.add_run_tags(context.run.run_id, {INPUTS_TAG: run.intake.stamp})
+        result = run.results[stage.name]
         yield dg.MaterializeResult(
-            metadata=describe(run, name, tables) | (extra(run) if extra else {}),
+            metadata=describe(run, stage) | (extra(run) if extra else {}),
             data_version=dg.DataVersion(result.fingerprint),
-            check_results=[check.result(result.output.findings) for check in checks],
+            check_results=[check.result(output.findings) for check in checks],
             tags={"sojourn/reused": str(result.reused).lower()},
         )
 

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
 import dagster as dg
 import pandas as pd
 
 from sojourn.findings import Finding
-from sojourn.refresh.run import StudyRun, before
-from sojourn.store.schema import Table
-from sojourn.store.tables.record import FINDINGS, INPUTS
+from sojourn.refresh.run import StudyRun
+from sojourn.stages.ingestion.sojourns import sojourns
+from sojourn.stages.stage import Stage
+from sojourn.tables.record import FINDINGS, INPUTS, finding_row
+from sojourn.tables.schema import Table
 
 _PREVIEW_ROWS = 10
 _LISTED_ROWS = 30
+_CELL_WIDTH = 1_000
 
 
 def column_schema(table: Table) -> dg.TableSchema:
@@ -29,15 +31,14 @@ def column_schema(table: Table) -> dg.TableSchema:
 
 
 def findings_table(findings: Sequence[Finding]) -> dg.MetadataValue:
-    return _table(FINDINGS.frame(map(asdict, findings[:_LISTED_ROWS])).drop(columns="stage"))
+    return _table(FINDINGS.frame(map(finding_row, findings[:_LISTED_ROWS])).drop(columns="stage"))
 
 
-def describe(run: StudyRun, step: str, tables: Sequence[Table]) -> dict[str, Any]:
-    result = run.results[step]
-    output = result.output
+def describe(run: StudyRun, stage: Stage) -> dict[str, Any]:
+    result, output, tables = run.results[stage.name], run.outputs[stage.name], stage.tables
     metadata: dict[str, Any] = {"reused": result.reused, "seconds": round(result.seconds, 3)}
     metadata |= {
-        name: value if math.isfinite(value) else str(value) for name, value in output.figures.items()
+        name: value if math.isfinite(value) else str(value) for name, value in output.metrics.items()
     }
     if tables:
         metadata["dagster/row_count"] = len(output[tables[0]])
@@ -47,10 +48,14 @@ def describe(run: StudyRun, step: str, tables: Sequence[Table]) -> dict[str, Any
             metadata[f"preview of {table.name}"] = _table(output[table].head(_PREVIEW_ROWS))
     if output.findings:
         metadata["findings"] = findings_table(output.findings)
-    if "sojourns" in before(step) and not (inputs := run.results["sojourns"].output[INPUTS]).empty:
+    if _rests_on_logs(run, stage) and not (inputs := run.outputs[sojourns.name][INPUTS]).empty:
         metadata["newest input files"] = _table(inputs[["file", "status", "sha256"]].tail(_PREVIEW_ROWS))
     metadata["study file"] = dg.MetadataValue.path(run.intake.store.study_file)
     return metadata
+
+
+def _rests_on_logs(run: StudyRun, stage: Stage) -> bool:
+    return any(name == sojourns.name or _rests_on_logs(run, run.stages[name]) for name in stage.upstream)
 
 
 def _table(rows: pd.DataFrame) -> dg.MetadataValue:
@@ -63,4 +68,4 @@ def _table(rows: pd.DataFrame) -> dg.MetadataValue:
 def _cell(value: Any) -> str:
     if pd.isna(value):
         return ""
-    return f"{value:.6g}" if isinstance(value, float) else str(value)
+    return f"{value:.6g}" if isinstance(value, float) else str(value)[:_CELL_WIDTH]

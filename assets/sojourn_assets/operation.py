@@ -1,12 +1,19 @@
-"""The semi-Markov model of how the plant is operated."""
+"""The semi-Markov model of how the plant is operated, the checks of it, and its forecast."""
 
+from sojourn.stages.operation.fit_tests import fit_tests
+from sojourn.stages.operation.forecast import forecast
+from sojourn.stages.operation.limit_probabilities import limit_probabilities
+from sojourn.stages.operation.model_checks import model_checks
+from sojourn.stages.operation.sojourn_fits import sojourn_fits
+from sojourn.stages.operation.transition_counts import transition_counts
+from sojourn.stages.operation.transition_probabilities import transition_probabilities
 from sojourn_assets.checks import Check
 from sojourn_assets.factory import stage_asset
 
 GROUP = "2_operation"
 
-transition_counts = stage_asset(
-    "transition_counts",
+transition_counts_asset = stage_asset(
+    transition_counts,
     GROUP,
     Check(
         "counts_are_valid",
@@ -14,8 +21,8 @@ transition_counts = stage_asset(
         blocking=True,
     ),
 )
-transition_probabilities = stage_asset(
-    "transition_probabilities",
+transition_probabilities_asset = stage_asset(
+    transition_probabilities,
     GROUP,
     Check(
         "probabilities_are_valid",
@@ -23,8 +30,28 @@ transition_probabilities = stage_asset(
         blocking=True,
     ),
 )
-limit_probabilities = stage_asset(
-    "limit_probabilities", GROUP, Check("has_one_limit", "The plant has a single long-run mix of states.")
+limit_probabilities_asset = stage_asset(
+    limit_probabilities, GROUP, Check("has_one_limit", "The plant has a single long-run mix of states.")
 )
-sojourn_fits = stage_asset("sojourn_fits", GROUP)
-fit_tests = stage_asset("fit_tests", GROUP)
+sojourn_fits_asset = stage_asset(sojourn_fits, GROUP)
+fit_tests_asset = stage_asset(fit_tests, GROUP)
+model_checks_asset = stage_asset(
+    model_checks,
+    GROUP,
+    Check(
+        "next_state_has_no_memory",
+        "The next state depends on the present one, and not on the one before it.",
+        ("next_state_has_memory",),
+    ),
+    Check(
+        "plant_has_not_changed",
+        "Recent transitions and sojourns are like the earlier ones.",
+        ("recent_records_differ",),
+    ),
+    Check(
+        "shares_match_the_log",
+        "The long-run shares of time are close to the observed ones.",
+        ("shares_miss_observed",),
+    ),
+)
+forecast_asset = stage_asset(forecast, GROUP)

@@ -5,11 +5,14 @@ from typing import Any
 
 import dagster as dg
 
-from sojourn.refresh.run import StudyRun
+from sojourn.refresh.run import StudyRun, published_results, report
+from sojourn.stages.publishing.headline import headline
+from sojourn.stages.reliability.risk import risk
+from sojourn.stages.reliability.switching_lifetimes import switching_lifetimes
 from sojourn.store.latest import REPORT
 from sojourn_assets.charts import risk_chart
 from sojourn_assets.checks import Check
-from sojourn_assets.factory import stage_asset, step_asset
+from sojourn_assets.factory import stage_asset
 
 GROUP = "7_publishing"
 
@@ -28,31 +31,16 @@ def _files(run: StudyRun) -> dict[str, Any]:
     return {"report": dg.MetadataValue.path(latest / REPORT), "Parquet tables": dg.MetadataValue.path(latest)}
 
 
-headline = stage_asset(
-    "headline",
+headline_asset = stage_asset(
+    headline,
     GROUP,
     Check(
         "risk_time_meets_limit",
         "The risk time is no shorter than the study's `risk.min_risk_time`, if it sets one.",
         codes=("risk_time_too_short",),
     ),
-    extra=partial(risk_chart, stages=("risk", "switching_lifetimes")),
+    extra=partial(risk_chart, stages=(risk, switching_lifetimes)),
 )
 
-published_results = step_asset(
-    "published_results",
-    GROUP,
-    "Every table, committed to Delta Lake as one version with its inputs' hashes, study file, code version "
-    "and seed.",
-    [],
-    extra=_version,
-)
-
-report = step_asset(
-    "report",
-    GROUP,
-    "The version's HTML report and Parquet tables, which replace the last ones in results/latest in one "
-    "step.",
-    [],
-    extra=_files,
-)
+published_results_asset = stage_asset(published_results, GROUP, extra=_version)
+report_asset = stage_asset(report, GROUP, extra=_files)

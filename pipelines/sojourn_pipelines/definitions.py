@@ -5,7 +5,7 @@ from pathlib import Path
 
 import dagster as dg
 
-from sojourn_assets import decisions, ingestion, operation, publishing, reliability, switching, uncertainty
+from sojourn_assets import equipment, ingestion, operation, optimization, publishing, reliability, uncertainty
 from sojourn_pipelines.automation import arrivals_sensor, sweep_schedule
 from sojourn_pipelines.jobs import refresh_study
 from sojourn_pipelines.resources import StudyFolders
@@ -16,7 +16,7 @@ def build_defs(
 ) -> dg.Definitions:
     return dg.Definitions(
         assets=dg.load_assets_from_modules(
-            [ingestion, operation, reliability, decisions, switching, uncertainty, publishing]
+            [ingestion, operation, equipment, optimization, reliability, uncertainty, publishing]
         ),
         jobs=[refresh_study],
         sensors=[arrivals_sensor(sensor_seconds)],

@@ -78,7 +78,7 @@ def _refresh(folder: Path, verbose: bool, report: Callable[[str], None]) -> Outc
             work = _materialize(intake, verbose, report)
             version = load_version(store)
     tables = StoredTables(store, version)
-    findings = (*findings_of(tables), *intake.inbox.notices)
+    findings = (*findings_of(tables), *intake.notices)
     latest, name = folder / "results" / "latest", shlex.quote(str(folder))
     return Outcome(
         2 if any(finding.severity == "error" for finding in findings) else 0,
@@ -94,15 +94,17 @@ def _materialize(intake: Intake, verbose: bool, report: Callable[[str], None]) -
     # What follows imports a million objects, which the collector would walk again and again.
     gc.set_threshold(200_000)
     # Late, since a run with nothing new needs neither Dagster nor the mathematics.
-    from sojourn.refresh.run import Result, StudyRun, steps
+    from sojourn.refresh.run import Result, StudyRun
     from sojourn_pipelines.materializing import materialize
 
     def on_result(step: str, result: Result) -> None:
         took = "reused" if result.reused else f"{result.seconds:.1f} s"
-        report(f"  [{len(run.results):2}/{len(steps())}] {step:<26}{took:>7}")
+        report(f"  [{len(run.results):2}/{len(run.stages)}] {step:<26}{took:>7}")
 
     run = StudyRun(intake, on_result)
     materialize(run, verbose)
     reused = [step for step, result in run.results.items() if result.reused]
-    work = f"Version {run.version.number}: computed {len(steps()) - len(reused)} of {len(steps())} stages"
+    work = (
+        f"Version {run.version.number}: computed {len(run.stages) - len(reused)} of {len(run.stages)} stages"
+    )
     return textwrap.fill(f"{work}, and reused {', '.join(reused)}." if reused else f"{work}.", 100)

@@ -4,13 +4,13 @@ import warnings
 
 import pandas as pd
 
-from sojourn.analysis.graph import gather, run_checked, stages
-from sojourn.analysis.stage import Output
 from sojourn.findings import InputError
-from sojourn.logs.history import assemble
-from sojourn.logs.reading import read_frame
-from sojourn.store.tables.logs import SOJOURNS
+from sojourn.inputs.operation_log.history import assemble
+from sojourn.inputs.operation_log.reading import read_frame
+from sojourn.stages.run import Run
 from sojourn.study.schema import Study
+from sojourn.tables.logs import SOJOURNS
+from sojourn.tables.output import Output
 
 
 def analyse(study: Study, log: pd.DataFrame | None = None) -> dict[str, pd.DataFrame]:
@@ -20,13 +20,12 @@ def analyse(study: Study, log: pd.DataFrame | None = None) -> dict[str, pd.DataF
     study that gives its `operation`. Input that cannot be used raises `InputError`. Lesser problems are in
     the `findings` table, and one that leaves a figure out is also issued as a Python warning.
     """
-    outputs = {"sojourns": Output() if log is None else _sojourns(study, log)}
-    for name, stage in stages().items():
-        outputs[name] = run_checked(stage, study, outputs)
-    for finding in (found for output in outputs.values() for found in output.findings):
+    run = Run(study, {"sojourns": Output() if log is None else _sojourns(study, log)})
+    tables = run.tables
+    for finding in (found for output in run.outputs.values() for found in output.findings):
         if finding.severity == "error":
             warnings.warn(str(finding), stacklevel=2)
-    return gather(outputs)
+    return tables
 
 
 def _sojourns(study: Study, log: pd.DataFrame) -> Output:

@@ -1,9 +1,9 @@
 """What a run has to tell its user, and the error that bad input raises."""
 
 import difflib
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 Severity = Literal["info", "warning", "error"]
 
@@ -14,6 +14,7 @@ class Finding:
 
     An `error` means that something the user supplied or asked for is missing from the results.
     `row` is the line or sheet row that an editor shows, or the record's number where there is none.
+    `data` holds the message's numbers and names as JSON values, for code that acts on them.
     """
 
     severity: Severity
@@ -22,6 +23,7 @@ class Finding:
     file: str | None = None
     row: int | None = None
     column: str | None = None
+    data: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     def __str__(self) -> str:
         noun = "line" if (self.file or "").endswith(".yaml") else "row"

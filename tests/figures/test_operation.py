@@ -2,19 +2,18 @@
 
 import json
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from operation_runs import Run
-from sojourn.operation.pearson import join, joined_bins
-from sojourn.store.tables.operation import SOJOURN_HISTOGRAMS
+from places import DATA
+from sojourn.distributions.pearson import join, joined_bins
 from sojourn.study.loading import load_study
 from sojourn.study.operation import Fits
+from sojourn.tables.operation import SOJOURN_HISTOGRAMS
 
-DATA = Path(__file__).parents[2] / "data"
 SEEN_OF_EIGHT = ["z1", "z5", "z6", "z7", "z8"]
 
 

@@ -2,27 +2,25 @@
 
 from decimal import Decimal
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import ndtr
 
-from sojourn.analysis.graph import evaluate
-from sojourn.analysis.stage import Output
-from sojourn.reliability.importance import Subject, importances
-from sojourn.reliability.lifetime import Lifetimes, log_of
-from sojourn.reliability.mixture import Mixture
-from sojourn.reliability.renewal import Cycle
-from sojourn.store.tables.lifetimes import LIFETIMES, OPTIMUM
-from sojourn.store.tables.logs import SOJOURNS
-from sojourn.store.tables.mixture import RELIABILITY_TERMS, STATE_LIFETIMES
-from sojourn.store.tables.renewal import AVAILABILITY
+from places import DATA
+from sojourn.models.mixture.mixture import Mixture
+from sojourn.models.renewal import Cycle
+from sojourn.plant.importance import Subject, importances
+from sojourn.plant.lifetime import Lifetimes, log_of
 from sojourn.study.loading import load_study
+from sojourn.tables.lifetimes import LIFETIMES, OPTIMUM
+from sojourn.tables.logs import SOJOURNS
+from sojourn.tables.mixture import RELIABILITY_TERMS, STATE_LIFETIMES
+from sojourn.tables.output import Output
+from sojourn.tables.renewal import AVAILABILITY
+from stage_runs import evaluate
 from structures import run
-
-DATA = Path(__file__).parents[2] / "data"
 
 
 def shown(text, units=0.5):

@@ -1,21 +1,20 @@
 """The oil terminal's simulation, by Kuligowska's paper, and its mean lifetime under each model."""
 
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
 
-from sojourn.analysis.graph import evaluate
-from sojourn.analysis.stage import Output
-from sojourn.operation.pearson import compare, join, joined_bins
-from sojourn.reliability.switching.exponentiality import exponentiality
-from sojourn.store.tables.lifetimes import LIFETIMES
-from sojourn.store.tables.switching import RESTART_SIMULATION, RESTART_TRANSITIONS
+from places import DATA
+from sojourn.distributions.pearson import compare, join, joined_bins
+from sojourn.models.switching.simulation.exponentiality import exponentiality
 from sojourn.study.loading import load_study
 from sojourn.study.settings import Simulation
+from sojourn.tables.lifetimes import LIFETIMES
+from sojourn.tables.output import Output
+from sojourn.tables.switching import RESTART_SIMULATION, RESTART_TRANSITIONS
+from stage_runs import evaluate
 
-DATA = Path(__file__).parents[2] / "data"
 HOURS = 8760
 PRINTED_MEAN = 3719.56
 TABLE_5 = np.array([

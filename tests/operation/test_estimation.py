@@ -1,14 +1,13 @@
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from operation_runs import Run, shuttle, walks
+from places import SHARED
+from sojourn.distributions.discrete import Empirical
 from sojourn.operation.estimation import CENSORED, estimate, group
-from sojourn.operation.laws.discrete import Empirical
 
-SPELLS = Path(__file__).parents[2].parent / "shared/real-logs/censored-spells.csv"
+SPELLS = SHARED / "real-logs/censored-spells.csv"
 
 
 def random_exits(seed):

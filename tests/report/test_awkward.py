@@ -1,7 +1,6 @@
 """Studies at the edges render, say what is missing, and stay bounded."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -22,6 +21,7 @@ from editions import (
     walk,
     words,
 )
+from places import DATA
 from sojourn.report.text import visible, with_code
 
 
@@ -82,7 +82,7 @@ def test_a_log_with_next_to_nothing_in_it(durations):
 
 
 def test_expert_figures_and_no_log():
-    edition = analysed(sojourn.load_study(Path(__file__).parents[2] / "data/eight-states"))
+    edition = analysed(sojourn.load_study(DATA / "eight-states"))
     page = Page(edition)
     assert "with no log" in page.text()
     assert f"{edition.tables['headline']['mixture_mean'].item():.3g} years" in page.answer("mixture_mean")

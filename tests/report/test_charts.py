@@ -12,13 +12,13 @@ import pytest
 from PIL import Image
 
 from editions import Page, blank, having, many_states, study_of, terminal
-from sojourn.report.block_diagram import diagrams
-from sojourn.report.histograms import histograms
-from sojourn.report.palette import INK, MODEL_STROKES, RULE, badges
-from sojourn.report.risk_chart import risk_chart_png, risk_charts
-from sojourn.report.timeline import timeline
-from sojourn.store.tables.logs import SOJOURNS
-from sojourn.store.tables.operation import STATES
+from sojourn.report.charts.block_diagram import diagrams
+from sojourn.report.charts.histograms import histograms
+from sojourn.report.charts.palette import INK, MODEL_STROKES, RULE, badges
+from sojourn.report.charts.risk import risk_chart_png, risk_charts
+from sojourn.report.charts.timeline import timeline
+from sojourn.tables.logs import SOJOURNS
+from sojourn.tables.operation import STATES
 
 
 def lines(chart, colour):

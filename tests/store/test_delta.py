@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
@@ -5,10 +7,14 @@ import pytest
 from deltalake import DeltaTable
 
 from sojourn.store import delta
-from sojourn.store.schema import Column, Table
+from sojourn.tables.schema import Column, Table
 
 ROWS = Table(
-    "rows", "", (Column("unit", "text", ""), Column("value", "number", ""), Column("censored", "boolean", ""))
+    "rows",
+    "",
+    (Column("unit", "text", ""), Column("value", "number", ""), Column("censored", "boolean", "")),
+    series="unit",
+    provisional="censored",
 )
 
 
@@ -40,7 +46,7 @@ def test_every_version_reads_back_after_any_edits(tmp_path, seed, monkeypatch):
         categorical = frame.astype({"unit": "category"}) if rng.random() < 0.5 else frame
         versions.append((delta.commit(tmp_path, ROWS, categorical), frame))
     for version, frame in versions:
-        pd.testing.assert_frame_equal(ROWS.frame(delta.read(tmp_path, version).to_pandas()), frame)
+        pd.testing.assert_frame_equal(ROWS.frame(delta.read(tmp_path, ROWS, version).to_pandas()), frame)
 
 
 def test_old_rows_are_not_stored_again(tmp_path):
@@ -65,7 +71,7 @@ def test_old_versions_outlive_deltas_checkpoints_and_a_half_made_table(tmp_path)
     (tmp_path / "_delta_log").mkdir()
     versions = [delta.commit(tmp_path, ROWS, series({"A": [number]})) for number in range(105)]
     assert (tmp_path / "_delta_log/_last_checkpoint").exists()
-    assert [delta.read(tmp_path, versions[number])["value"][0].as_py() for number in (0, 99, 104)] == [
+    assert [delta.read(tmp_path, ROWS, versions[number])["value"][0].as_py() for number in (0, 99, 104)] == [
         0,
         99,
         104,
@@ -73,8 +79,8 @@ def test_old_versions_outlive_deltas_checkpoints_and_a_half_made_table(tmp_path)
 
 
 def test_a_column_can_be_added(tmp_path):
-    wider = Table("rows", "", (*ROWS.columns, Column("note", "text", "")))
+    wider = replace(ROWS, columns=(*ROWS.columns, Column("note", "text", "")))
     old = delta.commit(tmp_path, ROWS, series({"A": [1, 2]}))
     new = delta.commit(tmp_path, wider, wider.frame(series({"A": [1, 2]}).assign(note="x")))
-    assert "note" not in delta.read(tmp_path, old).column_names
-    assert delta.read(tmp_path, new)["note"].to_pylist() == ["x", "x"]
+    assert "note" not in delta.read(tmp_path, ROWS, old).column_names
+    assert delta.read(tmp_path, ROWS, new)["note"].to_pylist() == ["x", "x"]

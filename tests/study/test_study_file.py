@@ -1,17 +1,16 @@
 import json
-from pathlib import Path
 
 import jsonschema
 import pytest
 from ruamel.yaml import YAML
 
+from places import ROOT
 from plants import STUDY
 from sojourn import InputError, limits, load_study
-from sojourn.reliability.plant import Gate
+from sojourn.plant.equipment import Gate
 from sojourn.study.editors import schema_text
 from sojourn.study.loading import parse_study
 
-ROOT = Path(__file__).parents[2]
 HEAD = "format: 1\ntime_units: {sojourn: hour, lifetime: year}\n"
 
 

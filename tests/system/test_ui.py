@@ -7,7 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 from faults import SOJOURN
 from fleet import free_port, service
 from plants import deliver, events, sojourn
-from sojourn.refresh.run import steps
+from sojourn.refresh.run import all_stages
 
 pytestmark = pytest.mark.browser
 
@@ -31,7 +31,7 @@ def test_the_ui_shows_the_graph_its_checks_and_the_command_lines_run(station, tm
         page.goto(f"{home}/asset-groups")
         expect(page.locator("foreignObject").get_by_text("7_publishing").first).to_be_visible()
         page.keyboard.press("Alt+e")  # opens the groups
-        for step in steps():  # a long name is cut in the middle
+        for step in all_stages():  # a long name is cut in the middle
             expect(page.locator("foreignObject").get_by_text(step[-9:]).first).to_be_visible()
         page.goto(f"{home}/assets/raw_logs?view=checks")
         expect(page.get_by_text("rows_are_valid").first).to_be_visible()

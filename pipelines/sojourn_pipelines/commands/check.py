@@ -6,8 +6,8 @@ from sojourn.findings import Finding, InputError
 from sojourn.refresh.intake import Intake
 from sojourn.refresh.run import StudyRun
 from sojourn.store.layout import Store
-from sojourn.store.tables.logs import SOJOURNS
-from sojourn.store.tables.operation import STATES, TRANSITIONS
+from sojourn.tables.logs import SOJOURNS
+from sojourn.tables.operation import STATES, TRANSITIONS
 from sojourn_pipelines.folders import require_studies
 from sojourn_pipelines.outcome import QUIET_SECONDS
 from sojourn_pipelines.terminal import say, tell_findings
@@ -31,13 +31,13 @@ def _inspect(store: Store) -> tuple[list[Finding], str]:
     """Go as far as the last stage that can find fault with the input."""
     store.require_readable()
     run = StudyRun(Intake.take(store, QUIET_SECONDS, wait=True, keep=False))
-    states = run.resolve("limit_probabilities").output[STATES]
+    states = run.output("limit_probabilities")[STATES]
     if run.intake.study.optimize is not None:
-        run.resolve("optimization")
-    outputs = {step: result.output for step, result in run.results.items() if step != "raw_logs"}
+        run.output("optimization")
+    outputs = {name: output for name, output in run.outputs.items() if run.stages[name].published}
     findings = [finding for output in outputs.values() for finding in output.findings]
     transitions = outputs["transition_probabilities"][TRANSITIONS]["count"].sum()
     contents = (
         f"{len(states)} states, {len(outputs['sojourns'][SOJOURNS]):,} sojourns, {transitions:,} transitions."
     )
-    return [*findings, *run.intake.inbox.notices], contents
+    return [*findings, *run.intake.notices], contents

@@ -45,7 +45,7 @@ def start_study(folder: Path, example: str | None, log: Path | None) -> None:
         text = (examples[example] / STUDY_FILE).read_text(encoding="utf-8")
         logs, notes = sorted(examples[example].glob("logs/*")), []
     elif log is not None:
-        from sojourn.logs.starter import starter_study
+        from sojourn.inputs.onboarding.starter import starter_study
 
         if not log.is_file():
             raise refuse("no_log", "there is no such file. Give the path of one log file.", str(log))

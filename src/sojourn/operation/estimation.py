@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sojourn.operation.samples import Sample
+from sojourn.distributions.samples import Sample
 
 CENSORED = -1
 
@@ -38,7 +38,7 @@ class Adjusted:
 
 
 @dataclass(frozen=True, eq=False)
-class Stays:
+class StateSojourns:
     """One state's sojourns, each array in rising order: completed ones by next state, and censored ones."""
 
     completed: Mapping[int, np.ndarray]
@@ -82,7 +82,9 @@ def _sums_after(values: np.ndarray) -> np.ndarray:
     return np.cumsum(values[..., :0:-1], axis=-1)[..., ::-1]
 
 
-def group(state: np.ndarray, next_state: np.ndarray, duration: np.ndarray, states: int) -> list[Stays]:
+def group(
+    state: np.ndarray, next_state: np.ndarray, duration: np.ndarray, states: int
+) -> list[StateSojourns]:
     """Each state's sojourns. Sorting them also makes all that follows independent of the rows' order."""
     width = states + 1
     # Keys of 16 bits or fewer are sorted by radix, in linear time.
@@ -96,7 +98,7 @@ def group(state: np.ndarray, next_state: np.ndarray, duration: np.ndarray, state
         parts[key] = durations[bounds[key] : bounds[key + 1]]
         parts[key].sort()
     return [
-        Stays(
+        StateSojourns(
             {to: parts[first + 1 + to] for to in range(states) if first + 1 + to in parts},
             parts.get(first, np.empty(0)),
         )
@@ -104,7 +106,7 @@ def group(state: np.ndarray, next_state: np.ndarray, duration: np.ndarray, state
     ]
 
 
-def estimate_grouped(stays: Sequence[Stays], adjust: bool) -> Estimates:
+def estimate_grouped(stays: Sequence[StateSojourns], adjust: bool) -> Estimates:
     size = len(stays)
     counts, left = np.zeros((size, size), int), np.zeros(size)
     probabilities, means = np.zeros((2, size, size))

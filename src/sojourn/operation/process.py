@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sojourn.operation.laws.base import Law
+from sojourn.distributions.base import Law
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from sojourn.findings import Finding, InputError
 from sojourn.fingerprint import code_version, fingerprint
 from sojourn.store import latest
-from sojourn.store.arrivals import Arrival, list_logs
+from sojourn.store.arrivals import Arrival, list_files
 from sojourn.store.inbox import Inbox
-from sojourn.store.layout import Store
+from sojourn.store.layout import INPUT_FOLDERS, LOGS, Store
 from sojourn.store.versions import Version, newest_version
 from sojourn.study.loading import parse_study, read_study_file
 from sojourn.study.schema import Study
@@ -16,31 +16,40 @@ from sojourn.study.schema import Study
 @dataclass(frozen=True)
 class Intake:
     store: Store
-    inbox: Inbox
+    inboxes: dict[str, Inbox]
     study: Study
     study_file: bytes
     stamp: str
+    keep: bool
 
     @classmethod
     def take(cls, store: Store, quiet_seconds: float, wait: bool, keep: bool = True) -> "Intake":
         """Unless `keep` is off, the caller holds the store's lock."""
         # Before reading, so that it is never newer than what was read.
         stamp = inputs_stamp(store, 0 if wait else quiet_seconds) or ""
-        inbox = Inbox(store, keep)
-        inbox.receive(quiet_seconds, wait)  # first, so that files are kept even while the study is broken
+        inboxes = {folder: Inbox(store, keep, folder) for folder in INPUT_FOLDERS}
+        for inbox in inboxes.values():  # first, so that files are kept even while the study is broken
+            inbox.receive(quiet_seconds, wait)
         study_file = read_study_file(store.study_file)
         study = parse_study(study_file)
-        if not (inbox.entries or inbox.refused or study.operation):
+        logs = inboxes[LOGS]
+        if not (logs.entries or logs.refused or study.operation or len(study.states) == 1):
             remedy = "Put one there, or give the figures under `operation` in study.yaml."
             raise InputError(
-                *inbox.notices,
+                *logs.notices,
                 Finding("error", "no_log", f"there is no log to read. {remedy}", str(store.logs)),
             )
-        return cls(store, inbox, study, study_file, stamp)
+        return cls(store, inboxes, study, study_file, stamp, keep)
+
+    @property
+    def notices(self) -> list[Finding]:
+        """What was said of files as they arrived. It holds for this run only."""
+        return [notice for inbox in self.inboxes.values() for notice in inbox.notices]
 
     @property
     def fingerprint(self) -> str:
-        return fingerprint(code_version(), self.store.name, self.study, self.inbox.contents)
+        contents = [inbox.contents for inbox in self.inboxes.values()]
+        return fingerprint(code_version(), self.store.name, self.study, contents)
 
     def committed_version(self) -> Version | None:
         """The newest version, if it was made from just these inputs."""
@@ -58,5 +67,10 @@ def inputs_stamp(store: Store, quiet_seconds: float) -> str | None:
     study = Arrival.of("", store.study_file)
     if study.rest_needed(quiet_seconds):
         return None
-    logs = [log for log in list_logs(store.logs) if not log.rest_needed(quiet_seconds) and log.is_whole()]
-    return fingerprint(code_version(), study.stamp, [(log.name, log.stamp) for log in logs])
+    files = [
+        (folder, file.name, file.stamp)
+        for folder in INPUT_FOLDERS
+        for file in list_files(store.folder / folder)
+        if not file.rest_needed(quiet_seconds) and file.is_whole()
+    ]
+    return fingerprint(code_version(), study.stamp, files)

@@ -13,14 +13,14 @@ from sojourn.fingerprint import code_version
 from sojourn.refresh.intake import Intake
 from sojourn.report.edition import Edition
 from sojourn.store import delta, latest, parquet
-from sojourn.store.catalog import catalog
 from sojourn.store.changes import compare, input_changes
 from sojourn.store.disk import write_bytes
 from sojourn.store.layout import Store
 from sojourn.store.reading import StoredTables, stamped
-from sojourn.store.tables.record import HEADLINE
 from sojourn.store.versions import Pin, Version, load_version, newest_version
 from sojourn.study.schema import Study
+from sojourn.tables.catalog import catalog
+from sojourn.tables.record import HEADLINE
 
 Tables: TypeAlias = Mapping[str, pd.DataFrame]
 
@@ -52,7 +52,7 @@ def commit(intake: Intake, tables: Tables, sources: Mapping[str, str]) -> None:
             pins[name] = Pin(delta.commit(folder, catalog()[name], frame), source)
         elif folder.exists():  # so that Delta's own readers see it empty too
             delta.commit(folder, catalog()[name], frame)
-    study_sha256 = intake.inbox.keep_study(intake.study_file)
+    study_sha256 = store.keep_original(intake.study_file)
     version = Version(
         number,
         now.isoformat(),

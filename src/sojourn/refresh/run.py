@@ -1,117 +1,107 @@
-"""One run of one study. This is the only place that decides whether a stage is computed or reused."""
+"""One run of a study folder. This is the only place that decides whether a stage is computed or reused."""
 
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
 
-from sojourn.analysis.graph import gather, run_checked, stages
-from sojourn.analysis.stage import Output
 from sojourn.fingerprint import code_version, fingerprint
 from sojourn.refresh import publishing
-from sojourn.refresh.ingestion import Ingestion
+from sojourn.refresh.deliveries import StoredDeliveries
 from sojourn.refresh.intake import Intake
+from sojourn.stages.run import Run, published_stages, stages
+from sojourn.stages.stage import Stage, stage
 from sojourn.store.cache import Cache
 from sojourn.store.versions import Version, load_version
+from sojourn.tables.output import Output
 
 
 @dataclass(frozen=True)
 class Result:
-    """A step's output, the fingerprint of all that it was made from, and whether an earlier run made it."""
+    """The fingerprint of all that a stage's output was made from, and whether an earlier run made it."""
 
-    output: Output
     fingerprint: str
     reused: bool
     seconds: float
 
 
-@cache
-def before(step: str) -> tuple[str, ...]:
-    """Every step that this one rests on, in the order of `steps`."""
-    if step not in stages():
-        return steps()[: steps().index(step)]
-    taken = stages()[step].upstream
-    return tuple(name for name in steps() if name in taken or any(name in before(each) for each in taken))
-
-
-def just_before(step: str) -> tuple[str, ...]:
-    """Those that no other of them rests on, which draw the same lineage with far fewer lines."""
-    return tuple(name for name in before(step) if not any(name in before(each) for each in before(step)))
-
-
-def steps() -> tuple[str, ...]:
-    return ("raw_logs", "sojourns", *stages(), "published_results", "report")
-
-
-class StudyRun:
-    """Asking for a step settles all before it, so no selection of assets can get round a check."""
+class StudyRun(Run):
+    """Adds to a run the study's files, the cache, and the two last stages, which write to the store."""
 
     def __init__(self, intake: Intake, on_result: Callable[[str, Result], None] = lambda *_: None) -> None:
+        super().__init__(intake.study, {})
+        self.stages = all_stages()
         self.intake = intake
-        self.ingestion = Ingestion(intake)
+        self.deliveries = {folder: StoredDeliveries(inbox) for folder, inbox in intake.inboxes.items()}
         self.on_result = on_result
         self.results: dict[str, Result] = {}
         self.failure: Exception | None = None
+        Cache(intake.store.cache, read_only=not intake.keep).keep_only({*self.stages, *self.deliveries})
 
     @property
     def version(self) -> Version:
         return load_version(self.intake.store)
 
-    def resolve(self, step: str) -> Result:
-        if step not in self.results:
-            for earlier in before(step):
-                self.resolve(earlier)
-            started = time.perf_counter()
-            try:
-                output, key, reused = self._settle(step)
-            except Exception as error:
-                self.failure = error
-                raise
-            self.results[step] = Result(output, key, reused, time.perf_counter() - started)
-            self.on_result(step, self.results[step])
-        return self.results[step]
+    def setting(self, name: str) -> object:
+        return self.deliveries[name] if name in self.deliveries else super().setting(name)
 
-    def _settle(self, step: str) -> tuple[Output, str, bool]:
-        intake = self.intake
-        if step == "raw_logs":
-            return self._memoized(step, self.ingestion.fingerprint, self.ingestion.raw_logs)
-        if step == "sojourns":
-            key = fingerprint(self.ingestion.fingerprint, intake.study.window)
-            return self._memoized(step, key, self.ingestion.sojourns)
-        if step == "published_results":
-            reused = intake.committed_version() is not None
-            if not reused:
-                publishing.commit(intake, self._tables(), self._sources())
-            return Output(figures={"version": self.version.number}), intake.fingerprint, reused
-        if step == "report":
-            reused = intake.shown_version() is not None
-            if not reused:
-                publishing.show(intake.store, self.version, intake.study, self._tables())
-            return Output(figures={"version": self.version.number}), intake.fingerprint, reused
-        stage = stages()[step]
+    def compute(self, stage: Stage) -> Output:
+        started = time.perf_counter()
+        try:
+            output, key, reused = self._cached(stage) if stage.name in stages() else self._written(stage)
+        except Exception as error:
+            self.failure = error
+            raise
+        self.results[stage.name] = Result(key, reused, time.perf_counter() - started)
+        self.on_result(stage.name, self.results[stage.name])
+        return output
+
+    def _cached(self, stage: Stage) -> tuple[Output, str, bool]:
         earlier = [self.results[name].fingerprint for name in stage.upstream]
-        key = fingerprint(code_version(), step, stage.settings_of(intake.study), earlier)
-        return self._memoized(step, key, partial(run_checked, stage, intake.study, self._outputs()))
-
-    def _memoized(self, step: str, key: str, compute: Callable[[], Output]) -> tuple[Output, str, bool]:
-        kept = Cache(self.intake.store.cache / step, read_only=not self.intake.inbox.keep)
+        key = fingerprint(
+            code_version(), stage.name, [self.setting(name) for name in stage.settings], earlier
+        )
+        kept = Cache(self.intake.store.cache / stage.name, read_only=not self.intake.keep)
         if (output := kept.load(key)) is not None:
             return output, key, True
         kept.keep_only(())
-        output = compute()
+        output = super().compute(stage)
         kept.save(key, output)
         return output, key, False
 
-    def _outputs(self) -> dict[str, Output]:
-        return {step: self.results[step].output for step in ("sojourns", *stages()) if step in self.results}
+    def _written(self, stage: Stage) -> tuple[Output, str, bool]:
+        """The store is its cache: it counts as reused if it left the store as it was."""
+        before = self.intake.committed_version(), self.intake.shown_version()
+        output = stage(run=self)
+        reused = before == (self.intake.committed_version(), self.intake.shown_version())
+        return output, self.intake.fingerprint, reused
 
-    def _tables(self) -> publishing.Tables:
-        return gather(self._outputs())
-
-    def _sources(self) -> dict[str, str]:
+    def sources(self) -> dict[str, str]:
         """For each table that stages fill, a fingerprint of theirs."""
         keys: dict[str, list[str]] = {}
-        for step, output in self._outputs().items():
-            for name in output.tables:
-                keys.setdefault(name, []).append(self.results[step].fingerprint)
-        return {name: fingerprint(parts) for name, parts in keys.items()}
+        for name in published_stages():
+            for table in self.outputs[name].tables:
+                keys.setdefault(table, []).append(self.results[name].fingerprint)
+        return {table: fingerprint(parts) for table, parts in keys.items()}
+
+
+@stage(after=published_stages())
+def published_results(run: StudyRun) -> Output:
+    """Every table, committed to Delta Lake as one version with its inputs' hashes, study file, code version
+    and seed."""
+    if run.intake.committed_version() is None:
+        publishing.commit(run.intake, run.tables, run.sources())
+    return Output(metrics={"version": run.version.number})
+
+
+@stage(after=(published_results.name,))
+def report(run: StudyRun) -> Output:
+    """The version's HTML report and Parquet tables, which replace the last ones in results/latest in one
+    step."""
+    if run.intake.shown_version() is None:
+        publishing.show(run.intake.store, run.version, run.study, run.tables)
+    return Output(metrics={"version": run.version.number})
+
+
+def all_stages() -> dict[str, Stage]:
+    """A stage for each asset, each after those that it rests on."""
+    return {**stages(), published_results.name: published_results, report.name: report}

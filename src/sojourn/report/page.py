@@ -12,18 +12,18 @@ from markupsafe import Markup
 from sojourn.findings import listing
 from sojourn.report import advice, record, state_tables
 from sojourn.report.answers import MODEL_NAMES, Answers, easy_unit, figure, in_unit, percent, span
-from sojourn.report.axes import in_percent
-from sojourn.report.block_diagram import diagrams
+from sojourn.report.charts.axes import in_percent
+from sojourn.report.charts.block_diagram import diagrams
+from sojourn.report.charts.forecast import outlook
+from sojourn.report.charts.histograms import histograms, laws
+from sojourn.report.charts.palette import COLOURED, MODEL_STROKES, badges
+from sojourn.report.charts.risk import risk_charts
+from sojourn.report.charts.state_graph import state_graph
+from sojourn.report.charts.timeline import timeline
+from sojourn.report.charts.trend import trend
 from sojourn.report.edition import Edition
-from sojourn.report.forecast import outlook
-from sojourn.report.histograms import histograms, laws
-from sojourn.report.palette import COLOURED, MODEL_STROKES, badges
-from sojourn.report.risk_chart import risk_charts
 from sojourn.report.rows import first, records
-from sojourn.report.state_graph import state_graph
 from sojourn.report.text import shortened, visible, with_code
-from sojourn.report.timeline import timeline
-from sojourn.report.trend import trend
 
 _MISSING = "\N{EN DASH}"
 

@@ -1,1 +1,1 @@
-"""Table schemas, versions and publishing."""
+"""What a study keeps on disk: deliveries, the cache, table history, versions and results/latest."""

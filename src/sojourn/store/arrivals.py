@@ -1,4 +1,4 @@
-"""Finds the log files in a folder, and tells those that are whole from those still being written."""
+"""Finds the input files in a folder, and tells those that are whole from those still being written."""
 
 import fcntl
 import os
@@ -50,7 +50,7 @@ class Arrival:
         return self.size > 0 and not _open_for_writing(self.path) and self.is_unchanged()
 
 
-def list_logs(folder: Path) -> list[Arrival]:
+def list_files(folder: Path) -> list[Arrival]:
     """The files in a folder and below it, in natural order: day2 before day10."""
 
     def fail_unless_absent(error: OSError) -> None:

@@ -9,9 +9,9 @@ from pathlib import Path
 import pyarrow as pa
 from pyarrow import feather
 
-from sojourn.analysis.stage import Output
 from sojourn.findings import Finding
 from sojourn.store.disk import flush
+from sojourn.tables.output import Output
 
 _INDEX = "output.json"
 
@@ -29,7 +29,7 @@ class Cache:
             tables = {name: feather.read_feather(self.folder / key / name) for name in index["tables"]}
         except (OSError, ValueError, pa.ArrowException):
             return None
-        return Output(tables, tuple(Finding(**finding) for finding in index["findings"]), index["figures"])
+        return Output(tables, tuple(Finding(**finding) for finding in index["findings"]), index["metrics"])
 
     def save(self, key: str, output: Output) -> None:
         if self.read_only:
@@ -41,7 +41,7 @@ class Cache:
             feather.write_feather(frame, folder / name, compression="uncompressed", chunksize=2**31 - 1)
             flush(folder / name)
         findings = [asdict(finding) for finding in output.findings]
-        index = {"tables": list(output.tables), "findings": findings, "figures": dict(output.figures)}
+        index = {"tables": list(output.tables), "findings": findings, "metrics": dict(output.metrics)}
         (folder / _INDEX).write_text(json.dumps(index, default=int))  # a row number may be numpy's
 
     def keep_only(self, keys: Collection[str]) -> None:

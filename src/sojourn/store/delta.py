@@ -1,7 +1,7 @@
 """A table's history in Delta Lake, where a new version stores only the files whose rows changed.
 
-Each row has a `position` in its series (the unit, for sojourns), which keeps the order. A data file is
-named by the digest of its rows, so it is still good exactly when the rows now at its positions give its name.
+Each row has a `position` in its series (see `Table.series`), which keeps the order. A data file is named by
+the digest of its rows, so it is still good exactly when the rows now at its positions give its name.
 """
 
 import json
@@ -25,11 +25,9 @@ from sojourn.store import parquet
 from sojourn.store.disk import flush, replacing
 from sojourn.store.hashing import row_hashes
 from sojourn.store.layout import damaged
-from sojourn.store.schema import Table
+from sojourn.tables.schema import Table
 
 POSITION = "position"
-_SERIES = "unit"
-_UNSETTLED = "censored"  # such rows change with the next delivery, so they get files of their own
 _FILE_ROWS = 500_000
 # Many tiny files would slow every later run, so now and then their rows are stored once more, together.
 _TINY_ROWS = 4_096
@@ -79,7 +77,7 @@ def commit(folder: Path, table: Table, frame: pd.DataFrame) -> int:
     return delta.version()
 
 
-def read(folder: Path, version: int) -> pa.Table:
+def read(folder: Path, table: Table, version: int) -> pa.Table:
     # Delta's own reader can abort the process at exit, so only the list of files is taken from it.
     try:
         names = _files(DeltaTable(folder, version=version))
@@ -87,9 +85,10 @@ def read(folder: Path, version: int) -> pa.Table:
     except (DeltaError, FileNotFoundError, pa.ArrowInvalid):
         raise damaged(folder) from None
     keys = [rows[POSITION].to_numpy()]
-    if _SERIES in rows.column_names:
-        units = sorted(pc.unique(rows[_SERIES]).drop_null().to_pylist(), key=natural)
-        keys.append(pc.index_in(rows[_SERIES], pa.array(units, pa.string())).fill_null(len(units)).to_numpy())
+    if table.series:
+        series = sorted(pc.unique(rows[table.series]).drop_null().to_pylist(), key=natural)
+        ranks = pc.index_in(rows[table.series], pa.array(series, pa.string()))
+        keys.append(ranks.fill_null(len(series)).to_numpy())
     return rows.take(np.lexsort(keys)).drop_columns(POSITION)
 
 
@@ -110,16 +109,17 @@ class _Rows:
     """The rows to store, with each one's position and hash. A series' rows stand together."""
 
     def __init__(self, table: Table, frame: pd.DataFrame) -> None:
+        self.table = table
         self.frame = frame
         self.schema = fingerprint([(column.name, column.kind) for column in table.columns])[:8]
-        series = frame[_SERIES].astype("category").array if _SERIES in frame else None
+        series = frame[table.series].astype("category").array if table.series else None
         codes = np.zeros(len(frame), np.int8) if series is None else series.codes
         firsts = np.flatnonzero(np.diff(codes, prepend=np.int8(-2)))
         self.lengths = np.diff(firsts, append=len(frame))
         names = [None if series is None or code < 0 else series.categories[code] for code in codes[firsts]]
         self.spans = dict(zip(names, zip(firsts, self.lengths, strict=True), strict=True))
         if len(self.spans) != len(firsts):
-            raise ValueError(f"the rows of a unit in {table.name} do not stand together")
+            raise ValueError(f"the rows of a {table.series} in {table.name} do not stand together")
         self.positions = np.arange(len(frame)) - np.repeat(firsts, self.lengths)
         self.arrow = parquet.to_arrow(table, frame).append_column(POSITION, pa.array(self.positions))
         self.hashes = row_hashes(frame, self.positions)
@@ -131,12 +131,12 @@ class _Rows:
         """Which of the rows a stored file holds, or None if any of its own has changed or gone."""
         if not path.name.startswith(self.schema) or not path.exists():
             return None
-        keys = [_SERIES] if _SERIES in self.frame else []
+        keys = [self.table.series] if self.table.series else []
         stored = pq.ParquetFile(path, read_dictionary=keys).read([*keys, POSITION], use_threads=False)
         positions = stored[POSITION].to_numpy()
         first, length = self.spans.get(None, (0, 0))
         if keys:
-            series = stored[_SERIES].combine_chunks()
+            series = stored[self.table.series].combine_chunks()
             spans = np.array(
                 [self.spans.get(name, (0, 0)) for name in (*series.dictionary.to_pylist(), None)]
             )
@@ -150,11 +150,11 @@ class _Rows:
         new = np.ones(len(self.frame), bool)
         for index in kept.values():
             new[index] = False
-        if _UNSETTLED in self.frame:
-            unsettled = self.frame[_UNSETTLED].to_numpy(bool)
-            if (new & unsettled).any():
-                yield np.flatnonzero(new & unsettled)
-            new &= ~unsettled
+        if self.table.provisional:  # in a file of their own, so that their change rewrites little
+            provisional = self.frame[self.table.provisional].to_numpy(bool)
+            if (new & provisional).any():
+                yield np.flatnonzero(new & provisional)
+            new &= ~provisional
         index = np.flatnonzero(new)
         files = -(-len(index) // _FILE_ROWS)
         stretch = self.positions[index] * files // np.repeat(self.lengths, self.lengths)[index]

@@ -6,12 +6,13 @@ import time
 from collections.abc import Collection
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from sojourn import limits
 from sojourn.findings import Finding, refuse, suggestion
-from sojourn.store.arrivals import Arrival, list_logs
-from sojourn.store.disk import replacing, write_bytes, write_json
-from sojourn.store.layout import Store, damaged, read_record
+from sojourn.store.arrivals import Arrival, list_files
+from sojourn.store.disk import replacing, write_json
+from sojourn.store.layout import LOGS, Store, damaged, read_record
 
 
 @dataclass(frozen=True)
@@ -26,16 +27,21 @@ class Entry:
 
 
 class Inbox:
-    """Deliveries in order of arrival. With `keep` off nothing is written, and files are read in place."""
+    """One input folder's deliveries, in order of arrival.
 
-    def __init__(self, store: Store, keep: bool = True) -> None:
+    With `keep` off nothing is written, and files are read in place.
+    """
+
+    def __init__(self, store: Store, keep: bool = True, folder: str = LOGS) -> None:
         self.store = store
+        self.folder = folder
         self.keep = keep
         if not store.ledger.exists() and any(store.versions.glob("*.json")):
             raise damaged(store.ledger)
-        self._saved = read_record(store.ledger) if store.ledger.exists() else {}
-        self.entries = [Entry(**entry) for entry in self._saved.get("deliveries", [])]
-        self._seen: dict[str, list[str]] = dict(self._saved.get("seen", {}))  # name -> stamp and content
+        self._prefix = "" if folder == LOGS else f"{folder}."  # of its keys in the store's one ledger
+        ledger = self._ledger()
+        self.entries = [Entry(**entry) for entry in ledger.get(f"{self._prefix}deliveries", [])]
+        self._seen: dict[str, list[str]] = ledger.get(f"{self._prefix}seen", {})  # name -> stamp and content
         self._in_place: dict[str, Path] = {}
         self.refused: list[Finding] = []
         self.notices: list[Finding] = []
@@ -56,8 +62,8 @@ class Inbox:
         return path
 
     def receive(self, quiet_seconds: float, wait: bool) -> None:
-        """Take in what is new in logs/. A file must have been left alone for the quiet time."""
-        present = list_logs(self.store.logs)
+        """Take in what is new in the folder. A file must have been left alone for the quiet time."""
+        present = list_files(self.store.folder / self.folder)
         changed = [found for found in present if self._seen.get(found.name, [""])[0] != found.stamp]
         if wait:
             time.sleep(max((found.rest_needed(quiet_seconds) for found in changed), default=0))
@@ -110,26 +116,22 @@ class Inbox:
         ]
         self.save()
 
-    def keep_study(self, data: bytes) -> str:
-        content = hashlib.sha256(data).hexdigest()
-        if not (self.store.originals / content).exists():
-            write_bytes(self.store.originals / content, data)
-        return content
-
     def save(self) -> None:
-        record = {"deliveries": [asdict(entry) for entry in self.entries], "seen": dict(self._seen)}
-        if self.keep and record != self._saved:
-            write_json(self.store.ledger, record)
-            self._saved = record
+        own = {"deliveries": [asdict(entry) for entry in self.entries], "seen": self._seen}
+        ledger = self._ledger()
+        updated = ledger | {self._prefix + key: value for key, value in own.items()}
+        if self.keep and updated != ledger:
+            write_json(self.store.ledger, updated)
+
+    def _ledger(self) -> dict[str, Any]:
+        return read_record(self.store.ledger) if self.store.ledger.exists() else {}
 
     def _content(self, name: str) -> str | None:
         return self._seen[name][1] if name in self._seen else None
 
     def _take(self, found: Arrival, quiet_seconds: float) -> bool:
         if found.size > limits.FILE_BYTES:
-            message = (
-                f"a log file is at most {limits.FILE_BYTES / 2**30:g} GiB. Split it, or save it as Parquet."
-            )
+            message = f"a file is at most {limits.FILE_BYTES / 2**30:g} GiB. Split it, or save it as Parquet."
             self.refused.append(Finding("error", "file_too_large", message, found.name))
             return False
         try:

@@ -1,6 +1,7 @@
 """Where a study keeps what, the stamp of that format, and the lock that gives it one writer."""
 
 import fcntl
+import hashlib
 import json
 import re
 from collections.abc import Callable, Iterator
@@ -9,10 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from sojourn.findings import InputError, refuse
-from sojourn.store.disk import write_json
+from sojourn.store.disk import write_bytes, write_json
 from sojourn.study import STUDY_FILE
 
 FORMAT = 1
+LOGS = "logs"
+INPUT_FOLDERS = (LOGS,)  # one for each kind of record
 
 
 class Store:
@@ -22,7 +25,7 @@ class Store:
         self.folder = folder.absolute() if folder.name not in ("", "..") else folder.resolve()
         self.name = printable(self.folder.name)
         self.study_file = self.folder / STUDY_FILE
-        self.logs = self.folder / "logs"
+        self.logs = self.folder / LOGS
         self.results = self.folder / "results"
         self.latest = self.results / "latest"
         self.cache = self.results / "cache"
@@ -36,6 +39,13 @@ class Store:
 
     def report_of(self, version: int) -> Path:
         return self.root / "reports" / f"{version:06}.html.gz"
+
+    def keep_original(self, data: bytes) -> str:
+        """Keep a copy, under the hash that is returned."""
+        content = hashlib.sha256(data).hexdigest()
+        if not (self.originals / content).exists():
+            write_bytes(self.originals / content, data)
+        return content
 
     def require_readable(self) -> None:
         if re.search(r"%[0-9a-fA-F]{2}|\\", str(self.root.resolve())):

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sojourn.store.layout import FORMAT
-from sojourn.store.schema import Table
+from sojourn.tables.schema import Table
 
 
 def to_arrow(table: Table, frame: pd.DataFrame) -> pa.Table:

@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from sojourn.findings import refuse
 from sojourn.store import delta
-from sojourn.store.catalog import as_published, catalog, table_named
 from sojourn.store.layout import Store, damaged
 from sojourn.store.versions import Version
+from sojourn.tables.catalog import as_published, catalog, table_named
 
 
 class StoredTables(Mapping[str, pd.DataFrame]):
@@ -62,7 +62,7 @@ class StoredTables(Mapping[str, pd.DataFrame]):
         pin = self.version.tables.get(name)
         if pin is None:
             return catalog()[name].arrow_schema.empty_table()
-        return delta.read(self.store.tables / name, pin.delta_version)
+        return delta.read(self.store.tables / name, catalog()[name], pin.delta_version)
 
 
 def stamped(rows: pa.Table, version: Version) -> pa.Table:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from sojourn import limits
 from sojourn.findings import suggestion
-from sojourn.reliability.plant import UNNAMED, Block, Component, Gate, Plant
+from sojourn.plant.equipment import UNNAMED, Block, Component, Gate, Plant
 from sojourn.study.equipment import NOTHING, BlockSpec, ComponentSpec, StateSpec, Structure, Wear
 from sojourn.study.section import Misplaced, Place
 

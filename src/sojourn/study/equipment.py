@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from sojourn import limits
-from sojourn.reliability.plant import Life
+from sojourn.plant.equipment import Life
 from sojourn.study.section import Misplaced, Name, NonNegative, OneOrMore, Positive, Section
 
 NOTHING = "nothing"

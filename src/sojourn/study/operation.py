@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from sojourn import limits
-from sojourn.operation.laws.base import InvalidLaw
-from sojourn.operation.laws.families import family_named, law_from
-from sojourn.operation.laws.piecewise import ROUNDED_SUM
+from sojourn.distributions.base import InvalidLaw
+from sojourn.distributions.families import family_named, law_from
+from sojourn.distributions.piecewise import ROUNDED_SUM
 from sojourn.study.section import Misplaced, Name, NonNegative, Section, Share
 
 

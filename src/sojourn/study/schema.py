@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from sojourn import limits
 from sojourn.findings import suggestion
-from sojourn.reliability.plant import Plant
+from sojourn.plant.equipment import Plant
 from sojourn.study.assembly import assemble
 from sojourn.study.equipment import BlockSpec, ComponentSpec, StateSpec
 from sojourn.study.log import Log, Window

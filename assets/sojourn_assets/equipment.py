@@ -1,0 +1,10 @@
+"""The plant that all models see, and its lifetime in each operation state."""
+
+from sojourn.stages.equipment.component_laws import component_laws
+from sojourn.stages.equipment.state_reliability import state_reliability
+from sojourn_assets.factory import stage_asset
+
+GROUP = "3_equipment"
+
+component_laws_asset = stage_asset(component_laws, GROUP)
+state_reliability_asset = stage_asset(state_reliability, GROUP)

@@ -1,0 +1,1 @@
+"""Families of laws, their fitting and tests, and quadrature: for any kind of duration."""

@@ -1,0 +1,45 @@
+"""Every family by name. One listed here can be given in a study, pinned, fitted and tested."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sojourn.distributions.base import Continuous, Family, InvalidLaw, Law
+from sojourn.distributions.discrete import Empirical, Fixed
+from sojourn.distributions.likelihood import Exponential, Gamma, Lognormal, Weibull
+from sojourn.distributions.piecewise import Chimney, DoubleTrapezium, QuasiTrapezium, Triangular, Uniform
+from sojourn.findings import suggestion
+
+CONTINUOUS: tuple[type[Continuous], ...] = (
+    Exponential,
+    Weibull,
+    Gamma,
+    Lognormal,
+    Uniform,
+    Triangular,
+    DoubleTrapezium,
+    QuasiTrapezium,
+    Chimney,
+)
+_ALL: tuple[type[Family], ...] = (*CONTINUOUS, Fixed, Empirical)
+FAMILIES = {family.name: family for family in _ALL}
+
+
+def family_named(name: object) -> type[Family]:
+    """Letter case does not matter, and a hyphen or a space can stand for the underscore."""
+    key = "_".join(str(name).lower().replace("-", " ").split())
+    if key not in FAMILIES:
+        raise InvalidLaw(f"'{name}' is not a family. {suggestion(key, FAMILIES)}", "family")
+    return FAMILIES[key]
+
+
+def law_from(spec: Mapping[str, Any]) -> Law:
+    """The law that a study's `law`, or `Law.spec`, describes. Numbers may be text. Raises `InvalidLaw`."""
+    if spec.get("family") is None:
+        raise InvalidLaw(f"`family` is required. Add one of {', '.join(FAMILIES)}.")
+    parameters = {key: value for key, value in spec.items() if key != "family"}
+    return family_named(spec["family"]).from_parameters(parameters)
+
+
+def with_mean(law: Law, mean: float) -> Law:
+    """The law stretched to a mean. One that is always 0 has no shape to stretch, and becomes fixed."""
+    return law.scaled(mean / law.mean) if mean > 0 and law.mean > 0 else Fixed(mean)

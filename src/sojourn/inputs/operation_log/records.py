@@ -1,0 +1,97 @@
+"""From validated tables to a delivery's records."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from sojourn.findings import refuse
+from sojourn.inputs.delivery import UNOBSERVED
+from sojourn.inputs.operation_log.ordering import chronological
+from sojourn.inputs.operation_log.parsing import Parsed
+from sojourn.inputs.operation_log.states import unit_groups
+from sojourn.inputs.tabular.values.reader import Reader
+
+Columns = dict[str, np.ndarray | pd.Categorical]
+
+
+def no_records() -> pd.DataFrame:
+    return pd.DataFrame({"row": np.empty(0, np.int32)})
+
+
+def make_records(tables: Sequence[Parsed], bad: Sequence[np.ndarray], reader: Reader) -> pd.DataFrame:
+    """`bad` holds the positions of each table's rows that are to be skipped."""
+    parts = [
+        _in_order(_columns(table, own), table.timing.zoned, reader)
+        for table, own in zip(tables, bad, strict=True)
+    ]
+    columns = parts[0]
+    if len(parts) > 1:
+        layouts = [
+            (table.timing.zoned, {name: column.dtype.kind for name, column in part.items()})
+            for table, part in zip(tables, parts, strict=True)
+        ]
+        if any(layout != layouts[0] for layout in layouts):
+            raise refuse(
+                "mixed_sheets",
+                "the sheets differ in their columns or kind of time. List only like ones under `sheet`.",
+            )
+        columns = {name: end_to_end([part[name] for part in parts]) for name in columns}
+        columns = _in_order(columns, tables[0].timing.zoned, reader)
+    for name in ("time", "start", "end"):
+        if name in columns and tables[0].timing.zoned:
+            columns[name] = pd.DatetimeIndex(columns[name], copy=False).tz_localize("UTC").array
+    return pd.DataFrame(columns, copy=False)
+
+
+def end_to_end(parts: Sequence[np.ndarray | pd.Categorical]) -> np.ndarray | pd.Categorical:
+    if len(parts) == 1:
+        return parts[0]
+    return union_categoricals(parts) if isinstance(parts[0], pd.Categorical) else np.concatenate(parts)
+
+
+def _columns(table: Parsed, bad: np.ndarray) -> Columns:
+    values = dict(table.timing.values)
+    if "start" in values:
+        values.pop("duration", None)
+    columns: Columns = {"row": table.rows, **table.names, **values}
+    return _with_gaps(columns, bad, table.units) if bad.size else columns
+
+
+def _with_gaps(columns: Columns, bad: np.ndarray, units: np.ndarray) -> Columns:
+    """A skipped row leaves a gap, or the states on either side of it would seem to follow each other."""
+    skipped = np.zeros(len(units), bool)
+    skipped[bad] = True
+    for role in columns.keys() & {"state", "next_state"}:
+        names = pd.Categorical(columns[role]).copy()
+        names = names if UNOBSERVED in names.categories else names.add_categories([UNOBSERVED])
+        names[bad] = UNOBSERVED
+        columns[role] = names.remove_unused_categories()
+    keep = units >= 0
+    if "time" in columns:
+        columns["time"] = _nearby(pd.Series(columns["time"]), units)
+        keep &= ~np.isnan(columns["time"])
+    elif "start" in columns:
+        starts, ends = columns["start"], pd.Series(columns["end"])
+        columns["end"] = ends.mask(skipped & ~(ends >= starts)).to_numpy()
+        columns["start"] = np.where(np.isnan(starts), _nearby(ends.mask(skipped), units), starts)
+        keep &= ~np.isnan(columns["start"])
+    else:
+        columns["duration"] = np.where(skipped, 0.0, columns["duration"])
+    return {name: column[keep] for name, column in columns.items()}
+
+
+def _nearby(times: pd.Series, units: np.ndarray) -> np.ndarray:
+    """For a missing time, the earlier of those on either side: where its gap must open at the latest."""
+    own = times.groupby(units)
+    return np.fmin(own.ffill().to_numpy(), own.bfill().to_numpy())
+
+
+def _in_order(columns: Columns, zoned: bool, reader: Reader) -> Columns:
+    times = columns.get("time", columns.get("start"))
+    if times is None or not len(times):
+        return columns
+    units = unit_groups(columns.get("unit"), len(times))
+    order = chronological(times, units, columns["row"], zoned, reader)
+    return columns if order is None else {name: column.take(order) for name, column in columns.items()}

@@ -1,0 +1,164 @@
+"""All parts' records in one set of arrays, with one code and one spelling for each state and unit."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sojourn.findings import Finding, Severity
+from sojourn.inputs.delivery import UNOBSERVED
+from sojourn.inputs.operation_log.ordering import by_unit
+from sojourn.inputs.operation_log.shaping.parts import Kind, Part, Rows, pick
+from sojourn.inputs.tabular.values.names import fold
+from sojourn.sorting import natural
+from sojourn.study.log import Log
+from sojourn.units import SECONDS
+
+GAP = -1  # as a state, unobserved; as a next state, censored
+UNSTATED = -2  # the next state of a row whose file has no such column
+_VOTES = 100
+
+
+@dataclass
+class Ledger:
+    """`rows` are grouped by unit. `source` is a place in `parts`, which are in the log's own order."""
+
+    parts: list[Part]
+    rows: Rows
+    states: list[str]
+    units: list[str]
+    log: Log
+    sojourn_unit: str
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def kind(self) -> Kind:
+        return self.parts[0].kind
+
+    @property
+    def ticks(self) -> int:
+        """How many of the arrays' units of time make one sojourn unit."""
+        return SECONDS[self.sojourn_unit] * 10**6 if self.kind.dated else 1
+
+    @property
+    def longest_gap(self) -> float:
+        """`max_gap` in ticks, and a hair more so that rounding does not make an equal gap longer."""
+        return (self.log.max_gap or 0) * self.ticks * (1 + 1e-9)
+
+    def code_of(self, state: str) -> int:
+        folded = [fold(name) for name in self.states]
+        return self.states.index(state) if state in self.states else folded.index(fold(state))
+
+    def place(self, rows: Rows, index: int) -> tuple[str, int]:
+        return self.parts[rows["source"][index]].name, int(rows["row"][index])
+
+    def note(self, severity: Severity, code: str, where: np.ndarray, rows: Rows, message: str) -> None:
+        """A finding that counts the rows under a mask and points at the first, if there are any."""
+        if count := np.count_nonzero(where):
+            place = self.place(rows, int(np.argmax(where)))
+            self.findings.append(Finding(severity, code, f"{count:,} {message}", *place))
+
+
+def open_ledger(parts: Sequence[Part], log: Log, sojourn_unit: str, state_names: Sequence[str]) -> Ledger:
+    parts = sorted(parts, key=lambda part: (_period(part, log), natural(part.name), part.position))
+    own = [*log.rename.values(), *([log.fill] if log.fill else []), *log.priority]
+    findings: list[Finding] = []
+    states, state_codes = _spell(parts, ("state", "next_state"), state_names, own, findings)
+    units, unit_codes = _spell(parts, ("unit",), (), (), findings)
+    state_codes[UNOBSERVED] = GAP
+
+    def column(part: Part, name: str) -> np.ndarray:
+        if name in part.names:
+            codes, kind = (unit_codes, _small(units)) if name == "unit" else (state_codes, _small(states))
+            return np.array([*(codes[text] for text in part.names[name]), GAP], kind)[part.rows[name]]
+        if name in part.rows:
+            return part.rows[name]
+        return np.full(len(part), UNSTATED if name == "next_state" else 0, np.int8)
+
+    names = dict.fromkeys(["unit", *(name for part in parts for name in part.rows)])
+    coded = [
+        {**{name: column(part, name) for name in names}, "source": np.full(len(part), number, _small(parts))}
+        for number, part in enumerate(parts)
+    ]
+    return Ledger(parts, _grouped_by_unit(coded), states, units, log, sojourn_unit, findings)
+
+
+def _grouped_by_unit(parts: Sequence[Rows]) -> Rows:
+    """Files list their units in runs, so ordering the runs is far quicker than ordering the rows."""
+    if len(parts) == 1:
+        return pick(parts[0], by_unit(parts[0]["unit"]))
+    starts = [np.flatnonzero(np.append(True, part["unit"][1:] != part["unit"][:-1])) for part in parts]
+    lengths = [np.diff(own, append=len(part["unit"])) for part, own in zip(parts, starts, strict=True)]
+    order = np.argsort(
+        np.concatenate([part["unit"][own] for part, own in zip(parts, starts, strict=True)]), kind="stable"
+    )
+    ordered = np.concatenate(lengths)[order]
+    places = np.empty_like(ordered)
+    places[order] = np.cumsum(ordered) - ordered
+    total = ordered.sum()
+    rows = {name: np.empty(total, np.result_type(*{part[name].dtype for part in parts})) for name in parts[0]}
+    own_places = np.split(places, np.cumsum([len(own) for own in starts[:-1]]))
+    for part, first, length, place in zip(parts, starts, lengths, own_places, strict=True):
+        targets = np.repeat(place - first, length) + np.arange(len(part["unit"]))
+        for name, column in rows.items():
+            column[targets] = part[name]
+    return rows
+
+
+def _small(items: Sequence[object]) -> np.dtype:
+    return np.min_scalar_type(-len(items) - 2)
+
+
+def _period(part: Part, log: Log) -> tuple[float, ...]:
+    if part.kind.clock is None:
+        return ()
+    return (part.rows["start"][np.argmin(part.rows["row"])],) if log.order == "file" else part.span
+
+
+def _spell(
+    parts: Sequence[Part],
+    roles: Sequence[str],
+    declared: Sequence[str],
+    own: Sequence[str],
+    findings: list[Finding],
+) -> tuple[list[str], dict[str, int]]:
+    """The names in order, and each spelling's place among them. The study's `own` spellings win."""
+    spellings: dict[str, list[str]] = {}
+    seen = dict.fromkeys(name for part in parts for role in roles for name in part.names.get(role, ()))
+    for name in dict.fromkeys([*own, *seen]):
+        if name != UNOBSERVED and name not in declared:
+            spellings.setdefault(fold(name), []).append(name)
+    uses = _first_uses(
+        parts, roles, {name for group in spellings.values() if len(group) > 1 for name in group}
+    )
+    chosen = {key: group[0] if group[0] in own else _usual(group, uses) for key, group in spellings.items()}
+    names = [*declared, *sorted(chosen.values(), key=natural)]
+    codes = {name: place for place, name in enumerate(names)}
+    codes.update({name: codes[chosen[key]] for key, group in spellings.items() for name in group})
+    if merged := [
+        f"'{name}' as '{chosen[fold(name)]}'" for name in sorted(uses) if name != chosen[fold(name)]
+    ]:
+        message = f"{roles[0]}s that differ only in how they are typed are one: read {', '.join(merged[:8])}."
+        findings.append(Finding("info", f"{roles[0]}_spelling", message))
+    return names, codes
+
+
+def _usual(group: Sequence[str], uses: dict[str, set[float]]) -> str:
+    """The commonest spelling in the earliest records, which a growing log soon cannot change."""
+    earliest = sorted((time, name) for name in group for time in uses.get(name, ()))[:_VOTES]
+    return Counter(name for _, name in earliest).most_common(1)[0][0] if earliest else min(group)
+
+
+def _first_uses(parts: Sequence[Part], roles: Sequence[str], names: set[str]) -> dict[str, set[float]]:
+    """The first times at which each name occurs, or its first places in a log without times."""
+    uses: dict[str, set[float]] = {}
+    before = 0
+    for part in parts if names else ():
+        for role in roles:
+            for code, name in enumerate(part.names.get(role, ())):
+                if name in names and (places := np.flatnonzero(part.rows[role] == code)).size:
+                    times = np.unique(part.rows["start"][places]) if part.kind.clock else before + places
+                    uses.setdefault(name, set()).update(times[:_VOTES].tolist())
+        before += len(part)
+    return uses

@@ -1,0 +1,135 @@
+"""From a log's values to state and unit names."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sojourn import limits
+from sojourn.findings import Finding, listing, refuse
+from sojourn.inputs.delivery import UNOBSERVED
+from sojourn.inputs.tabular.values.cells import NO_VALUE, as_text, distinct
+from sojourn.inputs.tabular.values.names import BLANKS, fold, tidy
+from sojourn.inputs.tabular.values.reader import Reader
+
+TOO_MANY_STATES = (
+    f"over {limits.STATES} different states, which is the limit. Usually a free-text or numeric sensor "
+    "column was taken for the state: name the right one under `log.columns`, keep one signal's rows with "
+    "`where`, or group the values with `rename`."
+)
+
+
+def study_spellings(reader: Reader) -> list[str]:
+    """The states that the study spells, the declared ones first."""
+    log = reader.log
+    return [*reader.state_names, *log.rename.values(), *([log.fill] if log.fill else []), *log.priority]
+
+
+def joined(parts: Sequence[pa.Array]) -> pa.Array:
+    if len(parts) == 1:
+        return parts[0]
+    texts = [
+        pc.replace_substring_regex(pc.utf8_trim_whitespace(as_text(part)), r"^(\d+)\.0+$", r"\1")
+        for part in parts
+    ]
+    return pc.utf8_trim_whitespace(pc.binary_join_element_wise(*texts, " "))
+
+
+def read_units(cells: pa.Array) -> pd.Categorical:
+    codes, texts = distinct(cells)
+    names = zip(map(tidy, texts.to_pylist()), _occurring(codes, texts), strict=True)
+    return _categorical(codes, [name if occurs and name not in BLANKS else None for name, occurs in names])
+
+
+def unit_groups(units: pd.Categorical | None, count: int) -> np.ndarray:
+    """For each row a code that all spellings of its unit share, and -1 where the unit is missing."""
+    if units is None:
+        return np.zeros(count, np.int8)
+    groups: dict[str, int] = {}
+    codes = [groups.setdefault(fold(name), len(groups)) for name in units.categories.tolist()]
+    return (
+        units.codes if len(groups) == len(codes) else np.array([*codes, -1], units.codes.dtype)[units.codes]
+    )
+
+
+def _occurring(codes: np.ndarray, texts: pa.Array) -> np.ndarray:
+    occurs = np.zeros(len(texts), bool)
+    occurs[codes] = True
+    return occurs
+
+
+def read_states(
+    cells: pa.Array, label: str, reader: Reader, states: Sequence[str] | None = None
+) -> pd.Categorical:
+    """Renamed, and spelt as in the study. For a column of next states, give the `states` seen beside it."""
+    head = cells[: 100 * limits.STATES]
+    allowed = 10 * limits.STATES + len(reader.log.rename) + len(reader.log.unobserved)
+    for part in (head, cells) if len(head) < len(cells) else (cells,):  # a sensor column fails on its head
+        codes, texts = distinct(part)
+        used = np.flatnonzero(_occurring(codes, texts))
+        if len(used) > allowed:
+            raise refuse("too_many_states", f"this column has {TOO_MANY_STATES}", column=label)
+    name_of = _namer(reader, states)
+    values = texts.take(used).to_pylist()
+    names: list[str | None] = [None] * len(texts)
+    for code, value in zip(used, values, strict=True):
+        names[code] = name_of(value)
+    if len({fold(name) for name in names if name}) > limits.STATES:
+        raise refuse("too_many_states", f"this column has {TOO_MANY_STATES}", column=label)
+    respelt = [
+        f"'{value}' as '{name}'"
+        for value in values
+        if (name := name_of(value)) and value != name and fold(value) == fold(name)
+    ]
+    if respelt and states is None:
+        message = (
+            f"states that differ only in spaces, case or a closing .0 are one: read {', '.join(respelt[:8])}."
+        )
+        reader.findings.append(Finding("info", "state_spelling", message, column=label))
+    if words := [value for value in values if name_of(value) is None and tidy(value) not in BLANKS]:
+        message = (
+            f"{listing(words)} was read as no next state, which marks a sojourn censored. If it is a state, "
+            "declare the `states`."
+        )
+        reader.findings.append(Finding("warning", "word_for_censored", message, column=label))
+    return _categorical(codes, names)
+
+
+def _namer(reader: Reader, states: Sequence[str] | None) -> Callable[[str], str | None]:
+    log, spellings = reader.log, study_spellings(reader)
+    spelt = {fold(name): name for name in reversed(spellings)}
+    renamed = {fold(value): state for value, state in log.rename.items()}
+    unobserved = set(map(fold, log.unobserved))
+    # R and databases write NA or NULL for "no next state", unless a state is really called so.
+    absent = set(BLANKS) if states is None else set(NO_VALUE) - set(map(fold, states))
+
+    def name_of(value: str) -> str | None:
+        text = tidy(value)
+        if fold(text) in unobserved:
+            return UNOBSERVED
+        if text in log.rename or text not in reader.state_names:
+            text = log.rename.get(text) or renamed.get(fold(text), text)
+        if fold(text) in unobserved:
+            return UNOBSERVED
+        if text in reader.state_names:
+            return text
+        return spelt.get(fold(text), None if fold(text) in absent else text)
+
+    return name_of
+
+
+def _categorical(codes: np.ndarray, names: Sequence[str | None]) -> pd.Categorical:
+    present = tuple(sorted({name for name in names if name is not None}))
+    places = {name: place for place, name in enumerate(present)}
+    kind = np.min_scalar_type(-len(places) - 2)
+    recoded = np.array([-1 if name is None else places[name] for name in names], kind)
+    return pd.Categorical.from_codes(recoded[codes], dtype=_dtype(present), validate=False)
+
+
+@lru_cache(maxsize=16)
+def _dtype(names: tuple[str, ...]) -> pd.CategoricalDtype:
+    """Daily files share their names, and making a dtype takes longer than reading a small file's column."""
+    return pd.CategoricalDtype(pd.Index(names, dtype="str"))

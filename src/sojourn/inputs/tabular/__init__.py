@@ -1,0 +1,1 @@
+"""Reads tables of cells, whatever their rows mean."""

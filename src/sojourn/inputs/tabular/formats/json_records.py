@@ -1,0 +1,186 @@
+"""JSON and JSON Lines. Nested objects become columns named like `fault.level`."""
+
+import io
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from sojourn import limits
+from sojourn.findings import InputError, refuse
+from sojourn.inputs.operation_log.headers import TIMING, role_of
+from sojourn.inputs.tabular.formats.table import SAMPLE_ROWS, Cells, RawTable, grid_table, size, too_large
+from sojourn.study.log import Log
+
+# Numbers stay as written, to be read with the rest of their column.
+_decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=lambda _: None, strict=False).decode
+_COMMENT = r"//[^\n]*|/\*.*?\*/|^```\w*"
+_STRING = r'("(?:[^"\\]|\\.)*")'
+_BATCH = 20_000
+
+
+def looks_like_json(data: bytes) -> bool:
+    return re.match(rb'(\s|//[^\n]*\n|```\w*)*+(\{\s*["}/]|\[\s*([{\[/]|\]\s*$))', data[:4096]) is not None
+
+
+def json_table(data: bytes, log: Log) -> RawTable:
+    lines = list(islice(_lines(data), 2))
+    if len(lines) == 2 and len(lines[0][1]) < limits.LINE_BYTES and _is_whole(lines[0][1]):
+        if data.count(b"\n") > limits.FILE_ROWS:
+            raise too_large(f"has over {limits.FILE_ROWS:,} rows")
+        records: Iterable[tuple[int, Any]] = ((number, _parse(line, number)) for number, line in _lines(data))
+        listed = lines[0][1].startswith("[")
+    else:
+        if len(data) > limits.WHOLE_DOCUMENT_BYTES:
+            raise too_large(
+                f"is one JSON document (not JSON Lines) of over {size(limits.WHOLE_DOCUMENT_BYTES)}"
+            )
+        found = _records(_parse(data.decode(), 1))
+        records, listed = enumerate(found, 1), bool(found) and isinstance(found[0], list)
+    if listed:
+        rows = [(number, [_text(cell) for cell in _as(list, row, number)]) for number, row in records]
+        return grid_table(partial(iter, rows), log)
+    return _keyed_table(records)
+
+
+def _lines(data: bytes) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(io.TextIOWrapper(io.BytesIO(data), "utf-8"), 1):
+        if (text := line.strip()) and not text.startswith(("//", "```")):
+            yield number, text.removesuffix(",")
+
+
+def _is_whole(line: str) -> bool:
+    try:
+        _decode(line)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+def _parse(text: str, first_line: int) -> Any:
+    try:
+        try:
+            return _decode(text)
+        except json.JSONDecodeError:
+            # People leave comments and closing commas in files that they edit by hand.
+            for extra in (_COMMENT, r",(?=\s*[\]}])"):
+                text = re.sub(f"(?sm){_STRING}|{extra}", lambda m: m[1] or "\n" * m[0].count("\n"), text)
+            return _decode(text)
+    except json.JSONDecodeError as error:
+        message = f"this is not valid JSON ({error.msg}). If the file was cut short, export it again."
+        raise refuse("unreadable_log", message, row=first_line + error.lineno - 1) from None
+    except RecursionError:
+        raise refuse(
+            "unreadable_log", "this JSON nests too deeply to be a log. Export a flat list."
+        ) from None
+
+
+def _records(document: Any) -> list[Any]:
+    """The rows of a document: a list, a list inside an object, or an object of columns."""
+    if isinstance(document, list):
+        return _unnested(document)
+    values = list(document.values())
+    names = document.get("columns")
+    rows = next((document[key] for key in ("data", "rows", "values") if key in document), None)
+    if isinstance(names, list) and isinstance(rows, list) and all(isinstance(row, list) for row in rows):
+        header = [
+            _text(name.get("name", name.get("text")) if isinstance(name, dict) else name) for name in names
+        ]
+        return [dict(zip(header, row, strict=False)) for row in rows]
+    lists = dict(_lists(document, ""))
+    if len(lists) > 1:
+        lists = {path: rows for path, rows in lists.items() if not path.endswith((".fields", ".columns"))}
+    if len(lists) > 1:
+        raise _several_lists(list(lists))
+    if lists:
+        return _unnested(next(iter(lists.values())))
+    if values and all(isinstance(value, list) and len(value) == len(values[0]) for value in values):
+        return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
+    if values and all(isinstance(value, dict) for value in values):
+        if all(key.isdigit() for key in values[0]):
+            return [{name: column.get(key) for name, column in document.items()} for key in values[0]]
+        return values
+    return [] if [] in values or not values else [document]
+
+
+def _unnested(records: list[Any]) -> list[Any]:
+    """An object for each machine, with a list of its timed records, gives a row for each record."""
+
+    def timed(record: Any) -> bool:
+        return isinstance(record, dict) and any((role_of(key) or "?")[0] in TIMING for key in record)
+
+    if not records or not all(isinstance(record, dict) for record in records) or timed(records[0]):
+        return records
+    keys = [key for key, value in records[0].items() if isinstance(value, list) and value and timed(value[0])]
+    if len(keys) != 1 or not all(isinstance(record.get(keys[0]), list) for record in records):
+        return records
+    return [{**record, keys[0]: inner} for record in records for inner in record[keys[0]]]
+
+
+def _lists(node: dict[str, Any], path: str) -> Iterator[tuple[str, list[Any]]]:
+    for key, value in node.items():
+        if isinstance(value, dict):
+            yield from _lists(value, f"{path}.{key}")
+        elif isinstance(value, list) and value and isinstance(value[0], dict | list):
+            yield f"{path}.{key}", value
+
+
+def _several_lists(paths: Sequence[str]) -> InputError:
+    names = ", ".join(f"'{path[1:]}'" for path in paths[:5])
+    return refuse("unreadable_log", f"this JSON holds several lists ({names}). Export the log's list alone.")
+
+
+def _as(kind: type, record: Any, number: int) -> Any:
+    if not isinstance(record, kind):
+        raise refuse(
+            "unreadable_log", "this record is not like the others. Correct or remove it.", row=number
+        )
+    return record
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else ""
+
+
+def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, str]:
+    cells = {}
+    for key, value in record.items():
+        if isinstance(value, dict):
+            cells.update(_flat(value, f"{prefix}{key}."))
+        else:
+            cells[prefix + key] = value if isinstance(value, str) else _text(value)
+    return cells
+
+
+def _keyed_table(records: Iterable[tuple[int, Any]]) -> RawTable:
+    batches: list[dict[str, pa.Array]] = []
+    numbers: list[np.ndarray] = []
+    keys: dict[str, None] = {}
+    sample: list[dict[str, str]] = []
+    remaining = iter(records)
+    while batch := list(islice(remaining, _BATCH)):
+        rows = [_flat(_as(dict, record, number)) for number, record in batch]
+        own = dict.fromkeys(key for row in rows for key in row)
+        keys |= own
+        if len(keys) > limits.COLUMNS // 10:
+            raise too_large(f"has over {limits.COLUMNS // 10:,} different keys")
+        batches.append({key: pa.array([row.get(key) for row in rows], pa.string()) for key in own})
+        numbers.append(np.array([number for number, _ in batch], np.int32))
+        sample = sample or rows[:SAMPLE_ROWS]
+    header = tuple(keys)
+
+    def column(key: str) -> pa.Array:
+        parts = zip(batches, numbers, strict=True)
+        return pa.concat_arrays([batch.get(key, pa.nulls(len(rows), pa.string())) for batch, rows in parts])
+
+    def load(indexes: Sequence[int]) -> Cells:
+        return Cells({index: column(header[index]) for index in indexes}, np.concatenate(numbers))
+
+    return RawTable(header, [[row.get(key, "") for key in header] for row in sample], load)

@@ -1,0 +1,135 @@
+"""What every format is read into."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+
+from sojourn import limits
+from sojourn.findings import Finding, InputError, refuse
+from sojourn.inputs.operation_log.headers import by_position, header_score, locate_header
+from sojourn.study.log import NO_HEADER, Log
+
+SAMPLE_ROWS = 200
+NumberedRow = tuple[int, Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Columns by position, and for each row the number that an editor shows.
+
+    `overlong` holds the numbers of the rows with more fields than the header, whose cells may have shifted.
+    """
+
+    columns: dict[int, pa.Array]
+    rows: np.ndarray
+    overlong: Sequence[int] = ()
+
+    def keep(self, mask: np.ndarray) -> "Cells":
+        if mask.all():
+            return self
+        return Cells(
+            {i: cells.filter(mask) for i, cells in self.columns.items()}, self.rows[mask], self.overlong
+        )
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """A header, the first rows as text, and the means to load only the columns that are needed.
+
+    Headers are empty where the file has none. A `laid_out` table was made for the eye, and may hold titles,
+    comments and totals among its rows.
+    """
+
+    header: tuple[str, ...]
+    sample: Sequence[Sequence[str]]
+    load: Callable[[Sequence[int]], Cells]
+    laid_out: bool = False
+    separator: str | None = None
+    sheet: str | None = None
+    findings: list[Finding] = field(default_factory=list)
+
+    def label(self, index: int) -> str:
+        return self.header[index] or str(index + 1)
+
+    def examples(self, index: int) -> list[str]:
+        return [cell for row in self.sample if index < len(row) and (cell := row[index].strip())]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the data begins in a grid, and under which header."""
+
+    header: tuple[str, ...]
+    first_row: int
+    sample: list[Sequence[str]]
+    findings: list[Finding]
+
+
+def lay_out(top: Sequence[NumberedRow], log: Log) -> Layout:
+    top = [(number, row) for number, row in top if any(cell.strip() for cell in row)]
+    rows = [row for _, row in top]
+    if log.header is None:
+        position, first = locate_header(rows, log)
+    elif log.header == NO_HEADER or not top:
+        position, first = None, 0
+    else:
+        position = next((index for index, (number, _) in enumerate(top) if number == log.header), None)
+        if position is None:
+            raise refuse(
+                "no_header", "`header` names this row, which is empty. Correct or remove it.", row=log.header
+            )
+        first = position + 1
+    names = [] if position is None else [" ".join(cell.split()) for cell in rows[position]]
+    width = len(names) if names else max(map(len, rows), default=0)
+    if width > limits.COLUMNS:
+        raise too_large(f"has over {limits.COLUMNS:,} columns")
+    findings = []
+    # Where columns go by position, nothing but its looks says that a row is the header.
+    recognized = position is not None and (not by_position(log) or header_score(names, ()) >= 2)
+    if log.header is None and (above := first - recognized):
+        message = (
+            f"{above} row(s) above the table were passed over as titles. "
+            "Set `header` under `log` to the header's row, or to `none`, if that is wrong."
+        )
+        findings.append(Finding("info", "title_rows", message, row=top[0][0]))
+    first_row = top[position][0] + 1 if position is not None else top[first][0] if top else 1
+    return Layout(tuple(names or [""] * width), first_row, rows[first:], findings)
+
+
+def gather(rows: Iterable[NumberedRow], indexes: Sequence[int]) -> Cells:
+    """Columns from rows of any length, a batch at a time so that few Python objects are alive."""
+    chunks: dict[int, list[pa.Array]] = {index: [] for index in indexes}
+    numbers = [np.empty(0, np.int32)]
+    remaining = iter(rows)
+    while batch := list(islice(remaining, 20_000)):
+        numbers.append(np.array([number for number, _ in batch], np.int32))
+        for index, column in chunks.items():
+            column.append(pa.array([row[index] if index < len(row) else "" for _, row in batch], pa.string()))
+    columns = {
+        index: pa.chunked_array(column, pa.string()).combine_chunks() for index, column in chunks.items()
+    }
+    return Cells(columns, np.concatenate(numbers))
+
+
+def grid_table(grid: Callable[[], Iterable[NumberedRow]], log: Log, sheet: str | None = None) -> RawTable:
+    layout = lay_out(list(islice(grid(), SAMPLE_ROWS + (log.header or 0))), log)
+
+    def load(indexes: Sequence[int]) -> Cells:
+        return gather((row for row in grid() if row[0] >= layout.first_row), indexes)
+
+    return RawTable(layout.header, layout.sample, load, laid_out=True, sheet=sheet, findings=layout.findings)
+
+
+def too_large(what: str) -> InputError:
+    return refuse(
+        "log_too_large",
+        f"this file {what}, which is the limit. Export only the state, time and unit columns, "
+        "or split it into several files.",
+    )
+
+
+def size(limit: int) -> str:
+    return f"{limit // 2**30} GiB" if limit >= 2**30 else f"{limit // 2**20} MiB"

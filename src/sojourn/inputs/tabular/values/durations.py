@@ -1,0 +1,131 @@
+"""Durations: numbers, `1:30:00`, `2 h`, `1d 4h`, `PT90M`."""
+
+import math
+import re
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from sojourn.findings import Finding
+from sojourn.inputs.tabular.values.cells import (
+    distinct,
+    flags,
+    floats,
+    is_numeric,
+    matches,
+    read_numbers,
+    value_text,
+)
+from sojourn.inputs.tabular.values.reader import Reader
+from sojourn.units import SECONDS
+
+_UNIT_WORDS = {
+    0.001: "ms msec millis millisecond milliseconds",
+    SECONDS["second"]: "s sec secs second seconds sek sekunden",
+    SECONDS["minute"]: "m mn min mins minute minutes minuten minutos",
+    SECONDS["hour"]: "h hr hrs hour hours std stunden heures horas godz",
+    SECONDS["day"]: "d day days tage jours dias",
+    SECONDS["week"]: "w wk wks week weeks",
+    SECONDS["year"]: "y yr yrs year years",
+}
+UNIT_SECONDS = {word: seconds for seconds, words in _UNIT_WORDS.items() for word in words.split()}
+_CLOCK = re.compile(
+    r"(?:(\d+)(?: ?d(?:ays?)?,? ?\+?|[.: ](?=\d+:\d\d:\d\d)))?(\d+):([0-5]?\d)(?::([0-5]?\d))?([.,]\d+)?"
+)
+_TERM = re.compile(r"(\d+(?:[.,]\d+)?|\.\d+) ?([a-z]+)\.?(?:,? (?:and )?)?")
+_ISO = re.compile(r"p(\d+w)?([\d.]+d)?(?:t([\d.]+h)?([\d.]+m)?([\d.]+s)?)?")
+
+
+def unit_in(header: str) -> str | None:
+    """The unit of time that a header ends with: `Duration (min)`, `downtime_h`, `DurationSeconds`."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", header).casefold())
+    if not words or words[-1] not in UNIT_SECONDS or re.search(r"(?i):|\b(of|per)\b|_(of|per)_", header):
+        return None
+    return words[-1] if len(words) > 1 or len(words[-1]) > 1 else None
+
+
+def read_durations(cells: pa.Array, header: str, reader: Reader) -> np.ndarray:
+    """In the sojourn unit, and NaN where a cell is empty or cannot be read."""
+    if pa.types.is_duration(cells.type):
+        return cells.to_numpy(zero_copy_only=False) / np.timedelta64(reader.unit_seconds, "s")
+    if is_numeric(cells):
+        return _in_sojourn_unit(floats(cells), header, reader)
+    texts = value_text(cells)
+    values = read_numbers(texts, reader.log.decimal, reader.separator)
+    spelt = np.isnan(values) & flags(texts.is_valid())
+    values = np.array(_in_sojourn_unit(values, header, reader))
+    if spelt.any():
+        codes, spellings = distinct(pc.utf8_lower(texts.filter(spelt)))
+        lead = _leading_unit(spellings, header, reader)
+        seconds = np.array([_seconds(text, lead, reader.log.decimal) for text in spellings.to_pylist()])
+        values[spelt] = seconds[codes] / reader.unit_seconds
+    return values
+
+
+def _in_sojourn_unit(values: np.ndarray, header: str, reader: Reader) -> np.ndarray:
+    if reader.log.duration_unit:
+        return _scaled(values, SECONDS[reader.log.duration_unit], reader)
+    return by_header_unit(values, header, reader, "`duration_unit`")
+
+
+def by_header_unit(values: np.ndarray, header: str, reader: Reader, key: str) -> np.ndarray:
+    """Bare numbers are in the sojourn unit, unless their header plainly says otherwise."""
+    word = unit_in(header)
+    if word is None or UNIT_SECONDS[word] == reader.unit_seconds or np.isnan(values).all():
+        return values
+    message = (
+        f"the header says '{word}', so its numbers were converted from that to {reader.sojourn_unit}s. "
+        f"Set {key} under `log` if that is wrong."
+    )
+    reader.findings.append(Finding("warning", "unit_from_header", message, column=header))
+    return _scaled(values, UNIT_SECONDS[word], reader)
+
+
+def _scaled(values: np.ndarray, seconds: float, reader: Reader) -> np.ndarray:
+    return values if seconds == reader.unit_seconds else values * seconds / reader.unit_seconds
+
+
+def _leading_unit(spellings: pa.Array, header: str, reader: Reader) -> int:
+    """Seconds in the first part of 1:30."""
+    if reader.log.duration_unit:
+        return 60 if reader.log.duration_unit in ("minute", "second") else 3600
+    if re.search(r"(?i)h ?: ?m", header):
+        return 3600
+    if re.search(r"(?i)m(in)? ?: ?s", header):
+        return 60
+    short = matches(spellings, r"^\d+:\d\d$")
+    if short.any():
+        message = (
+            "durations like 1:30 were read as hours and minutes. Set `duration_unit: minute` under `log` "
+            "if they are minutes and seconds, or `duration_unit: hour` to confirm."
+        )
+        reader.findings.append(Finding("warning", "short_clock_duration", message, column=header))
+    return 3600
+
+
+def _seconds(text: str, lead: int, decimal: str | None) -> float:
+    if text.startswith("-"):
+        return -_seconds(text.lstrip("- "), lead, decimal)
+    if clock := _CLOCK.fullmatch(text.removesuffix("h").strip()):
+        days, first, second, third, fraction = clock.groups()
+        part = float(fraction.replace(",", ".")) if fraction else 0.0
+        if third is None and not days and (fraction or lead == 60):
+            return float(first) * 60 + int(second) + part
+        return float(days or 0) * 86_400 + float(first) * 3600 + int(second) * 60 + int(third or 0) + part
+    if iso := _ISO.fullmatch(text):
+        text = "".join(iso.groups(""))
+    text = re.sub(r"(?<=\dh) ?([0-5]\d)$", r"\1m", text)
+    terms = _TERM.findall(text)
+    if not terms or _TERM.sub("", text) or any(word not in UNIT_SECONDS for _, word in terms):
+        return math.nan
+    return sum(_amount(amount, decimal) * UNIT_SECONDS[word] for amount, word in terms)
+
+
+def _amount(text: str, decimal: str | None) -> float:
+    if grouped := re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}", text):
+        if decimal is None and grouped[1] == ",":
+            return math.nan
+        if grouped[1] != (decimal or "."):
+            return float(text.replace(grouped[1], ""))
+    return float(text.replace(",", "."))

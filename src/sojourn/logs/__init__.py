@@ -1,1 +1,0 @@
-"""From files to sojourns: reading, validating and shaping."""

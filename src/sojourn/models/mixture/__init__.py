@@ -1,0 +1,1 @@
+"""The papers' model, and the operating mix that is best under it."""

@@ -1,0 +1,1 @@
+"""Markov renewal equations, solved for moments and in the Laplace domain."""

@@ -1,0 +1,1 @@
+"""Tests of whether a log behaves as a steady semi-Markov process."""

@@ -1,1 +1,0 @@
-"""Families of sojourn laws, behind the interface in `base`."""

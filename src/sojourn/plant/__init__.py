@@ -1,0 +1,1 @@
+"""The equipment, and how long it lasts in one operation state."""

@@ -1,0 +1,1 @@
+"""Structure functions: the probability that a gate is up, from that of its members."""

@@ -1,0 +1,1 @@
+"""Decision diagrams, for gates whose members share blocks."""

@@ -1,0 +1,163 @@
+"""Builds the decision diagram of gates that share members."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from sojourn.plant.structure.bdd.evaluate import DOWN, UP, Diagram, Layer
+from sojourn.plant.structure.bdd.ordering import Rule, orders
+from sojourn.plant.structure.counting import TooComplex
+
+# Edges made. Every order gets a small allowance before any gets a large one.
+ALLOWANCES = (20_000, 200_000, 1_500_000)
+
+
+def build_diagram(copies: Sequence[int], rules: Sequence[Rule]) -> Diagram:
+    """The diagram of the last rule, over variables with so many copies each."""
+    for allowance in ALLOWANCES:
+        for order in orders(len(copies), rules):
+            with suppress(_Spent):
+                return _Builder(copies, order, allowance).diagram(rules)
+    raise TooComplex(
+        f"its {len(copies):,} blocks are shared between too many paths to evaluate exactly. Name the groups "
+        "that paths have in common as blocks of their own, or list each path's blocks in the order of flow."
+    )
+
+
+class _Spent(Exception):
+    """The allowance ran out."""
+
+
+class _Node(NamedTuple):
+    """Leads to `children[i]` when the copies that are up number from `cuts[i]` to below the next cut."""
+
+    depth: int
+    cuts: tuple[int, ...]
+    children: tuple[int, ...]
+
+
+class _Builder:
+    def __init__(self, copies: Sequence[int], order: Sequence[int], allowance: int) -> None:
+        self.copies = tuple(copies)
+        self.order = order
+        self.depths = {variable: depth for depth, variable in enumerate(order)}
+        self.allowance = allowance
+        self.nodes = [_Node(len(order), (), ())] * 2
+        self.numbers: dict[_Node, int] = {}
+        self.joined: dict[tuple[int, int, int], int] = {}
+
+    def diagram(self, rules: Sequence[Rule]) -> Diagram:
+        gates: dict[int, int] = {}
+        for number, rule in enumerate(rules, start=len(self.copies)):
+            gates[number] = root = self._gate(rule, gates)
+        return self._layered(root)
+
+    def _gate(self, rule: Rule, gates: dict[int, int]) -> int:
+        def at_least(member: int, count: int) -> int:
+            if count == 0:
+                return UP
+            return (
+                gates[member] if member in gates else self._node(self.depths[member], (0, count), (DOWN, UP))
+            )
+
+        sizes = {member: 1 if member in gates else self.copies[member] for member in rule.members}
+        total = sum(sizes.values())
+        if rule.at_least == 1:
+            return self._join_all(UP, [at_least(member, 1) for member in sizes])
+        if rule.at_least == total:
+            return self._join_all(DOWN, [at_least(member, size) for member, size in sizes.items()])
+        enough, counted = {0: UP}, 0  # the node for "at least so many of the members counted so far"
+        for member in sorted(sizes, key=lambda member: -self.nodes[at_least(member, 1)].depth):
+            size, earlier = sizes[member], enough
+            enough = {0: UP}
+            fewest = max(1, rule.at_least - (total - counted - size))
+            for needed in range(fewest, min(rule.at_least, counted + size) + 1):
+                own = range(max(0, needed - counted), min(size, needed) + 1)
+                ways = [self._join(DOWN, at_least(member, count), earlier[needed - count]) for count in own]
+                enough[needed] = self._join_all(UP, ways)
+            counted += size
+        return enough[rule.at_least]
+
+    def _join_all(self, decisive: int, nodes: list[int]) -> int:
+        # In pairs, so that no large partial result is rebuilt for each member.
+        while len(nodes) > 1:
+            pairs = zip(nodes[::2], [*nodes[1::2], 1 - decisive], strict=False)
+            nodes = [self._join(decisive, first, second) for first, second in pairs]
+        return nodes[0]
+
+    def _join(self, decisive: int, first: int, second: int) -> int:
+        """Either node where `decisive` is UP, both where it is DOWN. Paths are too long for recursion."""
+
+        def known(first: int, second: int) -> int | None:
+            if first > second:
+                first, second = second, first
+            if first <= UP:
+                return decisive if decisive in (first, second) else second
+            return first if first == second else self.joined.get((decisive, first, second))
+
+        stack = [(first, second)]
+        while (result := known(first, second)) is None:
+            pair = stack[-1]
+            if known(*pair) is None:
+                depth, cuts, pairs = self._branches(*pair)
+                children = [child for branch in pairs if (child := known(*branch)) is not None]
+                if len(children) < len(pairs):
+                    stack.extend(pairs)
+                    continue
+                self.joined[decisive, min(pair), max(pair)] = self._node(depth, cuts, children)
+            stack.pop()
+        return result
+
+    def _branches(self, first: int, second: int) -> tuple[int, Sequence[int], list[tuple[int, int]]]:
+        """The first question of either node, its ranges, and where each range leaves the two."""
+        one, other = self.nodes[first], self.nodes[second]
+        if one.depth < other.depth:
+            return one.depth, one.cuts, [(child, second) for child in one.children]
+        if other.depth < one.depth:
+            return other.depth, other.cuts, [(first, child) for child in other.children]
+        if one.cuts == other.cuts:
+            return one.depth, one.cuts, list(zip(one.children, other.children, strict=True))
+        cuts = sorted({*one.cuts, *other.cuts})
+        pairs = [
+            (one.children[bisect_right(one.cuts, cut) - 1], other.children[bisect_right(other.cuts, cut) - 1])
+            for cut in cuts
+        ]
+        return one.depth, cuts, pairs
+
+    def _node(self, depth: int, cuts: Sequence[int], children: Sequence[int]) -> int:
+        self.allowance -= len(children)
+        if self.allowance < 0:
+            raise _Spent
+        kept = [edge for edge, child in enumerate(children) if edge == 0 or child != children[edge - 1]]
+        if len(kept) == 1:
+            return children[0]
+        if len(kept) < len(children):
+            cuts, children = [cuts[edge] for edge in kept], [children[edge] for edge in kept]
+        node = _Node(depth, tuple(cuts), tuple(children))
+        number = self.numbers.setdefault(node, len(self.nodes))
+        if number == len(self.nodes):
+            self.nodes.append(node)
+        return number
+
+    def _layered(self, root: int) -> Diagram:
+        used = {root}
+        for number in range(root, UP, -1):  # a node is made after its children
+            if number in used:
+                used.update(self.nodes[number].children)
+        inner = sorted(used - {DOWN, UP}, key=lambda number: (-self.nodes[number].depth, number))
+        renumbered = {old: new for new, old in enumerate([DOWN, UP, *inner])}
+        layers = []
+        for depth, numbers in groupby(inner, key=lambda number: self.nodes[number].depth):
+            variable, edges = self.order[depth], []
+            for number in numbers:
+                _, cuts, children = self.nodes[number]
+                for low, high, child in zip(
+                    cuts, (*cuts[1:], self.copies[variable] + 1), children, strict=True
+                ):
+                    edges.append((renumbered[number], low, high, renumbered[child]))
+            layers.append(Layer(variable, *np.array(edges).T))
+        return Diagram(self.copies, tuple(layers), renumbered[root])

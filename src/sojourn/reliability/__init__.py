@@ -1,1 +1,0 @@
-"""Structures, lifetimes, risk, renewal, optimization and simulation."""

@@ -1,0 +1,1 @@
+"""The plant that all models see, and its lifetime in each operation state."""

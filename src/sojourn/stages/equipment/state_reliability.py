@@ -1,0 +1,69 @@
+"""The stage that evaluates each operation state's structure."""
+
+import math
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from sojourn.findings import Finding, listing
+from sojourn.plant.equipment import Plant
+from sojourn.plant.exponentials import expand
+from sojourn.plant.levels import crossings, means_in_level
+from sojourn.plant.lifetime import Moments
+from sojourn.plant.structure.counting import TooComplex
+from sojourn.stages.equipment.component_laws import lifetimes_in
+from sojourn.stages.stage import stage
+from sojourn.tables.mixture import RELIABILITY_TERMS, STATE_LIFETIMES
+from sojourn.tables.output import Output
+
+
+@stage(STATE_LIFETIMES, RELIABILITY_TERMS)
+def state_reliability(component_laws: Output) -> Output:
+    """How long the plant would last if it stayed in one operation state, for each state and level."""
+    if (lifetimes := lifetimes_in(component_laws)) is None:
+        return Output()
+    plant, expanded = lifetimes.plant, cache(expand)
+    rows, terms, refused = [], [], dict[str, list[str]]()
+    for state in plant.needs:
+        try:
+            lives = [lifetimes.of(state, level) for level in range(1, plant.levels + 1)]
+        except TooComplex as refusal:
+            refused.setdefault(str(refusal), []).append(state)
+            continue
+        moments = [life.moments if life else Moments(math.inf, math.inf) for life in lives]
+        in_level = means_in_level(np.array([mean for mean, _ in moments]))
+        for index, life in enumerate(lives):
+            keys = {"state": state, "level": index + 1}
+            rows.append({**keys, **moments[index]._asdict(), "mean_in_level": in_level[index]})
+            terms += [
+                {**keys, "coefficient": factor, "rate": rate}
+                for rate, factor in (expanded(life) or {}).items()
+            ]
+    findings = [
+        Finding(
+            "error",
+            "structure_too_complex",
+            f"No lifetime is given for {listing(states)}, nor for a mix with time there: {cause}",
+        )
+        for cause, states in refused.items()
+    ]
+    means = [row["mean"] for row in rows if row["level"] == 1 and row["mean"] != math.inf]
+    figures = {"shortest_mean_lifetime": min(means), "longest_mean_lifetime": max(means)} if means else {}
+    return Output.of(
+        {STATE_LIFETIMES: rows, RELIABILITY_TERMS: terms}, [*findings, *_crossed(plant)], figures
+    )
+
+
+def _crossed(plant: Plant) -> Iterator[Finding]:
+    if found := list(crossings(plant)):
+        first = found[0]
+        yield Finding(
+            "warning",
+            "weibull_levels_cross",
+            f"The Weibull laws of {listing(dict.fromkeys(each.component for each in found))} cross, because "
+            f"their shapes differ by level: {'before' if first.before else 'after'} time {first.time:.3g}, "
+            f"'{first.component}' is likelier to keep level {first.level + 1} than level {first.level}, "
+            "which cannot be. Each level's figures follow its own law, and a mean time in a level "
+            "that would be negative is left out. Give the levels one shape.",
+        )

@@ -1,0 +1,1 @@
+"""The figures that a version leads with."""

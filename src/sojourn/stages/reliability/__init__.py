@@ -1,0 +1,1 @@
+"""Lifetime, risk, availability and importance under each model."""

@@ -1,0 +1,57 @@
+"""The stage that mixes the states' lifetimes by their present shares of time."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from sojourn.findings import Finding, listing
+from sojourn.models.mixture.mixture import Mixture
+from sojourn.plant.lifetime import Lifetimes
+from sojourn.stages.equipment.component_laws import lifetimes_in
+from sojourn.stages.mixes import current_states, mix_rows
+from sojourn.stages.stage import stage
+from sojourn.tables.mixture import MIX, RELIABILITY_TERMS, STATE_LIFETIMES
+from sojourn.tables.output import Output
+
+
+@stage(MIX, RELIABILITY_TERMS)
+def system_reliability(
+    component_laws: Output, limit_probabilities: Output, state_reliability: Output, critical_level: int
+) -> Output:
+    """The plant's mean lifetime by the published formula: each state's, weighted by its share of time."""
+    lifetimes, states = lifetimes_in(component_laws), current_states(limit_probabilities, state_reliability)
+    if lifetimes is None or states is None:
+        return Output()
+    shares = states["limit_probability"].to_dict()
+    mean, sd = Mixture.of(lifetimes, shares, critical_level).moments(states["limit_probability"].to_numpy())
+    return Output.of(
+        mix_rows("current", shares, state_reliability),
+        _endless(state_reliability[STATE_LIFETIMES], shares, lifetimes),
+        {"mean_lifetime": mean, "sd": sd},
+    )
+
+
+def _endless(by_state: pd.DataFrame, shares: Mapping[str, float], lifetimes: Lifetimes) -> Iterator[Finding]:
+    endless = by_state[(by_state["mean"] == math.inf) & (by_state["state"].map(shares) > 0)]
+    if endless.empty:
+        return
+    causes: dict[str, list[str]] = {}
+    for state, level in endless.groupby("state", sort=False)["level"].min().items():
+        life = lifetimes.of(state, level)
+        if life is None:
+            cause = "nothing is needed"
+        elif life.ends:
+            cause = "a tiny rate or Weibull shape puts the mean beyond the range of numbers"
+        else:
+            cause = "parts of rate 0 are enough to keep the plant up"
+        causes.setdefault(cause, []).append(state)
+    levels = sorted(set(endless["level"]))
+    where = "" if len(levels) == lifetimes.plant.levels else f" at level {', '.join(map(str, levels))}"
+    reasons = "; ".join(f"in {listing(states)} {cause}" for cause, states in causes.items())
+    yield Finding(
+        "warning",
+        "infinite_mean_lifetime",
+        f"The mixture model's mean lifetime is infinite{where}: it holds one state for life, and {reasons}. "
+        "Go by the risk time or the `ageing` model, or say what can fail there.",
+    )

@@ -1,0 +1,88 @@
+"""Tables of a version as a whole: its inputs, its findings and its main figures."""
+
+from collections.abc import Iterator
+
+from sojourn.findings import Finding
+from sojourn.models.registry import HEADLINE_MODELS, Model
+from sojourn.tables.schema import LIFETIME_UNIT, PROBABILITY, Column, Table
+
+STUDY = Column("study", "text", "The name of the study's folder.")
+VERSION = Column("version", "integer", "The version of the study's results, counted from 1.")
+
+INPUTS = Table(
+    "inputs",
+    "Every delivered log file, in order of arrival. A file that changed has a row for each content.",
+    (
+        Column("file", "text", "Its path below logs/."),
+        Column("sha256", "text", "The hash of its content, and the name of its kept copy."),
+        Column("size", "integer", "Its size.", "bytes"),
+        Column("rows", "integer", "The number of records read from it."),
+        Column("status", "text", "`used`, `held` back for its errors, or `retracted`."),
+    ),
+)
+
+_SEVERITY = Column(
+    "severity",
+    "text",
+    "`error` (something is missing from the results), `warning` or `info`.",
+    order=("error", "warning", "info"),
+)
+
+FINDINGS = Table(
+    "findings",
+    "What the run has to say about the data and the results, the most severe first.",
+    (
+        _SEVERITY,
+        Column("code", "text", "The kind of finding."),
+        Column("message", "text", "Its cause and remedy."),
+        Column("file", "text", "The file concerned."),
+        Column("row", "integer", "The row or line in that file."),
+        Column("column", "text", "The column in that file."),
+        Column("stage", "text", "The asset that found it."),
+    ),
+    sorted_by=(_SEVERITY,),
+)
+
+
+def finding_row(finding: Finding) -> dict[str, object]:
+    return {name: value for name, value in vars(finding).items() if name != "data"}
+
+
+def _model_columns(model: Model) -> Iterator[Column]:
+    name, by = model.name, f"by the `{model.name}` model ({model.title})"
+    yield Column(f"{name}_mean", "number", f"The mean lifetime {by}.", LIFETIME_UNIT)
+    yield Column(
+        f"{name}_risk_time", "number", f"When risk reaches the permitted level, {by}.", LIFETIME_UNIT
+    )
+    yield Column(f"{name}_availability", "number", f"Availability {by}.", PROBABILITY)
+    if not model.always_exact:
+        yield Column(f"{name}_method", "text", f"Whether `{name}_mean` is `exact` or `simulated`.")
+
+
+def _best_column(model: Model) -> Column:
+    meaning = f"`{model.name}_mean` under that mix, where the model has one."
+    return Column(f"best_{model.name}_mean", "number", meaning, LIFETIME_UNIT)
+
+
+HEADLINE = Table(
+    "headline",
+    "The main figures, with a row for each version so far. Lifetimes are at the critical level.",
+    (
+        VERSION,
+        Column("created_at", "timestamp", "When the version was made."),
+        Column("title", "text", "The study's title."),
+        Column("sojourn_unit", "text", "The unit of sojourns."),
+        Column("lifetime_unit", "text", "The unit of lifetimes."),
+        Column("files", "integer", "The number of log files in use."),
+        Column("sojourns", "integer", "The number of sojourns in them."),
+        Column("transitions", "integer", "The number of transitions seen or given."),
+        Column("states", "integer", "The number of operation states."),
+        Column("critical_level", "integer", "The level whose loss counts as failure."),
+        Column("permitted_risk", "number", "The permitted risk of that.", PROBABILITY),
+        *(column for model in HEADLINE_MODELS for column in _model_columns(model)),
+        Column("best_scenario", "text", "`attainable` where there is one, else `optimal`."),
+        *map(_best_column, HEADLINE_MODELS),
+        Column("warnings", "integer", "The number of warnings in `findings`."),
+        Column("errors", "integer", "The number of errors in `findings`."),
+    ),
+)

@@ -1,0 +1,1 @@
+"""95% intervals for the log's sampling error."""

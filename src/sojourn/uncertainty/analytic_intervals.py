@@ -1,0 +1,110 @@
+"""95% intervals for single figures of the operation process, which need no resampling."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from sojourn.uncertainty.transition_statistics import TransitionStatistics
+
+TAIL = 0.025
+_LEAST_LEAN = 1e-3
+
+
+class MeanError(NamedTuple):
+    """How far a true mean may lie from a sample's: by the factor (k / G) ** (`relative` * sqrt(k)).
+
+    G is gamma with shape k = `lean` ** -2. That is exact for exponential sojourns. For others it agrees with
+    the Edgeworth expansion of Student's statistic, and so reaches further up than down where they are skewed.
+    """
+
+    relative: np.ndarray
+    lean: np.ndarray
+
+    @classmethod
+    def of(
+        cls, seen: np.ndarray, moments: np.ndarray, censoring: np.ndarray, measured: np.ndarray
+    ) -> "MeanError":
+        """From the effective counts, and the central moments of sojourn / mean."""
+        seen, (second, third, fourth) = seen.clip(1), moments
+        # One sojourn shows no spread and a few may agree by chance, so they lean on the exponential law's.
+        variation = (seen * second * censoring + 1 / seen) / (seen - 1 + 1 / seen)
+        relative = np.sqrt(variation / seen)
+        spread = np.maximum(second, 1e-12)
+        skewness = np.maximum(third / spread**1.5, 2 * np.sqrt(variation))
+        kurtosis = np.maximum(fourth / spread**2, 3)
+        # Student's allowance for an estimated spread, on Satterthwaite's degrees of freedom.
+        allowance = 1 + 1.2 * measured * (1 - 1 / seen) * np.minimum((kurtosis - 1) / seen, 1)
+        lean = np.clip(1.5 * skewness / np.sqrt(seen) - 2 * relative, _LEAST_LEAN, 1)
+        return cls(relative * np.sqrt(allowance), lean)
+
+    def factors(self) -> np.ndarray:
+        """The interval's two ends over the estimate."""
+        shape = self.lean**-2
+        ends = shape / special.gammaincinv(shape, np.array([[1 - TAIL], [TAIL]]))
+        return ends ** (self.relative / self.lean)
+
+
+def probability_intervals(evidence: TransitionStatistics) -> np.ndarray:
+    """Jeffreys' two ends for each p_bl that rests on a count, and NaN for the others.
+
+    A state's only known exit gets Clopper and Pearson's lower end, unless there is no other to take.
+    """
+    counted = evidence.probabilities * (evidence.seen > 0)
+    room = evidence.by_state(counted)[evidence.sources]  # what the given probabilities leave
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = np.where(counted > 0, counted / room, np.nan)
+        own = shares**2 / evidence.seen
+        others = np.maximum(evidence.by_state(np.nan_to_num(own))[evidence.sources] - own, 0)
+        trials = shares * (1 - shares) / ((1 - shares) ** 2 * own + shares**2 * others)
+        ends = special.betaincinv(
+            trials * shares + 0.5, trials * (1 - shares) + 0.5, np.array([[TAIL], [1 - TAIL]])
+        )
+        lowest = TAIL ** (1 / evidence.seen) if evidence.states > 2 else np.ones(len(shares))
+    return room * np.where(shares == 1, [lowest, np.ones(len(shares))], ends)
+
+
+def transition_errors(evidence: TransitionStatistics) -> MeanError:
+    """Those of M_bl."""
+    return MeanError.of(evidence.seen, evidence.moments, evidence.censoring, evidence.measured)
+
+
+class StateErrors(NamedTuple):
+    """The error of M_b, and the part of its relative variance that comes from the chances of the exits.
+
+    `chances` is p_bl without the ways into states that are set aside, and `variances` is that of the weight
+    that each transition's count gives it.
+    """
+
+    error: MeanError
+    between: np.ndarray
+    chances: np.ndarray
+    variances: np.ndarray
+    means: np.ndarray
+
+    @classmethod
+    def of(cls, evidence: TransitionStatistics) -> "StateErrors":
+        sources, total = evidence.sources, evidence.by_state
+        chances = evidence.probabilities * evidence.lasting
+        chances = chances / total(chances)[sources]
+        means = total(chances * evidence.means)
+        counted = chances * (evidence.seen > 0)
+        variances = counted**2 / evidence.seen.clip(1)
+        # The spread is that of the counted sojourns, about their own mean.
+        time, scale = total(counted * evidence.means), total(variances).clip(1e-300)
+        ratios = evidence.means * (total(counted) / np.where(time > 0, time, 1))[sources]
+        gaps, (second, third, fourth) = ratios - 1, evidence.moments * ratios ** np.arange(2, 5)[:, None]
+        about_state = [
+            second + gaps**2,
+            third + 3 * second * gaps + gaps**3,
+            fourth + 4 * third * gaps + 6 * second * gaps**2 + gaps**4,
+        ]
+        seen = total(counted) ** 2 / scale
+        moments, measured = (
+            total(variances * np.array(about_state)) / scale,
+            total(counted * evidence.measured),
+        )
+        relative, lean = MeanError.of(seen, moments, evidence.state_censoring, measured)
+        part = time / np.where(means > 0, means, 1)
+        between = total(variances * gaps**2) / scale / (seen + 1) * part**2
+        return cls(MeanError(relative * part, lean), between, chances, variances, means)

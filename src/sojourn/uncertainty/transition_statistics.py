@@ -1,0 +1,153 @@
+"""What a log says about the precision of p_bl and M_bl, as a few numbers for each transition."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sojourn.distributions.samples import size_cap
+
+MOST_ROWS = 150_000
+_LEAST_ROWS = 200  # of each transition
+_ROWS_AT_ONCE = 1 << 16
+_POWERS = np.arange(2, 5)[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class TransitionStatistics:
+    """Arrays by transition, in order of `sources`.
+
+    `seen` is the effective count, and 0 for a figure given without one. `moments` has the second to fourth
+    central moments of sojourn / M_bl, which are `measured` or else assumed. Censoring multiplies the variance
+    of M_bl, and by state that of M_b, beyond what these imply. `lasting` marks what counts in the long run.
+    """
+
+    states: int
+    sources: np.ndarray
+    targets: np.ndarray
+    probabilities: np.ndarray
+    means: np.ndarray
+    lasting: np.ndarray
+    seen: np.ndarray
+    measured: np.ndarray
+    moments: np.ndarray
+    censoring: np.ndarray
+    state_censoring: np.ndarray
+
+    @classmethod
+    def assumed(
+        cls,
+        probabilities: np.ndarray,
+        means: np.ndarray,
+        counts: np.ndarray,
+        variations: np.ndarray,
+        kept: np.ndarray,
+    ) -> "TransitionStatistics":
+        """From matrices, as if sojourns were gamma with these squared coefficients of variation.
+
+        `kept` marks the states that are not set aside.
+        """
+        sources, targets = pairs = np.nonzero(probabilities)
+        seen, spread = counts[pairs].astype(float), variations[pairs]
+        # A sample's spread about its own mean falls short of the law's by this factor.
+        shortfall = (1 - 1 / seen.clip(1)) ** (_POWERS / 2)
+        moments = np.array([spread, 2 * spread**2, 3 * spread**2 + 6 * spread**3]) * shortfall
+        figures = probabilities[pairs], means[pairs], kept[targets] | ~kept[sources], seen
+        unmeasured = np.zeros(len(seen), bool), moments, np.ones(len(seen)), np.ones(len(kept))
+        return cls(len(kept), sources, targets, *figures, *unmeasured)
+
+    def by_state(self, values: np.ndarray) -> np.ndarray:
+        """Sums over each state's transitions, which lie along the last axis."""
+        present, firsts = np.unique(self.sources, return_index=True)
+        sums = np.zeros((*values.shape[:-1], self.states))
+        sums[..., present] = np.add.reduceat(values, firsts, axis=-1)
+        return sums
+
+    def measure(self, rows: "Rows") -> None:
+        """Put the log's own spread in place of the assumed one, for the transitions that it has."""
+        censored = rows.kinds >= len(self.sources)
+        states = np.append(self.sources, np.arange(self.states))[rows.kinds]
+        order = np.lexsort((censored, rows.durations, states))
+        for own in np.split(order, np.flatnonzero(np.diff(states[order])) + 1):
+            if not censored[own].all():
+                self._measure_state(Rows(*(part[own] for part in rows)), ~censored[own])
+
+    def _measure_state(self, rows: "Rows", ended: np.ndarray) -> None:
+        """From rows in rising order. Completed ones get the weights of Aalen and Johansen's estimate."""
+        at_risk = np.cumsum(rows.weights[::-1])[::-1]
+        outlasting = np.maximum(1 - rows.weights * ended / at_risk, 0)
+        survival = np.cumprod(np.append(1, outlasting))
+        each, left = (survival[:-1] / at_risk)[ended], survival[-1]
+        weights, durations, end = rows.weights[ended], rows.durations[ended], rows.durations[-1]
+        routes, places = np.unique(rows.kinds[ended], return_inverse=True)
+        masses = np.bincount(places, weights * each)
+        means = np.where(self.means[routes] > 0, self.means[routes], 1)
+        gaps, last_gaps = durations / means[places] - 1, end / means - 1
+        powers = [np.bincount(places, weights * each * gaps**power) for power in _POWERS[:, 0]]
+        moments = ((1 - left) * np.array(powers) / masses + left * last_gaps**_POWERS) * (
+            self.means[routes] > 0
+        )
+        self.measured[routes], self.moments[:, routes] = True, moments
+        if ended.all():
+            return
+        self.seen[routes] *= masses**2 / np.bincount(places, weights * each**2) / np.bincount(places, weights)
+        chances, beyond = masses / masses.sum(), survival[1:][ended]
+
+        def variance(values: np.ndarray, at_end: float) -> float:
+            """Greenwood's, for the mean of a value that each sojourn has."""
+            later = np.append(np.cumsum((weights * each * values)[:0:-1])[::-1], 0) + left * at_end
+            surprises = values - later / np.maximum(beyond, 1e-300)
+            return float(weights * each**2 * outlasting[ended] @ surprises**2)
+
+        centres = np.bincount(places, weights * each * gaps) / masses
+        for place in np.flatnonzero(moments[0] > 1e-12):
+            own = (gaps - centres[place]) * (places == place) / chances[place]
+            found = variance(own, last_gaps[place] - centres[place])
+            self.censoring[routes[place]] = found * self.seen[routes[place]] / moments[0, place]
+        lasting, means = self.lasting[routes], self.means[routes]
+        if (counted := chances * lasting).any():
+            mean = counted @ means / counted.sum()
+            plain = counted**2 / self.seen[routes] @ ((means - mean) ** 2 + moments[0] * means**2)
+            if plain > 1e-18 * mean**2:
+                found = variance((durations - mean) * lasting[places], counted.sum() * (end - mean))
+                self.state_censoring[self.sources[routes[0]]] = found / plain
+
+
+class Rows(NamedTuple):
+    """Sojourns that each stand for so many.
+
+    A completed one's kind is its transition's place in the statistics; a censored one's is the number of
+    transitions plus its state.
+    """
+
+    kinds: np.ndarray
+    durations: np.ndarray
+    weights: np.ndarray
+
+
+def telling_rows(
+    evidence: TransitionStatistics,
+    sojourns: tuple[np.ndarray, np.ndarray, np.ndarray],
+    censored: np.ndarray,
+    rng: np.random.Generator,
+) -> Rows:
+    """From states, next states (-1 if censored) and durations. `censored` counts those to use, by state.
+
+    A long log is sampled. Rare transitions and long sojourns, which decide the spread, are kept for certain.
+    """
+    routes, width = len(evidence.sources), evidence.states + 1
+    counts = np.append(evidence.seen, censored)
+    typical = np.append(evidence.means, evidence.by_state(evidence.probabilities * evidence.means))
+    rates = np.where(counts > 0, size_cap(counts, MOST_ROWS, _LEAST_ROWS) / counts.clip(1), 0)
+    slopes = np.divide(rates, 2 * typical, out=np.zeros_like(rates), where=typical > 0)
+    kinds = np.full(evidence.states * width, routes)
+    kinds[evidence.sources * width + evidence.targets + 1] = np.arange(routes)
+    kinds[::width] = routes + np.arange(evidence.states)
+    parts = []
+    for start in range(0, len(sojourns[0]), _ROWS_AT_ONCE):
+        state, following, durations = (part[start : start + _ROWS_AT_ONCE] for part in sojourns)
+        own = kinds.take(state.astype(np.intp) * width + following + 1)
+        chances = rates.take(own) + slopes.take(own) * durations
+        kept = np.flatnonzero(rng.random(len(own)) < chances)
+        parts.append((own[kept], durations[kept], 1 / np.minimum(chances[kept], 1)))
+    return Rows(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,0 +1,99 @@
+"""What is recomputed is observed by wrapping the functions that do the work."""
+
+import dataclasses
+import shutil
+
+import pytest
+
+from plants import assert_same_results, deliver, edit, events, refresh, stored
+from sojourn import fingerprint
+from sojourn.inputs.operation_log.reading import read_logs
+from sojourn.stages.ingestion import raw_logs, sojourns
+from sojourn.stages.run import stages
+
+OPERATION = {
+    "transition_counts",
+    "transition_probabilities",
+    "limit_probabilities",
+    "sojourn_fits",
+    "fit_tests",
+}
+
+
+@pytest.fixture
+def ran(monkeypatch):
+    calls = set()
+
+    def watched(function, names):
+        def call(*arguments, **options):
+            calls.update(names(*arguments))
+            return function(*arguments, **options)
+
+        return call
+
+    for name, stage in stages().items():
+        function = watched(stage.function, lambda name=name: [name])
+        monkeypatch.setitem(stages(), name, dataclasses.replace(stage, function=function))
+    for module in (raw_logs, sojourns):
+        monkeypatch.setattr(module, "read_logs", watched(read_logs, lambda files, *_: dict(files)))
+    return calls
+
+
+def test_nothing_new_computes_nothing_and_makes_no_version(station, ran):
+    shutil.copy(station / "logs/first.csv", station / "logs/again.csv")
+    edit(station, "title:", "# a comment\ntitle:")
+    run = refresh(station, "report")
+    assert ran == set()
+    assert all(result.reused for result in run.results.values())
+    assert run.version.number == 1
+
+
+def test_a_changed_rate_recomputes_reliability_but_not_ingestion_or_fits(station, ran):
+    edit(station, "rate: 2.5", "rate: 5")
+    run = refresh(station)
+    assert ran >= {"state_reliability", "system_reliability", "risk", "switching_lifetimes", "optimization"}
+    assert not ran & {*OPERATION, "sojourns", "first.csv"}
+    assert ran == {step for step in stages() if not run.results[step].reused}
+    before, after = stored(station, 1), stored(station, 2)
+    assert after["headline"]["mixture_mean"].tolist() == pytest.approx(
+        [mean := before["headline"]["mixture_mean"][0], mean / 2]
+    )
+    assert after.version.tables["sojourns"] == before.version.tables["sojourns"]
+
+
+def test_a_new_file_is_the_only_one_read(station, ran):
+    deliver(station, "second", events()[80:])
+    refresh(station)
+    assert ran >= {"second.csv", "sojourns", *OPERATION}
+    assert not ran & {"first.csv", "state_reliability"}
+
+
+def test_a_changed_mapping_rereads_the_kept_original(station, ran):
+    (station / "logs/first.csv").unlink()
+    edit(station, "components:", "log: {where: {unit: A}}\ncomponents:")
+    refresh(station)
+    assert "first.csv" in ran
+    assert set(stored(station)["sojourns"]["unit"]) == {"A"}
+
+
+def test_an_upgrade_recomputes_everything(station, ran, monkeypatch):
+    real = fingerprint.metadata.version
+    monkeypatch.setattr(
+        fingerprint.metadata, "version", lambda name: "99" if name == "sojourn" else real(name)
+    )
+    fingerprint.code_version.cache_clear()
+    try:
+        run = refresh(station)
+    finally:
+        fingerprint.code_version.cache_clear()
+    assert ran == {*stages(), "first.csv"}
+    assert "Sojourn changed" in run.version.changes
+
+
+def test_a_damaged_cache_is_recomputed_to_the_same_tables(station):
+    for path in (station / "results/cache").rglob("*"):
+        if path.is_file() and path.suffix != ".json":
+            path.write_bytes(path.read_bytes()[:100])
+    edit(station, "Made-up pump", "Another")
+    assert not refresh(station).results["sojourns"].reused
+    assert_same_results(stored(station, 1), stored(station, 2))
