@@ -17,7 +17,7 @@ transition_counts_asset = stage_asset(
     GROUP,
     Check(
         "counts_are_valid",
-        "Great Expectations: each pair of states once, none leading to itself, no negative count.",
+        "Great Expectations: each transition once, none leading to itself, no negative count.",
         blocking=True,
     ),
 )

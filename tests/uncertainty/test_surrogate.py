@@ -9,14 +9,14 @@ from sojourn.distributions.survival import variation
 from sojourn.models.switching.exact.state_space import StateSpace
 from sojourn.models.switching.plant_arrays import PlantArrays
 from sojourn.uncertainty.sensitivity import Sensitivity
-from sojourn.uncertainty.surrogate import Operations, StandIn
+from sojourn.uncertainty.surrogate import Processes, Surrogate
 
 EXPONENTIAL = replace(PLANTS["skewed"], law={"family": "exponential", "mean": 1})
 
 
-def stand_in(plant):
+def surrogate(plant):
     equipment = PlantArrays.of(plant.study.plant, plant.process.states, 1, plant.study.idle_wear)
-    return StandIn(equipment, StateSpace.of(equipment), *np.nonzero(plant.process.probabilities))
+    return Surrogate(equipment, StateSpace.of(equipment), *np.nonzero(plant.process.probabilities))
 
 
 def operation(plant, process):
@@ -24,7 +24,7 @@ def operation(plant, process):
     means *= plant.study.time_units.sojourn_in_lifetime
     residuals = means * (1 + variation(process.laws[0, 1])) / 2
     chances = process.probabilities[process.probabilities > 0]
-    return Operations(*(part[None] for part in (process.initial, chances, means, residuals)))
+    return Processes(*(part[None] for part in (process.initial, chances, means, residuals)))
 
 
 def stretched(process, factors):
@@ -36,7 +36,7 @@ def test_it_is_exact_for_exponential_sojourns_of_any_length(slower):
     process = stretched(EXPONENTIAL.process, [slower] * 4)
     exact, model, own = (
         ageing(EXPONENTIAL.study, process),
-        stand_in(EXPONENTIAL),
+        surrogate(EXPONENTIAL),
         operation(EXPONENTIAL, process),
     )
     assert model.means(own) == pytest.approx([exact["mean"]], rel=1e-3)
@@ -46,7 +46,7 @@ def test_it_is_exact_for_exponential_sojourns_of_any_length(slower):
 @pytest.mark.parametrize("part", range(4))
 def test_slopes_match_finite_differences(part):
     plant = PLANTS["skewed"]
-    model, own = stand_in(plant), operation(plant, plant.process)
+    model, own = surrogate(plant), operation(plant, plant.process)
     move = own[part] * np.random.default_rng(part).normal(size=own[part].shape) * 1e-4
     if part == 1:  # each state's chances must still sum to 1
         move -= own[part] * np.bincount(model.sources, move[0])[model.sources]
@@ -61,8 +61,8 @@ def test_slopes_match_finite_differences(part):
 def test_the_ends_are_those_of_the_exact_solver_on_every_resample(name):
     plant, rng = PLANTS[name], np.random.default_rng(1)
     processes = [stretched(plant.process, rng.lognormal(0, 0.4, 4)) for _ in range(39)]
-    resamples = Operations(*map(np.vstack, zip(*(operation(plant, each) for each in processes), strict=True)))
-    sensitivity = Sensitivity(stand_in(plant), operation(plant, plant.process), resamples)
+    resamples = Processes(*map(np.vstack, zip(*(operation(plant, each) for each in processes), strict=True)))
+    sensitivity = Sensitivity(surrogate(plant), operation(plant, plant.process), resamples)
     centre, each = ageing(plant.study, plant.process), [ageing(plant.study, own) for own in processes]
     found = {
         "mean": sensitivity.mean_ends(centre["mean"]),

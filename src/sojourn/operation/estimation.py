@@ -1,6 +1,9 @@
 """Transition probabilities p_bl and mean sojourns M_bl from sojourns, as plain arrays.
 
-States are numbered from 0. A censored sojourn has `CENSORED` as its next state.
+    p_bl = n_bl / n_b,  and M_bl is the mean of the n_bl sojourns in b that ended by a transition to l
+
+That leaves censored sojourns out. Adjusting for them weights the others by Aalen and Johansen's estimator
+(1978) on the sojourn's own clock. States are numbered from 0, and a censored one's next state is `CENSORED`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -28,13 +31,13 @@ class Estimates:
 class Adjusted:
     """The Aalen-Johansen estimate for one state, with an entry for each of its exits.
 
-    `outlook[exit, k]` is the chance that the kth censored sojourn went on to end by that exit.
+    `eventual[exit, k]` is the probability that the kth censored sojourn went on to end by that exit.
     """
 
     probabilities: np.ndarray
     means: np.ndarray
     mass_left: float
-    outlook: np.ndarray
+    eventual: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +76,7 @@ class StateSojourns:
         """A transition's sojourns; with `adjust`, also the censored ones that may have ended that way."""
         if not adjust:
             return Sample(self.completed[next_state])
-        weights = self.adjusted.outlook[list(self.completed).index(next_state)]
+        weights = self.adjusted.eventual[list(self.completed).index(next_state)]
         telling = (weights > 0) & (self.censored > 0)
         return Sample(self.completed[next_state], self.censored[telling], weights[telling])
 
@@ -106,11 +109,11 @@ def group(
     ]
 
 
-def estimate_grouped(stays: Sequence[StateSojourns], adjust: bool) -> Estimates:
-    size = len(stays)
+def estimate_grouped(grouped: Sequence[StateSojourns], adjust: bool) -> Estimates:
+    size = len(grouped)
     counts, left = np.zeros((size, size), int), np.zeros(size)
     probabilities, means = np.zeros((2, size, size))
-    for state, own in enumerate(stays):
+    for state, own in enumerate(grouped):
         exits = list(own.completed)
         counts[state, exits] = [len(durations) for durations in own.completed.values()]
         if not exits:

@@ -5,12 +5,12 @@ from sojourn.tables.schema import PROBABILITY, SOJOURN_UNIT, Column, Table
 
 FORECAST = Table(
     "forecast",
-    "The chance of being in each state as time passes, from the start of a sojourn.",
+    "The probability of being in each state as time passes, from the start of a sojourn.",
     (
         Column("from_state", "text", "The state entered at time 0; missing where that is drawn from p_b(0)."),
         Column("time", "number", "Time since the start.", SOJOURN_UNIT),
         STATE,
-        Column("probability", "number", "The chance of being in the state then, p_b(t).", PROBABILITY),
+        Column("probability", "number", "The probability of being in the state then, p_b(t).", PROBABILITY),
         Column("error", "number", "Its estimated numerical error, without the log's.", PROBABILITY),
     ),
 )

@@ -20,12 +20,12 @@ IMPORTANCE = Table(
         Column(
             "birnbaum",
             "number",
-            "The chance that it decides whether the plant is up. For a `component`, the sum over its parts.",
+            "The probability that it decides whether the plant is up; summed over a `component`'s parts.",
         ),
         Column(
             "criticality",
             "number",
-            "Given that the plant has failed, the chance that this has failed and that its repair would "
+            "Given that the plant has failed, the probability that this has failed and that its repair would "
             "restore the plant. For a `component`, the sum over its parts, which can exceed 1.",
         ),
         Column(

@@ -55,10 +55,10 @@ RISK_CURVE = Table(
         Column(
             "reliability",
             "number",
-            "The chance of still being at this level or better, R(t, u).",
+            "The probability of still being at this level or better, R(t, u).",
             PROBABILITY,
         ),
-        Column("risk", "number", "The chance of having fallen below it.", PROBABILITY),
+        Column("risk", "number", "The probability of having fallen below it.", PROBABILITY),
     ),
     sorted_by=(SCENARIO, MODEL),
 )

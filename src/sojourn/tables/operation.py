@@ -13,7 +13,9 @@ TRANSITIONS = Table(
         FROM_STATE,
         TO_STATE,
         Column("count", "integer", "How often it was seen, n_bl; missing where a probability was given."),
-        Column("probability", "number", "The chance that the state is left this way, p_bl.", PROBABILITY),
+        Column(
+            "probability", "number", "The probability that the state is left this way, p_bl.", PROBABILITY
+        ),
         Column("mean_sojourn", "number", "The mean sojourn before it, M_bl.", SOJOURN_UNIT),
         Column("probability_source", "text", "`log`, `given`, or `log and given` where the two share a row."),
         Column("mean_source", "text", "`log`, `given`, or `given law` for the mean of the study's law."),
@@ -25,7 +27,7 @@ STATES = Table(
     "A row for each operation state.",
     (
         STATE,
-        Column("initial_probability", "number", "The chance of starting in it, p_b(0).", PROBABILITY),
+        Column("initial_probability", "number", "The probability of starting in it, p_b(0).", PROBABILITY),
         Column("embedded_probability", "number", "Its long-run share of visits, pi_b.", PROBABILITY),
         Column("mean_sojourn", "number", "The mean length of a visit, M_b.", SOJOURN_UNIT),
         Column("limit_probability", "number", "Its long-run share of time, p_b.", PROBABILITY),
@@ -39,7 +41,7 @@ STATES = Table(
         Column(
             "mass_left",
             "number",
-            "Under `censoring: adjust`, the chance that a sojourn outlasts the longest one observed.",
+            "Under `censoring: adjust`, the probability that a sojourn outlasts the longest one observed.",
             PROBABILITY,
         ),
         Column("initial_source", "text", "Where the initial probability came from: `log` or `given`."),
@@ -103,7 +105,7 @@ TRANSITION_DISTRIBUTIONS = Table(
         FROM_STATE,
         TO_STATE,
         TIME,
-        Column("cdf", "number", "The chance that the sojourn is no longer, H_bl(t).", PROBABILITY),
+        Column("cdf", "number", "The probability that the sojourn is no longer, H_bl(t).", PROBABILITY),
         Column("density", "number", "h_bl(t); missing for an empirical or fixed law.", f"per {SOJOURN_UNIT}"),
     ),
 )
@@ -111,7 +113,11 @@ TRANSITION_DISTRIBUTIONS = Table(
 STATE_DISTRIBUTIONS = Table(
     "state_distributions",
     "Points on the law of each state's sojourn, whatever state follows, as the models use it.",
-    (STATE, TIME, Column("cdf", "number", "The chance that the sojourn is no longer, H_b(t).", PROBABILITY)),
+    (
+        STATE,
+        TIME,
+        Column("cdf", "number", "The probability that the sojourn is no longer, H_b(t).", PROBABILITY),
+    ),
 )
 
 COUNTS = Table(
@@ -137,8 +143,15 @@ STATE_COUNTS = Table(
         Column("sojourns", "integer", "Its sojourns, censored ones too."),
         Column("censored", "integer", "How many of those were censored."),
         Column("time", "number", "Its logged time.", SOJOURN_UNIT),
-        Column("mass_left", "number", "The chance of outlasting its longest sojourn.", PROBABILITY),
+        Column("mass_left", "number", "The probability of outlasting its longest sojourn.", PROBABILITY),
     ),
+    published=False,
+)
+
+GROUPED_DURATIONS = Table(
+    "grouped_durations",
+    "The sojourns' durations by state: the censored ones, then by next state, each in rising order.",
+    (Column("duration", "number", "How long it lasted, or was observed.", SOJOURN_UNIT),),
     published=False,
 )
 

@@ -17,7 +17,7 @@ _INTERVAL = (
     Column(
         "interval_availability",
         "number",
-        "The long-run chance of being up throughout such a stretch.",
+        "The long-run probability of being up throughout such a stretch.",
         PROBABILITY,
     ),
     Column(
@@ -58,7 +58,7 @@ AVAILABILITY = Table(
 
 INTERVAL_AVAILABILITY = Table(
     "interval_availability",
-    "The chance of an unbroken stretch of work, for lengths up to the horizon.",
+    "The probability of an unbroken stretch of work, for lengths up to the horizon.",
     (SCENARIO, MODEL, *_INTERVAL),
 )
 
@@ -87,7 +87,11 @@ RENEWAL_DISTRIBUTIONS = Table(
         *_PROCESS,
         _TIME,
         _NUMBER,
-        Column("count_probability", "number", "The chance of exactly N events, P(N(t) = N).", PROBABILITY),
-        Column("time_probability", "number", "The chance that the Nth has come, P(S_N < t).", PROBABILITY),
+        Column(
+            "count_probability", "number", "The probability of exactly N events, P(N(t) = N).", PROBABILITY
+        ),
+        Column(
+            "time_probability", "number", "The probability that the Nth has come, P(S_N < t).", PROBABILITY
+        ),
     ),
 )

@@ -19,7 +19,10 @@ RESTART_SIMULATION = Table(
         Column("dof", "integer", "Its degrees of freedom."),
         Column("critical_value", "number", "The statistic past which the test rejects, at the 5% level."),
         Column(
-            "p_value", "number", "The chance of a statistic as large if lives are exponential.", PROBABILITY
+            "p_value",
+            "number",
+            "The probability of a statistic as large if lives are exponential.",
+            PROBABILITY,
         ),
         Column("verdict", "text", "`accepted`, `rejected` or `too few data`."),
     ),
@@ -27,7 +30,7 @@ RESTART_SIMULATION = Table(
 
 RESTART_TRANSITIONS = Table(
     "restart_transitions",
-    "The sojourns and failures of the simulated `restart` lives, for each pair of states.",
+    "The sojourns and failures of the simulated `restart` lives, for each transition.",
     (
         SCENARIO,
         LEVEL,

@@ -1,4 +1,8 @@
-"""95% intervals for single figures of the operation process, which need no resampling."""
+"""95% intervals for p_bl, M_bl and M_b, which need no resampling.
+
+A probability gets Jeffreys' interval, the quantiles of Beta(n_bl + 1/2, n_b - n_bl + 1/2) (Brown, Cai and
+DasGupta, "Interval estimation for a binomial proportion", 2001). A mean gets that of `MeanError`.
+"""
 
 from typing import NamedTuple
 
@@ -8,18 +12,18 @@ from scipy import special
 from sojourn.uncertainty.transition_statistics import TransitionStatistics
 
 TAIL = 0.025
-_LEAST_LEAN = 1e-3
+_LEAST_SKEW = 1e-3
 
 
 class MeanError(NamedTuple):
     """How far a true mean may lie from a sample's: by the factor (k / G) ** (`relative` * sqrt(k)).
 
-    G is gamma with shape k = `lean` ** -2. That is exact for exponential sojourns. For others it agrees with
+    G is gamma with shape k = `skew` ** -2. That is exact for exponential sojourns. For others it agrees with
     the Edgeworth expansion of Student's statistic, and so reaches further up than down where they are skewed.
     """
 
     relative: np.ndarray
-    lean: np.ndarray
+    skew: np.ndarray
 
     @classmethod
     def of(
@@ -35,65 +39,65 @@ class MeanError(NamedTuple):
         kurtosis = np.maximum(fourth / spread**2, 3)
         # Student's allowance for an estimated spread, on Satterthwaite's degrees of freedom.
         allowance = 1 + 1.2 * measured * (1 - 1 / seen) * np.minimum((kurtosis - 1) / seen, 1)
-        lean = np.clip(1.5 * skewness / np.sqrt(seen) - 2 * relative, _LEAST_LEAN, 1)
-        return cls(relative * np.sqrt(allowance), lean)
+        skew = np.clip(1.5 * skewness / np.sqrt(seen) - 2 * relative, _LEAST_SKEW, 1)
+        return cls(relative * np.sqrt(allowance), skew)
 
     def factors(self) -> np.ndarray:
         """The interval's two ends over the estimate."""
-        shape = self.lean**-2
+        shape = self.skew**-2
         ends = shape / special.gammaincinv(shape, np.array([[1 - TAIL], [TAIL]]))
-        return ends ** (self.relative / self.lean)
+        return ends ** (self.relative / self.skew)
 
 
-def probability_intervals(evidence: TransitionStatistics) -> np.ndarray:
+def probability_intervals(statistics: TransitionStatistics) -> np.ndarray:
     """Jeffreys' two ends for each p_bl that rests on a count, and NaN for the others.
 
     A state's only known exit gets Clopper and Pearson's lower end, unless there is no other to take.
     """
-    counted = evidence.probabilities * (evidence.seen > 0)
-    room = evidence.by_state(counted)[evidence.sources]  # what the given probabilities leave
+    counted = statistics.probabilities * (statistics.seen > 0)
+    room = statistics.by_state(counted)[statistics.sources]  # what the given probabilities leave
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = np.where(counted > 0, counted / room, np.nan)
-        own = shares**2 / evidence.seen
-        others = np.maximum(evidence.by_state(np.nan_to_num(own))[evidence.sources] - own, 0)
+        own = shares**2 / statistics.seen
+        others = np.maximum(statistics.by_state(np.nan_to_num(own))[statistics.sources] - own, 0)
         trials = shares * (1 - shares) / ((1 - shares) ** 2 * own + shares**2 * others)
         ends = special.betaincinv(
             trials * shares + 0.5, trials * (1 - shares) + 0.5, np.array([[TAIL], [1 - TAIL]])
         )
-        lowest = TAIL ** (1 / evidence.seen) if evidence.states > 2 else np.ones(len(shares))
+        lowest = TAIL ** (1 / statistics.seen) if statistics.states > 2 else np.ones(len(shares))
     return room * np.where(shares == 1, [lowest, np.ones(len(shares))], ends)
 
 
-def transition_errors(evidence: TransitionStatistics) -> MeanError:
+def transition_errors(statistics: TransitionStatistics) -> MeanError:
     """Those of M_bl."""
-    return MeanError.of(evidence.seen, evidence.moments, evidence.censoring, evidence.measured)
+    return MeanError.of(statistics.seen, statistics.moments, statistics.censoring, statistics.measured)
 
 
 class StateErrors(NamedTuple):
-    """The error of M_b, and the part of its relative variance that comes from the chances of the exits.
+    """The error of M_b, and the part of its relative variance that comes from the exits' probabilities.
 
-    `chances` is p_bl without the ways into states that are set aside, and `variances` is that of the weight
-    that each transition's count gives it.
+    `probabilities` is p_bl without the ways into states that are set aside, and `variances` is that of the
+    weight that each transition's count gives it.
     """
 
     error: MeanError
     between: np.ndarray
-    chances: np.ndarray
+    probabilities: np.ndarray
     variances: np.ndarray
     means: np.ndarray
 
     @classmethod
-    def of(cls, evidence: TransitionStatistics) -> "StateErrors":
-        sources, total = evidence.sources, evidence.by_state
-        chances = evidence.probabilities * evidence.lasting
-        chances = chances / total(chances)[sources]
-        means = total(chances * evidence.means)
-        counted = chances * (evidence.seen > 0)
-        variances = counted**2 / evidence.seen.clip(1)
+    def of(cls, statistics: TransitionStatistics) -> "StateErrors":
+        sources, total = statistics.sources, statistics.by_state
+        probabilities = statistics.probabilities * statistics.lasting
+        probabilities = probabilities / total(probabilities)[sources]
+        means = total(probabilities * statistics.means)
+        counted = probabilities * (statistics.seen > 0)
+        variances = counted**2 / statistics.seen.clip(1)
         # The spread is that of the counted sojourns, about their own mean.
-        time, scale = total(counted * evidence.means), total(variances).clip(1e-300)
-        ratios = evidence.means * (total(counted) / np.where(time > 0, time, 1))[sources]
-        gaps, (second, third, fourth) = ratios - 1, evidence.moments * ratios ** np.arange(2, 5)[:, None]
+        time, scale = total(counted * statistics.means), total(variances).clip(1e-300)
+        ratios = statistics.means * (total(counted) / np.where(time > 0, time, 1))[sources]
+        gaps, (second, third, fourth) = ratios - 1, statistics.moments * ratios ** np.arange(2, 5)[:, None]
         about_state = [
             second + gaps**2,
             third + 3 * second * gaps + gaps**3,
@@ -102,9 +106,9 @@ class StateErrors(NamedTuple):
         seen = total(counted) ** 2 / scale
         moments, measured = (
             total(variances * np.array(about_state)) / scale,
-            total(counted * evidence.measured),
+            total(counted * statistics.measured),
         )
-        relative, lean = MeanError.of(seen, moments, evidence.state_censoring, measured)
+        relative, skew = MeanError.of(seen, moments, statistics.state_censoring, measured)
         part = time / np.where(means > 0, means, 1)
         between = total(variances * gaps**2) / scale / (seen + 1) * part**2
-        return cls(MeanError(relative * part, lean), between, chances, variances, means)
+        return cls(MeanError(relative * part, skew), between, probabilities, variances, means)

@@ -1,4 +1,8 @@
-"""What a log says about the precision of p_bl and M_bl, as a few numbers for each transition."""
+"""Each transition's effective count and the central moments of its sojourns, from which the intervals follow.
+
+Under censoring, sojourns are weighted as in Aalen and Johansen's estimator (1978), and variances are
+Greenwood's.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -79,19 +83,21 @@ class TransitionStatistics:
         survival = np.cumprod(np.append(1, outlasting))
         each, left = (survival[:-1] / at_risk)[ended], survival[-1]
         weights, durations, end = rows.weights[ended], rows.durations[ended], rows.durations[-1]
-        routes, places = np.unique(rows.kinds[ended], return_inverse=True)
+        transitions, places = np.unique(rows.kinds[ended], return_inverse=True)
         masses = np.bincount(places, weights * each)
-        means = np.where(self.means[routes] > 0, self.means[routes], 1)
+        means = np.where(self.means[transitions] > 0, self.means[transitions], 1)
         gaps, last_gaps = durations / means[places] - 1, end / means - 1
         powers = [np.bincount(places, weights * each * gaps**power) for power in _POWERS[:, 0]]
         moments = ((1 - left) * np.array(powers) / masses + left * last_gaps**_POWERS) * (
-            self.means[routes] > 0
+            self.means[transitions] > 0
         )
-        self.measured[routes], self.moments[:, routes] = True, moments
+        self.measured[transitions], self.moments[:, transitions] = True, moments
         if ended.all():
             return
-        self.seen[routes] *= masses**2 / np.bincount(places, weights * each**2) / np.bincount(places, weights)
-        chances, beyond = masses / masses.sum(), survival[1:][ended]
+        self.seen[transitions] *= (
+            masses**2 / np.bincount(places, weights * each**2) / np.bincount(places, weights)
+        )
+        exits, beyond = masses / masses.sum(), survival[1:][ended]
 
         def variance(values: np.ndarray, at_end: float) -> float:
             """Greenwood's, for the mean of a value that each sojourn has."""
@@ -101,16 +107,16 @@ class TransitionStatistics:
 
         centres = np.bincount(places, weights * each * gaps) / masses
         for place in np.flatnonzero(moments[0] > 1e-12):
-            own = (gaps - centres[place]) * (places == place) / chances[place]
+            own = (gaps - centres[place]) * (places == place) / exits[place]
             found = variance(own, last_gaps[place] - centres[place])
-            self.censoring[routes[place]] = found * self.seen[routes[place]] / moments[0, place]
-        lasting, means = self.lasting[routes], self.means[routes]
-        if (counted := chances * lasting).any():
+            self.censoring[transitions[place]] = found * self.seen[transitions[place]] / moments[0, place]
+        lasting, means = self.lasting[transitions], self.means[transitions]
+        if (counted := exits * lasting).any():
             mean = counted @ means / counted.sum()
-            plain = counted**2 / self.seen[routes] @ ((means - mean) ** 2 + moments[0] * means**2)
+            plain = counted**2 / self.seen[transitions] @ ((means - mean) ** 2 + moments[0] * means**2)
             if plain > 1e-18 * mean**2:
                 found = variance((durations - mean) * lasting[places], counted.sum() * (end - mean))
-                self.state_censoring[self.sources[routes[0]]] = found / plain
+                self.state_censoring[self.sources[transitions[0]]] = found / plain
 
 
 class Rows(NamedTuple):
@@ -125,8 +131,8 @@ class Rows(NamedTuple):
     weights: np.ndarray
 
 
-def telling_rows(
-    evidence: TransitionStatistics,
+def weighted_sample(
+    statistics: TransitionStatistics,
     sojourns: tuple[np.ndarray, np.ndarray, np.ndarray],
     censored: np.ndarray,
     rng: np.random.Generator,
@@ -135,19 +141,19 @@ def telling_rows(
 
     A long log is sampled. Rare transitions and long sojourns, which decide the spread, are kept for certain.
     """
-    routes, width = len(evidence.sources), evidence.states + 1
-    counts = np.append(evidence.seen, censored)
-    typical = np.append(evidence.means, evidence.by_state(evidence.probabilities * evidence.means))
+    transitions, width = len(statistics.sources), statistics.states + 1
+    counts = np.append(statistics.seen, censored)
+    typical = np.append(statistics.means, statistics.by_state(statistics.probabilities * statistics.means))
     rates = np.where(counts > 0, size_cap(counts, MOST_ROWS, _LEAST_ROWS) / counts.clip(1), 0)
     slopes = np.divide(rates, 2 * typical, out=np.zeros_like(rates), where=typical > 0)
-    kinds = np.full(evidence.states * width, routes)
-    kinds[evidence.sources * width + evidence.targets + 1] = np.arange(routes)
-    kinds[::width] = routes + np.arange(evidence.states)
+    kinds = np.full(statistics.states * width, transitions)
+    kinds[statistics.sources * width + statistics.targets + 1] = np.arange(transitions)
+    kinds[::width] = transitions + np.arange(statistics.states)
     parts = []
     for start in range(0, len(sojourns[0]), _ROWS_AT_ONCE):
         state, following, durations = (part[start : start + _ROWS_AT_ONCE] for part in sojourns)
         own = kinds.take(state.astype(np.intp) * width + following + 1)
-        chances = rates.take(own) + slopes.take(own) * durations
-        kept = np.flatnonzero(rng.random(len(own)) < chances)
-        parts.append((own[kept], durations[kept], 1 / np.minimum(chances[kept], 1)))
+        inclusion = rates.take(own) + slopes.take(own) * durations
+        kept = np.flatnonzero(rng.random(len(own)) < inclusion)
+        parts.append((own[kept], durations[kept], 1 / np.minimum(inclusion[kept], 1)))
     return Rows(*map(np.concatenate, zip(*parts, strict=True)))

@@ -13,10 +13,10 @@ from sojourn.study.loading import load_study
 from sojourn.tables.lifetimes import LIFETIMES, RISK_CURVE
 from sojourn.tables.output import Output
 from sojourn.tables.uncertainty import INTERVALS, RISK_BAND, UNCERTAINTY_SOURCES
-from sojourn.uncertainty import transition_statistics as evidence_module
+from sojourn.uncertainty import transition_statistics
 from sojourn.uncertainty.analytic_intervals import StateErrors, transition_errors
 from sojourn.uncertainty.bayesian_bootstrap import Resampler
-from sojourn.uncertainty.transition_statistics import TransitionStatistics, telling_rows
+from sojourn.uncertainty.transition_statistics import TransitionStatistics, weighted_sample
 from stage_runs import evaluate
 
 QUICK = {"simulation": {"runs": 200}, "uncertainty": {"resamples": 200}}
@@ -174,24 +174,24 @@ def test_weibull_parts_leave_ageing_out_and_a_state_that_needs_nothing_the_mixtu
 def evidence_of(walk, adjust, states=4):
     found = estimate(*walk[:3], states, adjust)
     run = long_run(found.probabilities, found.means)
-    evidence = TransitionStatistics.assumed(
+    statistics = TransitionStatistics.assumed(
         found.probabilities, found.means, found.counts, np.ones((states,) * 2), run.kept
     )
     censored = np.bincount(walk.states[walk.following < 0], minlength=states) * adjust
-    evidence.measure(telling_rows(evidence, walk[:3], censored, np.random.default_rng(5)))
-    return evidence, run
+    statistics.measure(weighted_sample(statistics, walk[:3], censored, np.random.default_rng(5)))
+    return statistics, run
 
 
 def test_errors_under_heavy_censoring_match_the_row_bootstrap():
     rng = np.random.default_rng(1)
     walk = replace(PLANTS["censored"], watch=80).walk(3000, rng)
-    evidence, run = evidence_of(walk, adjust=True)
+    statistics, run = evidence_of(walk, adjust=True)
     picks = (rng.integers(len(walk.states), size=len(walk.states)) for _ in range(400))
     again = [estimate(*(part[rows] for part in walk[:3]), 4, True) for rows in picks]
     by_state = np.std([(each.probabilities * each.means).sum(axis=1) for each in again], axis=0)
-    assert StateErrors.of(evidence).error.relative == pytest.approx(by_state / run.mean_sojourns, rel=0.2)
-    by_pair = np.std([each.means[evidence.sources, evidence.targets] for each in again], axis=0)
-    assert transition_errors(evidence).relative == pytest.approx(by_pair / evidence.means, rel=0.25)
+    assert StateErrors.of(statistics).error.relative == pytest.approx(by_state / run.mean_sojourns, rel=0.2)
+    by_pair = np.std([each.means[statistics.sources, statistics.targets] for each in again], axis=0)
+    assert transition_errors(statistics).relative == pytest.approx(by_pair / statistics.means, rel=0.25)
 
 
 @pytest.mark.parametrize("plant", ["skewed", "censored"])
@@ -199,15 +199,15 @@ def test_a_sample_of_a_long_log_gives_its_errors_and_keeps_an_outlier(plant, mon
     walk = PLANTS[plant].walk(40_000, np.random.default_rng(1))
     walk.durations[np.flatnonzero(walk.following >= 0)[777]] = 1e5
     whole = StateErrors.of(evidence_of(walk, adjust=True)[0]).error.relative
-    monkeypatch.setattr(evidence_module, "MOST_ROWS", 10_000)
+    monkeypatch.setattr(transition_statistics, "MOST_ROWS", 10_000)
     sampled = StateErrors.of(evidence_of(walk, adjust=True)[0]).error.relative
     assert (sampled != whole).any()
     assert sampled == pytest.approx(whole, rel=0.3)
 
 
 def test_the_transitions_parts_add_up_to_the_resamples_variance():
-    evidence, run = evidence_of(PLANTS["censored"].walk(20_000, np.random.default_rng(1)), adjust=False)
-    resampler, values = Resampler(evidence, run.embedded), np.array([3.0, 1, 0, 2])
+    statistics, run = evidence_of(PLANTS["censored"].walk(20_000, np.random.default_rng(1)), adjust=False)
+    resampler, values = Resampler(statistics, run.embedded), np.array([3.0, 1, 0, 2])
     drawn = resampler.shares(4000, np.random.default_rng(2))
     assert drawn.mean(axis=0) == pytest.approx(run.limit, rel=0.003)
     assert resampler.share_variances(values[None]).sum() == pytest.approx((drawn @ values).var(), rel=0.1)

@@ -22,7 +22,7 @@ def check_findings(rows: pd.DataFrame, remedy: str, unit: str, dropped: bool) ->
         yield Finding(
             "warning",
             "next_state_has_memory",
-            f"The next state depends on the previous one too, which the model leaves out ({_chance(row)}). "
+            f"The next state depends on the previous one too, which the model leaves out ({_p_value(row)}). "
             f"After '{row.previous_state}', '{row.state}' leads to '{row.to_state}' {row.observed:.0%} of "
             f"the time, against {row.expected:.0%} overall. The shares of time hold, but the intervals, the "
             "forecast and the `ageing` and `restart` lifetimes may be off. Log that state under a name for "
@@ -33,7 +33,7 @@ def check_findings(rows: pd.DataFrame, remedy: str, unit: str, dropped: bool) ->
         yield Finding(
             "warning",
             "recent_records_differ",
-            f"Recent records differ from earlier ones ({_chance(changes[0])}): "
+            f"Recent records differ from earlier ones ({_p_value(changes[0])}): "
             f"{'; '.join(_change(row, unit) for row in changes[:_NAMED])}{rest}. The results average over "
             f"both. {remedy}",
         )
@@ -51,7 +51,7 @@ def check_findings(rows: pd.DataFrame, remedy: str, unit: str, dropped: bool) ->
         yield Finding("info", "too_few_data_to_check", message)
 
 
-def _chance(row: Any) -> str:
+def _p_value(row: Any) -> str:
     return "p < 0.001" if row.p_value < 0.001 else f"p = {row.p_value:.2g}"
 
 

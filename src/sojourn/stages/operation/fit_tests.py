@@ -15,7 +15,13 @@ from sojourn.findings import Finding
 from sojourn.operation.chain import without_dead_ends
 from sojourn.stages.operation.law_choice import PINS, Choice, Reason, explain, from_log, from_study
 from sojourn.stages.operation.sojourn_fits import samples_in
-from sojourn.stages.operation.transition_rows import Pair, matrices, pair_listing, pairs_in, stacked
+from sojourn.stages.operation.transition_rows import (
+    Transition,
+    matrices,
+    stacked,
+    transition_listing,
+    transitions_in,
+)
 from sojourn.stages.stage import stage
 from sojourn.study import STUDY_FILE
 from sojourn.study.operation import Fits, Operation
@@ -46,7 +52,9 @@ def fit_tests(
         return Output()
     samples = samples_in(sojourn_fits, fits)
     candidates, fitted = _candidates(sojourn_fits[FITTED_LAWS])
-    tried = try_all(list(samples.values()), [fitted[pair] for pair in samples], fits.significance, seed)
+    tried = try_all(
+        list(samples.values()), [fitted[transition] for transition in samples], fits.significance, seed
+    )
     trials = dict(zip(samples, tried, strict=True))
     given = {
         (source, target): law_from(figures.law)
@@ -54,27 +62,40 @@ def fit_tests(
         for target, figures in row.items()
         if figures.law
     }
-    choices: dict[Pair, Choice] = {}
+    choices: dict[Transition, Choice] = {}
     rows: list[_Row] = []
-    for pair, mean in zip(pairs_in(transitions), transitions["mean_sojourn"], strict=True):
-        if pair in samples:
-            choices[pair] = from_log(
-                samples[pair], fitted[pair], trials[pair], fits.pin(*pair).family, given.get(pair)
+    for transition, mean in zip(transitions_in(transitions), transitions["mean_sojourn"], strict=True):
+        if transition in samples:
+            choices[transition] = from_log(
+                samples[transition],
+                fitted[transition],
+                trials[transition],
+                fits.pin(*transition).family,
+                given.get(transition),
             )
-            rows += _tested_rows(candidates[pair], fitted[pair], trials[pair], choices[pair])
+            rows += _tested_rows(
+                candidates[transition], fitted[transition], trials[transition], choices[transition]
+            )
         else:
-            choices[pair] = from_study(given.get(pair), mean)
-        if choices[pair].law not in fitted.get(pair, {}).values():
-            logged = choices[pair].source == "log"
-            rows.append(_untested_row(pair, choices[pair], len(samples[pair].completed) if logged else None))
+            choices[transition] = from_study(given.get(transition), mean)
+        if choices[transition].law not in fitted.get(transition, {}).values():
+            logged = choices[transition].source == "log"
+            rows.append(
+                _untested_row(
+                    transition, choices[transition], len(samples[transition].completed) if logged else None
+                )
+            )
 
     ends = sojourn_fits[SOJOURN_HISTOGRAMS]
-    until = dict(zip(pairs_in(ends), ends["high"].tolist(), strict=True))
+    until = dict(zip(transitions_in(ends), ends["high"].tolist(), strict=True))
     names = transition_probabilities[STATE_INPUTS]["state"].tolist()
     tables = {
         SOJOURN_FITS: pd.DataFrame(rows),
         TRANSITION_DISTRIBUTIONS: stacked(
-            {pair: law_curve(choice.law, until.get(pair, 0)) for pair, choice in choices.items()}
+            {
+                transition: law_curve(choice.law, until.get(transition, 0))
+                for transition, choice in choices.items()
+            }
         ),
         STATE_DISTRIBUTIONS: pd.concat(_state_curves(transitions, names, choices)),
     }
@@ -83,13 +104,15 @@ def fit_tests(
     return Output.of(tables, findings, {"state_pairs": len(choices), "with_a_passing_family": passing})
 
 
-def _candidates(table: pd.DataFrame) -> tuple[dict[Pair, list[_Row]], dict[Pair, dict[str, Continuous]]]:
-    rows: dict[Pair, list[_Row]] = {pair: [] for pair in pairs_in(table)}
-    laws: dict[Pair, dict[str, Continuous]] = {pair: {} for pair in rows}
-    for pair, row in zip(pairs_in(table), table.to_dict("records"), strict=True):
-        rows[pair].append(row)
+def _candidates(
+    table: pd.DataFrame,
+) -> tuple[dict[Transition, list[_Row]], dict[Transition, dict[str, Continuous]]]:
+    rows: dict[Transition, list[_Row]] = {transition: [] for transition in transitions_in(table)}
+    laws: dict[Transition, dict[str, Continuous]] = {transition: {} for transition in rows}
+    for transition, row in zip(transitions_in(table), table.to_dict("records"), strict=True):
+        rows[transition].append(row)
         if isinstance(row["parameters"], str):
-            laws[pair][row["family"]] = cast(Continuous, law_from(json.loads(row["parameters"])))
+            laws[transition][row["family"]] = cast(Continuous, law_from(json.loads(row["parameters"])))
     return rows, laws
 
 
@@ -108,11 +131,11 @@ def _tested_rows(
         )
 
 
-def _untested_row(pair: Pair, choice: Choice, sample_size: int | None) -> _Row:
+def _untested_row(transition: Transition, choice: Choice, sample_size: int | None) -> _Row:
     spec = choice.law.spec()
     return {
-        "from_state": pair[0],
-        "to_state": pair[1],
+        "from_state": transition[0],
+        "to_state": transition[1],
         "family": spec["family"],
         "parameters": json.dumps(spec),
         "dof": 0,
@@ -126,7 +149,7 @@ def _untested_row(pair: Pair, choice: Choice, sample_size: int | None) -> _Row:
 
 
 def _state_curves(
-    transitions: pd.DataFrame, names: list[str], choices: Mapping[Pair, Choice]
+    transitions: pd.DataFrame, names: list[str], choices: Mapping[Transition, Choice]
 ) -> Iterator[pd.DataFrame]:
     probabilities, means = matrices(transitions, names)
     for state, row in enumerate(without_dead_ends(probabilities)[1]):
@@ -136,21 +159,32 @@ def _state_curves(
 
 
 def _not_followed(
-    choices: Mapping[Pair, Choice], logged: Mapping[Pair, object], given: Mapping[Pair, Law], fits: Fits
+    choices: Mapping[Transition, Choice],
+    logged: Mapping[Transition, object],
+    given: Mapping[Transition, Law],
+    fits: Fits,
 ) -> Iterator[Finding]:
-    if unused := [pair for pair in given if pair in logged and choices[pair].source == "log"]:
+    if unused := [
+        transition for transition in given if transition in logged and choices[transition].source == "log"
+    ]:
         message = (
-            f"The log has its own sojourns for {pair_listing(unused)}, so the `law` given under `operation` "
-            "is not used. Remove it. To keep its family, pin that under `fits`."
+            f"The log has its own sojourns for {transition_listing(unused)}, so the `law` given under "
+            "`operation` is not used. Remove it. To keep its family, pin that under `fits`."
         )
         yield Finding("warning", "given_not_used", message, STUDY_FILE)
     pinned = [(source, target) for source, row in fits.transitions.items() for target in row]
-    if idle := [pair for pair in pinned if pair not in logged]:
-        message = f"`fits` pins {pair_listing(idle)}, which no log has. Check the names, or remove the pin."
-        yield Finding("warning", "pin_not_used", message, STUDY_FILE)
-    if unfit := [pair for pair in logged if fits.pin(*pair).family and choices[pair].reason not in PINS]:
+    if idle := [transition for transition in pinned if transition not in logged]:
         message = (
-            f"The pinned family cannot be fitted to {pair_listing(unfit)}, where the sojourns hardly "
+            f"`fits` pins {transition_listing(idle)}, which no log has. Check the names, or remove the pin."
+        )
+        yield Finding("warning", "pin_not_used", message, STUDY_FILE)
+    if unfit := [
+        transition
+        for transition in logged
+        if fits.pin(*transition).family and choices[transition].reason not in PINS
+    ]:
+        message = (
+            f"The pinned family cannot be fitted to {transition_listing(unfit)}, where the sojourns hardly "
             "differ, so the usual rule chooses there. The `note` in `sojourn_fits` says what it chose."
         )
         yield Finding("warning", "pin_not_fitted", message, STUDY_FILE)
@@ -159,9 +193,9 @@ def _not_followed(
 def _cut_short(rows: list[_Row]) -> Iterator[Finding]:
     cut = [row for row in rows if (row.get("bootstrap_size") or np.inf) < (row["sample_size"] or 0)]
     if cut:
-        pairs = dict.fromkeys((row["from_state"], row["to_state"]) for row in cut)
+        named = dict.fromkeys((row["from_state"], row["to_state"]) for row in cut)
         message = (
-            f"To keep the run short, the calibrated p-values of {pair_listing(pairs)} rest on a seeded "
+            f"To keep the run short, the calibrated p-values of {transition_listing(named)} rest on a seeded "
             f"random sample of up to {max(row['bootstrap_size'] for row in cut):,} sojourns each. They "
             "notice less than Pearson's."
         )

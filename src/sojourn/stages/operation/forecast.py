@@ -25,7 +25,7 @@ ROUGH = 0.02
 def forecast(
     transition_probabilities: Output, limit_probabilities: Output, fit_tests: Output, forecast: Forecast
 ) -> Output:
-    """The chance of being in each state in the near future, and the mean wait from one state to another."""
+    """The probability of being in each state in the near future, and the mean first-passage times."""
     names = limit_probabilities[STATES]["state"].tolist()
     passage = _passage_rows(transition_probabilities[TRANSITIONS], names)
     process = process_from(transition_probabilities, limit_probabilities, fit_tests)
@@ -50,8 +50,8 @@ def forecast(
         "probability": found.probabilities.ravel(),
         "error": found.errors.ravel(),
     }
-    figures = {"until": found.times[-1], "largest_error": found.errors.max()}
-    return Output.of({FORECAST: pd.DataFrame(rows), FIRST_PASSAGE: passage}, _rough(found), figures)
+    metrics = {"until": found.times[-1], "largest_error": found.errors.max()}
+    return Output.of({FORECAST: pd.DataFrame(rows), FIRST_PASSAGE: passage}, _rough(found), metrics)
 
 
 def _passage_rows(transitions: pd.DataFrame, names: list[str]) -> pd.DataFrame:
@@ -61,8 +61,8 @@ def _passage_rows(transitions: pd.DataFrame, names: list[str]) -> pd.DataFrame:
     run = long_run(*matrices(transitions, names))
     kept = np.array(names, object)[run.kept]
     times = first_passage(run.probabilities[np.ix_(run.kept, run.kept)], run.mean_sojourns[run.kept])
-    pairs = {"from_state": np.repeat(kept, len(kept)), "to_state": np.tile(kept, len(kept))}
-    return pd.DataFrame({**pairs, "mean_time": times.ravel()})
+    ends = {"from_state": np.repeat(kept, len(kept)), "to_state": np.tile(kept, len(kept))}
+    return pd.DataFrame({**ends, "mean_time": times.ravel()})
 
 
 def _rough(found: StateProbabilities) -> Iterator[Finding]:
@@ -71,6 +71,6 @@ def _rough(found: StateProbabilities) -> Iterator[Finding]:
             "warning" if rough.mean() > 0.5 else "info",
             "forecast_rough",
             f"At {rough.sum()} of its {len(rough)} times the forecast may be off by over {ROUGH:g}, and at "
-            f"worst by {found.errors.max():.2g}: sojourns of nearly fixed length make the chances jump or "
-            "swing faster than it can follow. See its `error` column, or shorten `forecast.until`.",
+            f"worst by {found.errors.max():.2g}: sojourns of nearly fixed length make the probabilities "
+            "jump or swing faster than it can follow. See its `error` column, or shorten `forecast.until`.",
         )

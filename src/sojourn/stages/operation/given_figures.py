@@ -9,7 +9,7 @@ import pandas as pd
 from sojourn.distributions.families import law_from
 from sojourn.distributions.piecewise import ROUNDED_SUM
 from sojourn.findings import Finding, InputError, listing
-from sojourn.stages.operation.transition_rows import Pair, pair_listing, pairs_in
+from sojourn.stages.operation.transition_rows import Transition, transition_listing, transitions_in
 from sojourn.study import STUDY_FILE
 from sojourn.study.operation import GivenTransition, Operation
 from sojourn.tables.operation import TRANSITIONS
@@ -45,7 +45,7 @@ def merged_transitions(
         rows += [{"from_state": source, "to_state": to, **vars(exits[to])} for to in names if to in exits]
     if faults:
         raise InputError(*faults)
-    return TRANSITIONS.frame(rows), _unused(pairs_in(counts), operation, crowded)
+    return TRANSITIONS.frame(rows), _unused(transitions_in(counts), operation, crowded)
 
 
 def _logged(counts: pd.DataFrame, adjust: bool) -> dict[str, dict[str, _Exit]]:
@@ -56,7 +56,7 @@ def _logged(counts: pd.DataFrame, adjust: bool) -> dict[str, dict[str, _Exit]]:
         means = counts["mean_sojourn"]
     rows: dict[str, dict[str, _Exit]] = defaultdict(dict)
     for (source, target), *figures in zip(
-        pairs_in(counts), counts["count"], probabilities, means, strict=True
+        transitions_in(counts), counts["count"], probabilities, means, strict=True
     ):
         rows[source][target] = _Exit(*figures)
     return rows
@@ -114,19 +114,19 @@ def _fault(source: str, message: str) -> Finding:
     return Finding("error", "invalid_study", f"operation.transitions.{source}: {message}", STUDY_FILE)
 
 
-def _unused(seen: Sequence[Pair], operation: Operation, crowded: Sequence[str]) -> list[Finding]:
+def _unused(seen: Sequence[Transition], operation: Operation, crowded: Sequence[str]) -> list[Finding]:
     given = {(source, to): operation.transitions.get(source, {}).get(to) for source, to in seen}
     doubled = [
-        pair
-        for pair, figures in given.items()
+        transition
+        for transition, figures in given.items()
         if figures
         and any(figure is not None for figure in (figures.count, figures.probability, figures.mean))
     ]
     findings = []
     if doubled:
         message = (
-            f"The log has {pair_listing(doubled)}, so the counts, probabilities and means given for them "
-            "under `operation` are not used. Remove them there, or use a study without the log."
+            f"The log has {transition_listing(doubled)}, so the counts, probabilities and means given for "
+            "them under `operation` are not used. Remove them there, or use a study without the log."
         )
         findings.append(Finding("warning", "given_not_used", message, STUDY_FILE))
     if crowded:

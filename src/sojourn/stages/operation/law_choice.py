@@ -12,7 +12,7 @@ from sojourn.distributions.likelihood import Exponential
 from sojourn.distributions.samples import Sample
 from sojourn.distributions.selection import CLOSE, NO_SPREAD, REJECTED, TOO_FEW, Trial, best
 from sojourn.findings import Finding, Severity
-from sojourn.stages.operation.transition_rows import Pair, pair_listing
+from sojourn.stages.operation.transition_rows import Transition, transition_listing
 
 
 class Reason(StrEnum):
@@ -101,28 +101,30 @@ _TOLD: dict[Reason, tuple[Severity, str, str]] = {
 }
 
 
-def explain(choices: Mapping[Pair, Choice], trials: Mapping[Pair, Mapping[str, Trial]]) -> Iterator[Finding]:
+def explain(
+    choices: Mapping[Transition, Choice], trials: Mapping[Transition, Mapping[str, Trial]]
+) -> Iterator[Finding]:
     by_reason = defaultdict(list)
-    for pair, choice in choices.items():
-        by_reason[choice.reason].append(pair)
+    for transition, choice in choices.items():
+        by_reason[choice.reason].append(transition)
     for reason, (severity, code, message) in _TOLD.items():
-        if pairs := by_reason[reason]:
-            close = _close(pairs, trials) if reason == Reason.NONE_PASSES else ""
-            yield Finding(severity, code, message.format(pair_listing(pairs)) + close)
+        if transitions := by_reason[reason]:
+            close = _close(transitions, trials) if reason == Reason.NONE_PASSES else ""
+            yield Finding(severity, code, message.format(transition_listing(transitions)) + close)
 
 
-def _close(pairs: list[Pair], trials: Mapping[Pair, Mapping[str, Trial]]) -> str:
+def _close(transitions: list[Transition], trials: Mapping[Transition, Mapping[str, Trial]]) -> str:
     near = [
-        (trial.cdf_gap, family, pair)
-        for pair in pairs
-        for family, trial in trials[pair].items()
+        (trial.cdf_gap, family, transition)
+        for transition in transitions
+        for family, trial in trials[transition].items()
         if trial.verdict == CLOSE
     ]
     if not near:
         return ""
-    gap, family, pair = min(near)
+    gap, family, transition = min(near)
     return (
-        f"A large sample rejects even a slight misfit: {len({pair for *_, pair in near})} of these have a "
-        f"family that is close, such as the {family} law of {pair_listing([pair])}, whose cdf is off by at "
-        f"most {gap:.1%}."
+        f"A large sample rejects even a slight misfit: {len({each for *_, each in near})} of these have a "
+        f"family that is close, such as the {family} law of {transition_listing([transition])}, whose cdf "
+        f"is off by at most {gap:.1%}."
     )

@@ -41,12 +41,12 @@ def limit_probabilities(
     )
     if run.limit is None:
         return Output.of({STATES: states}, [_no_limit(states, run, bool(probabilities.any()))])
-    figures = {
+    metrics = {
         "recurrent_states": len(run.classes[0]),
         "largest_share": run.limit.max(),
         "mean_time_per_transition": (states["embedded_probability"] * states["mean_sojourn"]).sum(),
     }
-    return Output.of({STATES: states}, _states_left_out(states), figures)
+    return Output.of({STATES: states}, _states_left_out(states), metrics)
 
 
 def _sole_state(states: pd.DataFrame, horizon: float) -> Output:

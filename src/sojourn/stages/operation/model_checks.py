@@ -11,8 +11,9 @@ from sojourn.operation.checks.drift import History, drift, latest_first
 from sojourn.operation.checks.markov_order import memory
 from sojourn.operation.checks.shares import LEAST_SOJOURNS, balance, gap_errors
 from sojourn.stages.operation.check_findings import check_findings
+from sojourn.stages.operation.log_arrays import coded, realization_starts, unit_starts
+from sojourn.stages.random_numbers import generator
 from sojourn.stages.stage import stage
-from sojourn.stages.uncertainty.sampling_error import coded, generator
 from sojourn.tables.logs import SOJOURNS
 from sojourn.tables.operation import STATES, TRANSITIONS
 from sojourn.tables.output import Output
@@ -38,8 +39,7 @@ def model_checks(
     names, counts = states["state"].tolist(), states["sojourns"].to_numpy()
     transitions = transition_probabilities[TRANSITIONS]
     state, following, durations = columns = coded(log, names)
-    new_unit = _changes(log["unit"].astype("category").cat.codes.to_numpy())
-    first = new_unit | _changes(log["realization"].fillna(0).to_numpy())
+    new_unit, first = unit_starts(log), realization_starts(log)
 
     remembered = memory(state, following, first, len(names))
     rows = _rows("memory", [remembered], names)
@@ -68,10 +68,6 @@ def _can_remember(transitions: pd.DataFrame) -> bool:
     """Whether some state has more than one way in and more than one way out."""
     forks, joins = (transitions[end][transitions[end].duplicated()] for end in ("from_state", "to_state"))
     return bool(forks.isin(joins).any())
-
-
-def _changes(values: np.ndarray) -> np.ndarray:
-    return np.append(True, values[1:] != values[:-1])
 
 
 def _times(log: pd.DataFrame, new_unit: np.ndarray) -> tuple[np.ndarray, str]:

@@ -8,7 +8,7 @@ import numpy as np
 from sojourn.distributions.families import law_from, with_mean
 from sojourn.operation.chain import without_dead_ends
 from sojourn.operation.process import Process
-from sojourn.stages.operation.transition_rows import matrices, pairs_in
+from sojourn.stages.operation.transition_rows import matrices, transitions_in
 from sojourn.tables.operation import SOJOURN_FITS, STATES, TRANSITIONS
 from sojourn.tables.output import Output
 
@@ -32,7 +32,7 @@ def process_from(
     if not initial.any():
         initial = states["limit_probability"].to_numpy()[kept]
     chosen = fit_tests[SOJOURN_FITS].loc[lambda fits: fits["chosen"]]
-    specs = dict(zip(pairs_in(chosen), chosen["parameters"], strict=True))
+    specs = dict(zip(transitions_in(chosen), chosen["parameters"], strict=True))
     laws = {
         (source, to): with_mean(
             law_from(json.loads(specs[names[source], names[to]])), float(means[source, to])

@@ -13,11 +13,10 @@ from sojourn.distributions.histogram import histogram
 from sojourn.distributions.samples import Sample, size_cap
 from sojourn.distributions.selection import fit_all
 from sojourn.findings import Finding
-from sojourn.stages.operation.transition_counts import stays_in
-from sojourn.stages.operation.transition_rows import Pair, pair_listing, pairs_in, stacked
+from sojourn.stages.operation.transition_counts import grouped_in
+from sojourn.stages.operation.transition_rows import Transition, stacked, transition_listing, transitions_in
 from sojourn.stages.stage import stage
 from sojourn.study.operation import Fits
-from sojourn.tables.logs import SOJOURNS
 from sojourn.tables.operation import FITTED_LAWS, FITTED_SOJOURNS, SOJOURN_HISTOGRAMS
 from sojourn.tables.output import Output
 
@@ -27,63 +26,65 @@ CENSORED_BUDGET, LEAST_CENSORED = 30_000, 100
 
 
 @stage(SOJOURN_HISTOGRAMS, FITTED_LAWS, FITTED_SOJOURNS)
-def sojourn_fits(
-    sojourns: Output, state_names: tuple[str, ...], censoring: str, fits: Fits, seed: int
-) -> Output:
+def sojourn_fits(transition_counts: Output, censoring: str, fits: Fits, seed: int) -> Output:
     """Draws up each transition's histogram of sojourns, and fits the chimney and every other family to it."""
-    names, stays = stays_in(sojourns[SOJOURNS], state_names)
-    exits = {(names[state], names[to]): (own, to) for state, own in enumerate(stays) for to in own.completed}
+    names, grouped = grouped_in(transition_counts)
+    exits = {
+        (names[state], names[to]): (own, to) for state, own in enumerate(grouped) for to in own.completed
+    }
     if not exits:
         return Output()
-    sizes = {pair: len(own.completed[to]) for pair, (own, to) in exits.items()}
+    sizes = {transition: len(own.completed[to]) for transition, (own, to) in exits.items()}
     cap = size_cap(list(sizes.values()), FIT_BUDGET, LEAST_FIT)
     censored_cap = size_cap([len(own.censored) for own, _ in exits.values()], CENSORED_BUDGET, LEAST_CENSORED)
     rng = np.random.default_rng(seed)
     samples, sampled = {}, []
-    for pair, (own, to) in exits.items():
+    for transition, (own, to) in exits.items():
         whole = own.sample(to, censoring == "adjust")
-        samples[pair] = replace(whole.thinned(cap, rng, censored_cap), bins=fits.pin(*pair).bins)
-        if sizes[pair] > cap or len(whole.censored) > censored_cap:
-            sampled.append(pair)
+        samples[transition] = replace(whole.thinned(cap, rng, censored_cap), bins=fits.pin(*transition).bins)
+        if sizes[transition] > cap or len(whole.censored) > censored_cap:
+            sampled.append(transition)
     laws = [
         {
-            "from_state": pair[0],
-            "to_state": pair[1],
+            "from_state": transition[0],
+            "to_state": transition[1],
             "family": family.name,
             "parameters": json.dumps(fitted[family.name].spec()) if family.name in fitted else None,
             "sample_size": len(sample.completed),
-            "note": _note(family, family.name in fitted, sample, pair in sampled),
+            "note": _note(family, family.name in fitted, sample, transition in sampled),
         }
-        for (pair, sample), fitted in zip(samples.items(), fit_all(list(samples.values())), strict=True)
+        for (transition, sample), fitted in zip(samples.items(), fit_all(list(samples.values())), strict=True)
         for family in CONTINUOUS
     ]
     findings = []
     if sampled:
         message = (
-            f"The log is large, so the histograms, laws and tests of {pair_listing(sampled)} rest on a "
+            f"The log is large, so the histograms, laws and tests of {transition_listing(sampled)} rest on a "
             f"seeded random sample of up to {cap:,} sojourns each. Counts, probabilities and means use "
             "every row."
         )
         findings.append(Finding("info", "fits_sampled", message))
     tables = {
-        SOJOURN_HISTOGRAMS: stacked({pair: _bins(sample) for pair, sample in samples.items()}),
+        SOJOURN_HISTOGRAMS: stacked({transition: _bins(sample) for transition, sample in samples.items()}),
         FITTED_LAWS: pd.DataFrame(laws),
-        FITTED_SOJOURNS: stacked({pair: _rows(sample) for pair, sample in samples.items()}),
+        FITTED_SOJOURNS: stacked({transition: _rows(sample) for transition, sample in samples.items()}),
     }
-    figures = {"state_pairs": len(samples), "sojourns_fitted": sum(min(size, cap) for size in sizes.values())}
-    return Output.of(tables, findings, figures)
+    metrics = {"state_pairs": len(samples), "sojourns_fitted": sum(min(size, cap) for size in sizes.values())}
+    return Output.of(tables, findings, metrics)
 
 
-def samples_in(fitted: Output, fits: Fits) -> dict[Pair, Sample]:
+def samples_in(fitted: Output, fits: Fits) -> dict[Transition, Sample]:
     """The samples that `sojourn_fits` used."""
     table = fitted[FITTED_SOJOURNS]
     starts = np.flatnonzero(table["position"].to_numpy() == 0)
     durations, weights = table["duration"].to_numpy(), table["weight"].to_numpy()
     samples = {}
-    for pair, (start, end) in zip(pairs_in(table.iloc[starts]), pairwise([*starts, len(table)]), strict=True):
+    for transition, (start, end) in zip(
+        transitions_in(table.iloc[starts]), pairwise([*starts, len(table)]), strict=True
+    ):
         split = start + np.count_nonzero(np.isnan(weights[start:end]))
-        samples[pair] = Sample(
-            durations[start:split], durations[split:end], weights[split:end], fits.pin(*pair).bins
+        samples[transition] = Sample(
+            durations[start:split], durations[split:end], weights[split:end], fits.pin(*transition).bins
         )
     return samples
 

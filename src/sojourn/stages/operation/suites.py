@@ -15,15 +15,15 @@ _AMONG = "ExpectColumnValuesToBeInSet"
 _ROUNDING = 1e-9
 _SHOWN = 20
 
-_PAIRS = (
+_ENDS = (
     Rule("missing_state", _PRESENT, "from_state", "has no state to leave"),
     Rule("missing_state", _PRESENT, "to_state", "has no state to enter"),
     Rule("self_transition", _AMONG, "same_state", "leads back to its own state", {"value_set": [False]}),
     Rule("repeated_transition", _AMONG, "repeated", "is listed twice", {"value_set": [False]}),
 )
-_COUNTS = (*_PAIRS, Rule("bad_count", _BETWEEN, "count", "has a negative count", {"min_value": 0}))
+_COUNTS = (*_ENDS, Rule("bad_count", _BETWEEN, "count", "has a negative count", {"min_value": 0}))
 _PROBABILITIES = (
-    *_PAIRS,
+    *_ENDS,
     Rule("bad_probability", _PRESENT, "probability", "has no probability"),
     Rule(
         "bad_probability",
@@ -60,13 +60,13 @@ def probabilities_suite(output: Output) -> list[Finding]:
 
 
 def _breaches(table: str, rows: pd.DataFrame, rules: Sequence[Rule]) -> list[Finding]:
-    pair = rows[["from_state", "to_state"]].astype(object)
-    rows = rows.assign(same_state=pair["from_state"] == pair["to_state"], repeated=pair.duplicated())
+    ends = rows[["from_state", "to_state"]].astype(object)
+    rows = rows.assign(same_state=ends["from_state"] == ends["to_state"], repeated=ends.duplicated())
     return [
         Finding(
             "error",
             breach.rule.code,
-            f"the transition '{pair.iat[position, 0]}' -> '{pair.iat[position, 1]}' {breach.rule.message}. "
+            f"the transition '{ends.iat[position, 0]}' -> '{ends.iat[position, 1]}' {breach.rule.message}. "
             "Check its figures under `operation` and its rows in the log.",
             f"table {table}",
             int(position) + 1,

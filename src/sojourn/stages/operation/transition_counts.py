@@ -7,19 +7,21 @@ import pandas as pd
 
 from sojourn.operation.estimation import CENSORED, StateSojourns, estimate_grouped, group
 from sojourn.sorting import natural
+from sojourn.stages.operation.log_arrays import coded, realization_starts, state_codes
 from sojourn.stages.operation.suites import counts_suite
+from sojourn.stages.operation.transition_rows import matrix
 from sojourn.stages.stage import stage
 from sojourn.tables.logs import SOJOURNS
-from sojourn.tables.operation import COUNTS, STATE_COUNTS
+from sojourn.tables.operation import COUNTS, GROUPED_DURATIONS, STATE_COUNTS
 from sojourn.tables.output import Output
 
 
-@stage(COUNTS, STATE_COUNTS, suite=counts_suite)
+@stage(COUNTS, STATE_COUNTS, GROUPED_DURATIONS, suite=counts_suite)
 def transition_counts(sojourns: Output, state_names: tuple[str, ...]) -> Output:
     """Counts how often each state was followed by each other, and how long the sojourns lasted."""
     log = sojourns[SOJOURNS]
-    names, stays = stays_in(log, state_names)
-    dropped, adjusted = estimate_grouped(stays, adjust=False), estimate_grouped(stays, adjust=True)
+    names, grouped = _grouped(log, state_names)
+    dropped, adjusted = estimate_grouped(grouped, adjust=False), estimate_grouped(grouped, adjust=True)
     seen = np.nonzero(dropped.counts)
     counts = {
         "from_state": [names[state] for state in seen[0]],
@@ -29,26 +31,49 @@ def transition_counts(sojourns: Output, state_names: tuple[str, ...]) -> Output:
         "adjusted_probability": adjusted.probabilities[seen],
         "adjusted_mean_sojourn": adjusted.means[seen],
     }
-    censored = np.array([len(own.censored) for own in stays], int)
+    censored = np.array([len(own.censored) for own in grouped], int)
     states = {
         "state": names,
-        "starts": np.bincount(state_codes(log["state"][_first_rows(log)], names), minlength=len(names)),
+        "starts": np.bincount(
+            state_codes(log["state"][realization_starts(log)], names), minlength=len(names)
+        ),
         "sojourns": dropped.counts.sum(axis=1) + censored,
         "censored": censored,
-        "time": (dropped.counts * dropped.means).sum(axis=1) + [own.censored.sum() for own in stays],
+        "time": (dropped.counts * dropped.means).sum(axis=1) + [own.censored.sum() for own in grouped],
         "mass_left": adjusted.mass_left,
     }
-    figures = {"transitions": dropped.counts.sum(), "state_pairs": len(seen[0]), "censored": censored.sum()}
-    return Output.of({COUNTS: pd.DataFrame(counts), STATE_COUNTS: pd.DataFrame(states)}, metrics=figures)
+    metrics = {"transitions": dropped.counts.sum(), "state_pairs": len(seen[0]), "censored": censored.sum()}
+    durations = np.concatenate(
+        [[], *(part for own in grouped for part in (own.censored, *own.completed.values()))]
+    )
+    tables = {COUNTS: counts, STATE_COUNTS: states, GROUPED_DURATIONS: {"duration": durations}}
+    return Output.of(
+        {table: pd.DataFrame(columns, copy=False) for table, columns in tables.items()}, metrics=metrics
+    )
 
 
-def stays_in(log: pd.DataFrame, declared: Sequence[str] = ()) -> tuple[list[str], list[StateSojourns]]:
+def grouped_in(counted: Output) -> tuple[list[str], list[StateSojourns]]:
+    """The states and the sojourns in each, as `transition_counts` grouped and sorted them."""
+    names, durations = (
+        counted[STATE_COUNTS]["state"].tolist(),
+        counted[GROUPED_DURATIONS]["duration"].to_numpy(),
+    )
+    counts = matrix(counted[COUNTS], names, "count").astype(int)
+    sizes = np.column_stack([counted[STATE_COUNTS]["censored"], counts])
+    ends = sizes.cumsum().reshape(sizes.shape)
+    grouped = []
+    for size, end in zip(sizes, ends, strict=True):
+        completed = {to: durations[end[to] : end[to + 1]] for to in np.flatnonzero(size[1:]).tolist()}
+        grouped.append(StateSojourns(completed, durations[end[0] - size[0] : end[0]]))
+    return names, grouped
+
+
+def _grouped(log: pd.DataFrame, declared: Sequence[str] = ()) -> tuple[list[str], list[StateSojourns]]:
     """The declared states, then the log's others in natural order, and the sojourns in each."""
     state, following = log["state"].astype("category"), log["next_state"].astype("category")
     named = {*declared, *state.cat.categories, *following.cat.categories}
     names = [*declared, *sorted(named.difference(declared), key=natural)]
-    here, after = state_codes(state, names), state_codes(following, names)
-    after[log["censored"].to_numpy(bool) | (after == here)] = CENSORED
+    here, after, durations = coded(log, names)
     # A category that no row uses, say after a window was cut, is not a state of this log.
     used = np.zeros(len(names) + 1, bool)
     used[: len(declared)] = used[here] = used[after] = True
@@ -56,20 +81,4 @@ def stays_in(log: pd.DataFrame, declared: Sequence[str] = ()) -> tuple[list[str]
         renumbered = np.append(np.cumsum(used[:-1]) - 1, CENSORED).astype(here.dtype)
         here, after = renumbered[here], renumbered[after]
         names = [name for name, wanted in zip(names, used, strict=False) if wanted]
-    return names, group(here, after, log["duration"].to_numpy(float), len(names))
-
-
-def state_codes(column: pd.Series, names: Sequence[str]) -> np.ndarray:
-    """Each row's place in `names`, or -1 where it has no state."""
-    values = column.astype("category").cat
-    places = np.append(pd.Index(names, dtype="str").get_indexer(values.categories), CENSORED)
-    return places.astype(np.int16 if len(names) < 2**15 else np.int32)[values.codes.to_numpy()]
-
-
-def _first_rows(log: pd.DataFrame) -> np.ndarray:
-    first = np.zeros(len(log), bool)
-    first[:1] = True
-    for column in (log["unit"].astype("category").cat.codes, log["realization"].fillna(0)):
-        values = column.to_numpy()
-        first[1:] |= values[1:] != values[:-1]
-    return first
+    return names, group(here, after, durations, len(names))

@@ -25,7 +25,7 @@ MUCH_MASS_LEFT = 0.05
 def transition_probabilities(
     transition_counts: Output, state_names: tuple[str, ...], operation: Operation | None, censoring: str
 ) -> Output:
-    """Works out the chance of each change of state and the mean sojourn before it.
+    """Works out the probability of each change of state and the mean sojourn before it.
 
     The log comes first, and the figures under `operation` fill in what it lacks.
     """

@@ -7,27 +7,31 @@ import pandas as pd
 
 from sojourn.findings import listing
 
-Pair = tuple[str, str]
+Transition = tuple[str, str]
 
 
-def pairs_in(table: pd.DataFrame) -> list[Pair]:
+def transitions_in(table: pd.DataFrame) -> list[Transition]:
     return list(zip(table["from_state"].tolist(), table["to_state"].tolist(), strict=True))
 
 
-def matrices(transitions: pd.DataFrame, names: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
-    """p_bl and M_bl over the named states, with 0 for a transition that is not in the table."""
-    index = pd.Index(names, dtype="str")
+def matrix(transitions: pd.DataFrame, names: Sequence[str], column: str) -> np.ndarray:
+    """A column over the named states, with 0 where the table has no such transition or no value."""
+    index, values = pd.Index(names, dtype="str"), np.zeros((len(names), len(names)))
     places = index.get_indexer(transitions["from_state"]), index.get_indexer(transitions["to_state"])
-    probabilities, means = np.zeros((2, len(names), len(names)))
-    probabilities[places], means[places] = transitions["probability"], transitions["mean_sojourn"]
-    return probabilities, means
+    values[places] = transitions[column].fillna(0)
+    return values
 
 
-def pair_listing(pairs: Iterable[Pair]) -> str:
+def matrices(transitions: pd.DataFrame, names: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
+    """p_bl and M_bl."""
+    return matrix(transitions, names, "probability"), matrix(transitions, names, "mean_sojourn")
+
+
+def transition_listing(pairs: Iterable[Transition]) -> str:
     return listing((f"{source} -> {target}" for source, target in pairs), most=5)
 
 
-def stacked(columns: Mapping[Pair, Mapping[str, np.ndarray]]) -> pd.DataFrame:
+def stacked(columns: Mapping[Transition, Mapping[str, np.ndarray]]) -> pd.DataFrame:
     """One long table from each transition's columns."""
     parts = list(columns.values())
     owners = np.repeat(np.arange(len(parts)), [len(next(iter(part.values()))) for part in parts])

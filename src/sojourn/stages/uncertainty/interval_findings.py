@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from sojourn.findings import Finding, listing
-from sojourn.stages.operation.transition_rows import pair_listing, pairs_in
+from sojourn.stages.operation.transition_rows import transition_listing, transitions_in
+from sojourn.uncertainty.estimates import Obstacle
 
 ENOUGH_RESAMPLES = 200
 _NAMED = 3
@@ -13,6 +14,12 @@ _QUANTITIES = {
     "mean_lifetime": "mean lifetime",
     "risk_time": "risk time",
     "limit_probability": "shares of time",
+}
+_OBSTACLES = {
+    Obstacle.WEIBULL_PARTS: "it has Weibull parts, and each resample would need a simulation of its own",
+    Obstacle.TOO_LARGE: "each resample needs the model solved again, which is too slow for this plant",
+    Obstacle.SURROGATE_DISAGREES: "the sojourns are too long beside the lifetime, and too far from "
+    "exponential, for the approximation that solves the resamples",
 }
 
 
@@ -22,9 +29,9 @@ def basis(transitions: pd.DataFrame, sampled: bool, resamples: int) -> Iterator[
         yield Finding(
             "info",
             "spread_assumed",
-            f"The intervals take each count under `operation` ({pair_listing(pairs_in(given))}) as that many "
-            "observed sojourns, with the spread of their `law`, or else with a standard deviation equal to "
-            "their mean. If they are more regular than that, the intervals are too wide.",
+            f"The intervals take each count under `operation` ({transition_listing(transitions_in(given))}) "
+            "as that many observed sojourns, with the spread of their `law`, or else with a standard "
+            "deviation equal to their mean. If they are more regular, the intervals are too wide.",
         )
     if sampled:
         yield Finding(
@@ -54,8 +61,9 @@ def uncounted(transitions: pd.DataFrame, withheld: bool) -> Iterator[Finding]:
         yield Finding(
             "info",
             "no_sampling_error",
-            f"The figures for {pair_listing(pairs_in(bare))} are given without a count, so how far off they "
-            f"may be is not known. {outcome}. To have them, give a `count` in place of each `probability`.",
+            f"The figures for {transition_listing(transitions_in(bare))} are given without a count, so how "
+            f"far off they may be is not known. {outcome}. To have them, give a `count` in place of each "
+            "`probability`.",
         )
 
 
@@ -70,14 +78,20 @@ def outside_long_run(states: pd.DataFrame) -> Iterator[Finding]:
         )
 
 
-def ageing_left_out(left_out: Mapping[str, Sequence[str]]) -> Iterator[Finding]:
-    for cause, figures in left_out.items():
-        names = list(dict.fromkeys(figures))
+def ageing_left_out(
+    left_out: Mapping[Obstacle, Sequence[tuple[str, int]]], critical_level: int
+) -> Iterator[Finding]:
+    for obstacle, figures in left_out.items():
+        names = [
+            f"the {quantity.replace('_', ' ')}" + f" at level {level}" * (level != critical_level)
+            for quantity, level in dict.fromkeys(figures)
+        ]
         which = ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
         yield Finding(
             "info",
             "no_ageing_interval",
-            f"The `ageing` model has no interval for {which}: {cause}. They have sampling error too.",
+            f"The `ageing` model has no interval for {which}: {_OBSTACLES[obstacle]}. They have sampling "
+            "error too.",
         )
 
 
