@@ -8,7 +8,7 @@ import time
 import numpy as np
 import pandas as pd
 
-from sojourn.stages.run import stages
+from sojourn.stages.run import Run
 from sojourn.study.loading import load_study
 from sojourn.tables.logs import SOJOURNS
 from sojourn.tables.output import Output
@@ -45,10 +45,10 @@ def simulated_log(size: int, states: int, exits: int) -> Output:
 def stage_times(log: Output, censoring: str) -> list[float]:
     units = {"sojourn": "minute", "lifetime": "year"}
     study = load_study({"format": 1, "time_units": units, "censoring": censoring})
-    outputs, times = {"sojourns": log}, []
+    run, times = Run(study, {"sojourns": log}), []
     for name in STAGES:
         start = time.process_time()
-        outputs[name] = stages()[name].run(study, outputs)
+        run.output(name)
         times.append(time.process_time() - start)
     return times
 
@@ -59,5 +59,6 @@ if __name__ == "__main__":
         best = min((stage_times(log, censoring) for _ in range(3)), key=sum)
         each = ", ".join(f"{name} {seconds:.2f}" for name, seconds in zip(STAGES, best, strict=True))
         print(
-            f"{size:,} sojourns, {states * exits} pairs, {censoring}: {sum(best):.2f} s ({each})", flush=True
+            f"{size:,} sojourns, {states * exits} transitions, {censoring}: {sum(best):.2f} s ({each})",
+            flush=True,
         )

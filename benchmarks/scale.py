@@ -17,7 +17,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from faults import SOJOURN
+sys.path.append(str(Path(__file__).parents[1] / "tests/support"))
+
+from kills import SOJOURN
 
 EXAMPLE = Path(__file__).parents[1] / "data/oil-terminal"
 DAY = 10_000

@@ -3,18 +3,21 @@
 Run as `python benchmarks/uncertainty_stages.py`. The logs are simulated, or the example's.
 """
 
+import sys
 import time
+from pathlib import Path
 
 import pandas as pd
 
+sys.path.append(str(Path(__file__).parents[1] / "tests/support"))
+
 from known_plants import BARE, TERMINAL_STUDY, as_outputs
 from operation_stages import simulated_log
-from sojourn.stages.run import stages
+from sojourn.stages.run import Run
 from sojourn.study.loading import load_study
 from sojourn.study.schema import Study
 from sojourn.tables.logs import SOJOURNS
 from sojourn.tables.output import Output
-from stage_runs import evaluate
 
 STAGES = ("intervals", "model_checks", "forecast")
 # Sojourns, states, exits from each state, and what is done with censored sojourns.
@@ -22,11 +25,12 @@ CASES = ((8_000_000, 7, 6, "adjust"), (50_000, 40, 12, "drop"), (200_000, 200, 2
 
 
 def print_times(title: str, study: Study, outputs: dict[str, Output], repeats: int = 3) -> None:
+    run = Run(study, outputs)
+
     def seconds(name: str) -> float:
-        for earlier in stages()[name].upstream:
-            evaluate(earlier, study, outputs)
+        run.output(name)
         start = time.process_time()
-        stages()[name].run(study, outputs)
+        run.compute(run.stages[name])
         return time.process_time() - start
 
     times = (f"{name} {min(seconds(name) for _ in range(repeats)):.2f} s" for name in STAGES)

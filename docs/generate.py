@@ -6,7 +6,7 @@ from sojourn.tables.catalog import catalog
 from sojourn.tables.record import STUDY, VERSION
 
 INTRODUCTION = f"""\
-<!-- Made by docs/generate.py. Edit the declarations under src/sojourn/store/tables instead. -->
+<!-- Made by docs/generate.py. Edit the declarations under src/sojourn/tables instead. -->
 # Tables
 
 Each table is `results/latest/<name>.parquet`, and `sojourn show STUDY <name>` prints it. Types are

@@ -10,17 +10,20 @@ import pytest
 
 from places import ROOT
 from plants import events
-from sojourn import analyse
+from sojourn import Study, analyse
 from sojourn.study.loading import parse_study
+from sojourn.study.messages import sections_in
 from surface import surface
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
+def text(page):
+    return (ROOT / "docs" / page).read_text(encoding="utf-8")
+
+
 def examples(page, language):
-    return re.findall(
-        rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL
-    )
+    return re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)
 
 
 def test_the_python_example_prints_what_it_says(capsys):
@@ -50,10 +53,50 @@ def test_the_data_dictionary_is_current():
     assert (ROOT / "docs/tables.md").read_text(encoding="utf-8") == dictionary(), "run docs/generate.py"
 
 
-def test_every_key_command_and_flag_is_documented():
-    words = set(re.findall(r"[\w-]+", " ".join(page.read_text(encoding="utf-8") for page in PAGES)))
-    names = [entry for kind in ("api", "commands", "study keys", "checks") for entry in surface()[kind]]
-    assert [name for name in names if re.split(r"[. ]", name)[-1] not in words] == []
+def study_keys():
+    """Each key by its shortest path, with * for a user's name. Sections may share a key by inheritance."""
+    paths, waiting = {}, [(Study, "")]
+    for section, path in waiting:
+        for key, field in section.model_fields.items():
+            owner = [each for each in section.__mro__ if key in getattr(each, "model_fields", ())][-1]
+            if (owner, key) not in paths:
+                inner = list(sections_in(field.annotation))
+                only_a_heading = section is Study and inner and not inner[0][1]
+                paths[owner, key] = None if only_a_heading else path + key
+                waiting += [(each, f"{path}{key}.{'*.' * names}") for each, names in inner]
+    return list(filter(None, paths.values()))
+
+
+def listed(page):
+    """The code in the first column of a page's tables."""
+    rows = [re.split(r"(?<!\\)\|", line)[1:] for line in page.splitlines() if line.startswith("| ")]
+    return [code for row in rows for code in re.findall(r"`([^`]+)`", row[0])]
+
+
+def undocumented(study_page, logs_page):
+    return sorted({*study_keys()} - {*listed(study_page), *(f"log.{key}" for key in listed(logs_page))})
+
+
+def test_every_study_key_has_a_row_in_the_reference():
+    study_page, logs_page = text("study.md"), text("logs.md")
+    assert undocumented(study_page, logs_page) == []
+    assert undocumented(study_page.replace("`renewal.mean`", "`mean`"), logs_page) == ["renewal.mean"]
+    assert undocumented("", logs_page) == sorted(key for key in study_keys() if not key.startswith("log."))
+
+
+def test_the_reference_has_no_key_that_the_study_lacks():
+    assert {key for key in listed(text("study.md")) if re.fullmatch(r"\w+\.[\w.*]+", key)} <= {*study_keys()}
+
+
+def test_every_command_flag_function_and_check_has_its_row():
+    rows, names = listed(text("commands.md")), surface()
+    for name in names["commands"]:
+        command, _, flag = name.partition(" ")
+        assert any(row.split()[:2] == ["sojourn", command] and flag in row for row in rows), name
+    for name in names["api"]:
+        function, _, parameter = name.partition(" ")
+        assert any(row.partition("(")[0] == function and parameter in row for row in rows), name
+    assert {name.split()[1] for name in names["checks"]} <= {*rows}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from faults import shown_version
+from kills import shown_version
 from plants import deliver, events, refresh, stored
 from sojourn.store.layout import FORMAT
 from surface import RECORD, surface

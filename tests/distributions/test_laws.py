@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from calibrate_fits import TRUTHS
+from fit_trials import TRUTHS
 from sojourn.distributions.base import InvalidLaw
 from sojourn.distributions.discrete import MOST_ATOMS, Empirical
 from sojourn.distributions.families import CONTINUOUS, FAMILIES, law_from, with_mean

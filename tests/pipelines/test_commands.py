@@ -10,7 +10,7 @@ import duckdb
 import openpyxl
 import pytest
 
-from faults import SOJOURN
+from kills import SOJOURN
 from places import SHARED
 from plants import STUDY, assert_same_results, deliver, edit, events, make_study, refresh, sojourn, stored
 from sojourn.report import export

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from plants import assert_same_results, deliver, edit, events, refresh, stored
+from plants import STUDY, assert_same_results, deliver, edit, events, refresh, stored
 from sojourn import fingerprint
 from sojourn.inputs.operation_log.reading import read_logs
 from sojourn.stages.ingestion import raw_logs, sojourns
@@ -97,3 +97,19 @@ def test_a_damaged_cache_is_recomputed_to_the_same_tables(station):
     edit(station, "Made-up pump", "Another")
     assert not refresh(station).results["sojourns"].reused
     assert_same_results(stored(station, 1), stored(station, 2))
+
+
+def test_a_changed_renovation_time_solves_no_model_again(station, ran):
+    edit(station, "renewal: {mean: 0.01}", "renewal: {mean: 0.02}")
+    refresh(station)
+    assert ran == {"availability", "intervals", "headline"}
+
+
+def test_a_study_with_one_state_needs_no_log(tmp_path):
+    one_state = STUDY[: STUDY.index("  boost:")]
+    (tmp_path / "study.yaml").write_text(one_state)
+    refresh(tmp_path, "report")
+    lifetimes = stored(tmp_path)["lifetimes"]
+    assert lifetimes["model"].tolist() == ["mixture", "restart", "ageing"]
+    assert lifetimes["mean"].tolist() == pytest.approx([1.5 / 2.5] * 3)
+    assert stored(tmp_path)["headline"]["errors"].tolist() == [0]

@@ -6,7 +6,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 
-from faults import shown_version
+from kills import shown_version
 from plants import STUDY, assert_same_results, deliver, edit, events, make_study, refresh, stored
 from sojourn import InputError, analyse, load_study
 from sojourn.store.changes import compare

@@ -84,3 +84,10 @@ def test_a_column_can_be_added(tmp_path):
     new = delta.commit(tmp_path, wider, wider.frame(series({"A": [1, 2]}).assign(note="x")))
     assert "note" not in delta.read(tmp_path, ROWS, old).column_names
     assert delta.read(tmp_path, ROWS, new)["note"].to_pylist() == ["x", "x"]
+
+
+def test_no_column_is_special_by_its_name_alone(tmp_path):
+    plain = replace(ROWS, series=None, provisional=None)
+    frame = plain.frame({"unit": unit, "value": 1.0, "censored": None} for unit in ("z", "a", "z"))
+    stored = delta.read(tmp_path, plain, delta.commit(tmp_path, plain, frame))
+    assert stored["unit"].to_pylist() == ["z", "a", "z"]

@@ -6,7 +6,7 @@ import time
 import numpy as np
 import pandas as pd
 
-from faults import SOJOURN
+from kills import SOJOURN
 from sojourn.refresh.intake import Intake
 from sojourn.refresh.run import StudyRun
 from sojourn.store.layout import Store

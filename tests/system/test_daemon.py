@@ -4,8 +4,8 @@ from contextlib import ExitStack
 
 import dagster as dg
 
-from faults import SOJOURN
 from fleet import free_port, service
+from kills import SOJOURN
 from plants import deliver, edit, events, make_study, stored, wait_for
 from sojourn.store.latest import shown_version
 from sojourn.store.layout import Store

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from faults import SOJOURN, run, shown_version, trial
+from kills import SOJOURN, run, shown_version, trial
 from plants import assert_same_results, deliver, events, refresh, stored
 from sojourn.report import page
 from sojourn_pipelines import outcome

@@ -4,8 +4,8 @@ import signal
 import dagster as dg
 import pytest
 
-from faults import shown_version
 from fleet import fleet, free_port
+from kills import shown_version
 from plants import assert_same_results, events, make_study, refresh, stored, wait_for
 from sojourn.store.layout import Store
 

@@ -4,8 +4,8 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from faults import SOJOURN
 from fleet import free_port, service
+from kills import SOJOURN
 from plants import deliver, events, sojourn
 from sojourn.refresh.run import all_stages
 

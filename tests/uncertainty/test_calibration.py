@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from calibration import LIFETIME_FIGURES, OPERATION_FIGURES, coverage, doubling_caught, false_alarms
+from coverage_trials import LIFETIME_FIGURES, OPERATION_FIGURES, coverage, doubling_caught, false_alarms
 from known_plants import PLANTS, SOUND_PLANTS
 
 

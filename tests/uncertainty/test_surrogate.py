@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from calibration import ageing
+from coverage_trials import ageing
 from known_plants import PLANTS
 from sojourn.distributions.survival import variation
 from sojourn.models.switching.exact.state_space import StateSpace

@@ -98,13 +98,13 @@ def _keys_at(place: Place) -> list[str]:
             skip -= 1
         elif isinstance(step, str) and step in section.model_fields:
             annotation = section.model_fields[step].annotation
-            section, skip = next(_sections_in(annotation), (section, 0))
+            section, skip = next(sections_in(annotation), (section, 0))
     return list(section.model_fields)
 
 
-def _sections_in(annotation: Any, names: int = 0) -> Iterator[tuple[type[BaseModel], int]]:
+def sections_in(annotation: Any, names: int = 0) -> Iterator[tuple[type[BaseModel], int]]:
     """Each section inside a type, with the number of users' names that lead to it."""
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation, names
     for argument in get_args(annotation):
-        yield from _sections_in(argument, names + (getattr(annotation, "__origin__", None) is dict))
+        yield from sections_in(argument, names + (getattr(annotation, "__origin__", None) is dict))

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from calibrate_fits import false_alarms
+from fit_trials import false_alarms
 from operation_runs import Run, shuttle
 from sojourn.distributions.families import CONTINUOUS
 from sojourn.distributions.goodness_of_fit import Staircase, pearson_each
