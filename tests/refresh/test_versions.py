@@ -10,6 +10,7 @@ from kills import shown_version
 from plants import STUDY, assert_same_results, deliver, edit, events, make_study, refresh, stored
 from sojourn import InputError, analyse, load_study
 from sojourn.store.changes import compare
+from sojourn.store.layout import FORMAT
 from sojourn.tables.catalog import as_published, catalog
 
 
@@ -100,7 +101,7 @@ def test_every_table_is_there_with_its_types_even_when_empty(tmp_path):
 
 
 def test_a_store_in_a_newer_format_is_refused_untouched(station):
-    (station / "results/store/format.json").write_text(json.dumps({"format": 2}))
+    (station / "results/store/format.json").write_text(json.dumps({"format": FORMAT + 1}))
     edit(station, "2.5", "3")
 
     def listing():

@@ -1,3 +1,4 @@
+import os
 import sys
 
 import pytest
@@ -107,3 +108,26 @@ def test_a_file_past_the_limit_is_refused_uncopied(store):
         file.truncate(limits.FILE_BYTES + 1)
     assert [finding.code for finding in receive(store).refused] == ["file_too_large"]
     assert not store.originals.exists()
+
+
+def test_linked_folders_and_files_are_read(store, tmp_path):
+    (tmp_path / "share/2026").mkdir(parents=True)
+    (tmp_path / "share/2026/a.csv").write_text("1")
+    (tmp_path / "b.csv").write_text("2")
+    (store.logs / "plant").symlink_to(tmp_path / "share")
+    (store.logs / "b.csv").symlink_to(tmp_path / "b.csv")
+    inbox = receive(store)
+    assert contents(inbox) == [("b.csv", "2"), ("plant/2026/a.csv", "1")]
+    assert inbox.notices == []
+
+
+def test_what_cannot_be_followed_or_read_is_named(store, tmp_path):
+    (store.logs / "unmounted").symlink_to(tmp_path / "gone")
+    (store.logs / "study").symlink_to(tmp_path)
+    (store.logs / "itself").symlink_to("itself")
+    os.mkfifo(store.logs / "pipe")
+    inbox = receive(store, a="1")
+    assert contents(inbox) == [("a", "1")]
+    assert [(each.severity, each.file) for each in inbox.notices] == [
+        ("warning", name) for name in ("itself", "pipe", "study", "unmounted")
+    ]

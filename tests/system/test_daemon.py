@@ -7,7 +7,7 @@ import dagster as dg
 from fleet import free_port, service
 from kills import SOJOURN
 from plants import deliver, edit, events, make_study, stored, wait_for
-from sojourn.store.latest import shown_version
+from sojourn.store import latest
 from sojourn.store.layout import Store
 
 
@@ -32,7 +32,7 @@ def test_the_real_daemon_runs_just_what_arrives(station, tmp_path):
             wait_for(lambda: runs("station") == ["SUCCESS"] and runs("broken") == ["FAILURE"])
             assert stored(station).version.number == 1
             slow.write(text[200:])
-        wait_for(lambda: shown_version(Store(station)) == 2)
+        wait_for(lambda: (latest.shown(Store(station)) or "").startswith("2 "))
         assert len(stored(station)["sojourns"]) == 120
 
         shutil.copytree(station, tmp_path / ".new", symlinks=True).rename(tmp_path / "new")

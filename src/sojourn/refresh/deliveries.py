@@ -26,6 +26,11 @@ class StoredDeliveries:
     def __repr__(self) -> str:
         return repr(self.inbox.contents)
 
+    @property
+    def unsettled(self) -> bool:
+        """Whether the ledger lacks some file's fate, as a restored one may although the cache knows it."""
+        return any(entry.fate == "new" for entry in self.inbox.active)
+
     def read(self, reader: Callable[..., list[Delivery]], *settings: object) -> list[Delivery]:
         reading = fingerprint(code_version(), settings)
         keys = [fingerprint(reading, entry.file, entry.sha256) for entry in self.inbox.active]

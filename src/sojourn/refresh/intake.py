@@ -59,7 +59,7 @@ class Intake:
     def shown_version(self) -> Version | None:
         """That version, if results/latest shows it too, so that nothing is left to do."""
         version = self.committed_version()
-        return version if version is not None and latest.shown_version(self.store) == version.number else None
+        return version if version is not None and latest.shown(self.store) == version.identity else None
 
 
 def inputs_stamp(store: Store, quiet_seconds: float) -> str | None:
@@ -70,7 +70,7 @@ def inputs_stamp(store: Store, quiet_seconds: float) -> str | None:
     files = [
         (folder, file.name, file.stamp)
         for folder in INPUT_FOLDERS
-        for file in list_files(store.folder / folder)
+        for file in list_files(store.folder / folder).files
         if not file.rest_needed(quiet_seconds) and file.is_whole()
     ]
     return fingerprint(code_version(), study.stamp, files)

@@ -80,7 +80,9 @@ def show(store: Store, version: Version, study: Study, tables: Tables) -> None:
 
     def copy(name: str) -> None:
         parquet.write(
-            stamped(parquet.to_arrow(catalog()[name], tables[name]), version), folder / f"{name}.parquet"
+            stamped(parquet.to_arrow(catalog()[name], tables[name]), version),
+            folder / f"{name}.parquet",
+            portable=True,
         )
 
     with ThreadPoolExecutor(1) as pool:
@@ -94,4 +96,4 @@ def show(store: Store, version: Version, study: Study, tables: Tables) -> None:
             write_bytes(store.report_of(version.number), gzip.compress(page.encode(), 6))
         list(copies)
     (folder / latest.REPORT).write_text(stored.report(), encoding="utf-8")
-    latest.show(store, folder, version.number)
+    latest.show(store, folder, version)

@@ -61,7 +61,8 @@ class StudyRun(Run):
             code_version(), stage.name, [self.setting(name) for name in stage.settings], earlier
         )
         kept = Cache(self.intake.store.cache / stage.name, read_only=not self.intake.keep)
-        if (output := kept.load(key)) is not None:
+        unsettled = any(self.deliveries[name].unsettled for name in stage.settings if name in self.deliveries)
+        if not unsettled and (output := kept.load(key)) is not None:
             return output, key, True
         kept.keep_only(())
         output = super().compute(stage)

@@ -6,9 +6,12 @@ import re
 import signal
 import sys
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
+from sojourn.findings import Finding
 from sojourn.sorting import natural
 from sojourn.store.layout import printable
 
@@ -50,23 +53,38 @@ class Arrival:
         return self.size > 0 and not _open_for_writing(self.path) and self.is_unchanged()
 
 
-def list_files(folder: Path) -> list[Arrival]:
-    """The files in a folder and below it, in natural order: day2 before day10."""
+class Listing(NamedTuple):
+    """A folder's files in natural order (day2 before day10), and a warning for each thing that is no file."""
 
-    def fail_unless_absent(error: OSError) -> None:
-        if not isinstance(error, FileNotFoundError):
-            raise error
+    files: list[Arrival]
+    unusable: list[Finding]
 
-    arrivals = []
-    for parent, folders, files in os.walk(folder, onerror=fail_unless_absent):
-        folders[:] = [name for name in folders if not _PASSED_OVER.fullmatch(name)]
-        for path in (Path(parent, name) for name in files if not _PASSED_OVER.fullmatch(name)):
-            try:
-                if path.is_file():
-                    arrivals.append(Arrival.of(printable(path.relative_to(folder).as_posix()), path))
-            except FileNotFoundError:
-                continue
-    return sorted(arrivals, key=lambda found: natural(found.name))
+
+def list_files(folder: Path) -> Listing:
+    """The files in a folder and below it. Links are followed."""
+    found = Listing([], [])
+
+    def visit(path: Path, around: tuple[Path, ...]) -> None:
+        name = printable(path.relative_to(folder).as_posix() if around else folder.name)
+        if path.is_file():
+            found.files.append(Arrival.of(name, path))
+        elif not path.is_dir():
+            cause = "this link leads nowhere" if not path.exists() else "this is neither a file nor a folder"
+            if os.path.lexists(path):
+                found.unusable.append(Finding("warning", "not_read", f"{cause}. Mend it or remove it.", name))
+        elif any(outer.is_relative_to(path.resolve()) for outer in around):
+            message = "this link leads back to a folder that holds it, so it is not followed. Remove it."
+            found.unusable.append(Finding("warning", "not_read", message, name))
+        else:
+            inside = (*around, path.resolve())
+            for entry in sorted(path.iterdir()):
+                if not _PASSED_OVER.fullmatch(entry.name):
+                    with suppress(FileNotFoundError):  # it was removed meanwhile
+                        visit(entry, inside)
+
+    visit(folder, ())
+    found.files.sort(key=lambda file: natural(file.name))
+    return found
 
 
 def _open_for_writing(path: Path) -> bool:

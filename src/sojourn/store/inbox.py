@@ -63,7 +63,8 @@ class Inbox:
 
     def receive(self, quiet_seconds: float, wait: bool) -> None:
         """Take in what is new in the folder. A file must have been left alone for the quiet time."""
-        present = list_files(self.store.folder / self.folder)
+        present, unusable = list_files(self.store.folder / self.folder)
+        self.notices += unusable
         changed = [found for found in present if self._seen.get(found.name, [""])[0] != found.stamp]
         if wait:
             time.sleep(max((found.rest_needed(quiet_seconds) for found in changed), default=0))

@@ -5,18 +5,19 @@ from pathlib import Path
 
 from sojourn.store.disk import UNFINISHED, flush
 from sojourn.store.layout import Store
+from sojourn.store.versions import Version
 
 REPORT = "report.html"
 _PREFIX = ".version-"
 _CONTENTS = ".contents"
 
 
-def shown_version(store: Store) -> int | None:
-    """The version that results/latest shows, if none of its files is missing or cut short."""
+def shown(store: Store) -> str | None:
+    """The `identity` of the version that results/latest shows, unless a file is missing or cut short."""
     try:
-        number, *files = (store.latest / _CONTENTS).read_text().splitlines()
+        identity, *files = (store.latest / _CONTENTS).read_text().splitlines()
         whole = all((store.latest / name).stat().st_size == int(size) for name, size in map(str.split, files))
-        return int(number) if whole else None
+        return identity if whole else None
     except (OSError, ValueError):
         return None
 
@@ -31,9 +32,9 @@ def new_folder(store: Store, number: int) -> Path:
     return folder
 
 
-def show(store: Store, folder: Path, number: int) -> None:
+def show(store: Store, folder: Path, version: Version) -> None:
     sizes = [f"{path.name} {path.stat().st_size}" for path in sorted(folder.iterdir())]
-    (folder / _CONTENTS).write_text("\n".join([str(number), *sizes]))
+    (folder / _CONTENTS).write_text("\n".join([version.identity, *sizes]))
     for path in (*folder.iterdir(), folder):
         flush(path)
     link = store.results / f".latest{UNFINISHED}"

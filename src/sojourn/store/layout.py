@@ -13,7 +13,7 @@ from sojourn.findings import InputError, refuse
 from sojourn.store.disk import write_bytes, write_json
 from sojourn.study import STUDY_FILE
 
-FORMAT = 1
+FORMAT = 2  # its ledger may hold pulled deliveries, whose places in their sources format 1 would lose
 LOGS = "logs"
 INPUT_FOLDERS = (LOGS,)  # one for each kind of record
 
@@ -53,9 +53,9 @@ class Store:
                 "Delta Lake misreads a path that holds a backslash or a code like %20. Rename that folder."
             )
             raise refuse("unusable_path", message, str(self.folder))
-        if self._stamp.exists() and (found := read_record(self._stamp).get("format")) != FORMAT:
+        if self._stamp.exists() and (found := self._format()) not in range(1, FORMAT + 1):
             message = (
-                f"these results are in format {found}, and this Sojourn reads format {FORMAT}. "
+                f"these results are in format {found}, and this Sojourn reads up to format {FORMAT}. "
                 "Nothing was changed. Upgrade Sojourn to open them."
             )
             raise refuse("newer_store", message, str(self.root))
@@ -72,9 +72,12 @@ class Store:
                 on_wait()
                 fcntl.flock(lock, fcntl.LOCK_EX)
                 self.require_readable()
-            if not self._stamp.exists():
+            if not self._stamp.exists() or self._format() != FORMAT:  # each format so far only adds
                 write_json(self._stamp, {"format": FORMAT})
             yield
+
+    def _format(self) -> object:
+        return read_record(self._stamp).get("format")
 
     def has_writer(self) -> bool:
         try:

@@ -15,16 +15,19 @@ def to_arrow(table: Table, frame: pd.DataFrame) -> pa.Table:
     return pa.table({field.name: _column(frame[field.name], field.type) for field in table.arrow_schema})
 
 
-def write(rows: pa.Table, path: Path) -> None:
+def write(rows: pa.Table, path: Path, portable: bool = False) -> None:
+    """A `portable` file has only the encodings of Parquet 1.0, which older BI readers take, and is larger."""
     # Without Arrow's own schema in the file, every reader sees dictionaries as the plain text that they are.
     names = [field.name for field in rows.schema if not pa.types.is_primitive(field.type)]
     stepping = [
         field.name for field in rows.schema if field.type == pa.int64() or pa.types.is_timestamp(field.type)
     ]
-    encodings = dict.fromkeys(stepping, "DELTA_BINARY_PACKED")
-    with pq.ParquetWriter(
-        path, rows.schema, store_schema=False, use_dictionary=names, column_encoding=encodings
-    ) as writer:
+    options = (
+        {"version": "1.0"}
+        if portable
+        else {"column_encoding": dict.fromkeys(stepping, "DELTA_BINARY_PACKED")}
+    )
+    with pq.ParquetWriter(path, rows.schema, store_schema=False, use_dictionary=names, **options) as writer:
         writer.write_table(rows)
         writer.add_key_value_metadata({"sojourn.format": str(FORMAT)})
 

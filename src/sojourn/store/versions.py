@@ -30,7 +30,13 @@ class Version:
     changes: str = "first version"
     format: int = FORMAT
 
+    @property
+    def identity(self) -> str:
+        """After a backup is restored, numbers are used again, so a number alone does not name a version."""
+        return f"{self.number} {self.created_at} {self.fingerprint}"
+
     def save(self, store: Store) -> None:
+        store.report_of(self.number).unlink(missing_ok=True)  # of a version that a restore discarded
         write_json(store.versions / f"{self.number:06}.json", asdict(self))
 
 
