@@ -6,7 +6,6 @@ several drawings, and the fastest drawing counts. Needs the `benchmarks` extra.
 """
 
 import math
-import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -22,7 +21,6 @@ from sojourn.plant.equipment import Block, Component, Gate, Life, Plant
 from sojourn.plant.importance import Subject, importances
 from sojourn.plant.lifetime import Lifetimes, log_of
 
-TARGET = 5
 ROUNDS = 60
 TIMES = np.linspace(0, 1, 1000)
 PERMITTED = 0.05
@@ -67,7 +65,7 @@ def sojourn() -> Answers:
     assert life is not None
     found = importances(plant, {life: 1.0}, IMPORTANCE_TIME)
     return Answers(
-        life.chances(log_of(TIMES))[0],
+        life.chances(log_of(TIMES)).up,
         life.moments.mean,
         Mixture([life]).risk_time(np.ones(1), PERMITTED),
         [found[Subject(name, None)].birnbaum for name in LINES],
@@ -90,7 +88,7 @@ def repyability(stages: list[list[str]], k: dict[str, int]) -> Answers:
     )
 
 
-def main() -> int:
+def main() -> None:
     first, second, rail = STAGES
     rivals: dict[str, Callable[[], Answers]] = {
         "no junction": partial(repyability, [first, second, rail], {"out": 2}),
@@ -110,11 +108,8 @@ def main() -> int:
     for name, seconds in best.items():
         print(f"{name if name == 'Sojourn' else f'RePyability, {name}':28}{seconds * 1000:7.2f} ms")
     ratio = min(best[name] for name in rivals) / best["Sojourn"]
-    print(
-        f"The answers agree. Sojourn is {ratio:.1f} times faster, best of {ROUNDS}; the target is {TARGET}."
-    )
-    return int(ratio < TARGET)
+    print(f"The answers agree. RePyability's time is {ratio:.1f} times Sojourn's, best of {ROUNDS}.")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

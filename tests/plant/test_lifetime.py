@@ -35,9 +35,9 @@ def test_weibull_lifetimes_from_very_heavy_to_very_sharp(shape, rate):
     ("needed", "copies"), [(1, 100_000), (50_000, 100_000), (100_000, 100_000), (2990, 3000)]
 )
 def test_order_statistics_of_many_copies(needed, copies):
-    stays = 1 / np.arange(needed, copies + 1)
+    spacings = 1 / np.arange(needed, copies + 1)
     life = lifetime_of({"a": (1, copies)}, {"top": (needed, "a")})
-    assert life.moments == close((stays.sum(), math.sqrt(stays @ stays)))
+    assert life.moments == close((spacings.sum(), math.sqrt(spacings @ spacings)))
 
 
 @pytest.mark.parametrize("slow", [1e-3, 1e-9, 1e-100])
@@ -81,7 +81,7 @@ def test_a_mean_past_the_range_of_numbers_is_infinite():
 def test_risk_time_at_extreme_permitted_risks(permitted):
     mixture, expected = Mixture([single(2)]), -math.log1p(-permitted) / 2
     assert mixture.risk_time(np.ones(1), permitted) == close(expected)
-    assert mixture.risk_times(np.ones(1), permitted) == close([expected])
+    assert mixture.risk_times(np.ones(1), np.array([0.1, permitted]))[1] == close(expected)
 
 
 def test_many_mixes_at_once():

@@ -8,14 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sojourn.plant.structure.counting import Floats
-
 TOLERANCE = 1e-10  # on the coarse rule, against the whole integral; the fine rule is the one used
 _ORDER = 32
 _MOST_HALVINGS = 60
 
 
-def _weights(order: int) -> Floats:
+def _weights(order: int) -> np.ndarray:
     """Clenshaw-Curtis weights on [0, 1]."""
     waves = np.arange(0, order + 1, 2)
     areas = 2 / (1 - waves**2.0)
@@ -31,7 +29,9 @@ _DISAGREEMENT = _FINE.copy()
 _DISAGREEMENT[::2] -= _weights(_ORDER // 2)
 
 
-def integrate(log_integrands: Callable[[Floats], Floats], edges: Floats) -> tuple[Floats, Floats]:
+def integrate(
+    log_integrands: Callable[[np.ndarray], np.ndarray], edges: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Integrate some functions between each edge and the next.
 
     The callable takes the nodes, a row for each panel, and stacks its functions on a new first axis. Returned

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from sojourn.plant.lifetime import Lifetime
 from sojourn.plant.structure.bdd.evaluate import DOWN, UP, Diagram
-from sojourn.plant.structure.k_out_of_n import SmallVote, Vote
+from sojourn.plant.structure.k_out_of_n import KOutOfN
 
 MOST_TERMS = 100
 MOST_MAGNITUDE = 100_000  # the sum of |c|: rounding in R is then about 1e-11 at worst
@@ -36,13 +36,15 @@ def expand(lifetime: Lifetime | None) -> Terms | None:
     rates = {kind: Fraction(str(life.rate)) for kind, life in lifetime.lives.items()}
     unit = math.lcm(*(rate.denominator for rate in rates.values()))
     sums = [
-        {int(sum(count * rates[kind] for kind, count in line.items()) * unit): 1}
-        for line in lifetime.structure.lines
+        {int(sum(count * rates[kind] for kind, count in parts.items()) * unit): 1}
+        for parts in lifetime.structure.series
     ]
     try:
         for logic, inputs in lifetime.structure.steps:
             members = [sums[number] for number in inputs]
-            sums.append(_diagram(logic, members) if isinstance(logic, Diagram) else _vote(logic, members))
+            sums.append(
+                _diagram(logic, members) if isinstance(logic, Diagram) else _k_out_of_n(logic, members)
+            )
     except _TooLong:
         return None
     return mix([(1.0, {rate / unit: float(factor)}) for rate, factor in sums[-1].items()])
@@ -59,13 +61,13 @@ def mix(weighted: Iterable[tuple[float, Terms]]) -> Terms | None:
     return {rate: factor for rate, factor in sorted(total.items()) if factor}
 
 
-def _vote(vote: SmallVote | Vote, members: Sequence[_Sum]) -> _Sum:
-    if vote.at_least == sum(vote.copies):
-        return reduce(_times, map(_power, members, vote.copies))
-    if sum(vote.copies) > _MOST_COUNTED:
+def _k_out_of_n(gate: KOutOfN, members: Sequence[_Sum]) -> _Sum:
+    if gate.at_least == sum(gate.copies):
+        return reduce(_times, map(_power, members, gate.copies))
+    if sum(gate.copies) > _MOST_COUNTED:
         raise _TooLong
-    enough = [_ONE] + [{}] * vote.at_least  # that at least so many of the members so far are up
-    for member, copies in zip(members, vote.copies, strict=True):
+    enough = [_ONE] + [{}] * gate.at_least  # that at least so many of the members so far are up
+    for member, copies in zip(members, gate.copies, strict=True):
         for _ in range(copies):
             enough[1:] = [
                 _plus(more, _times(member, _plus(fewer, more, -1))) for fewer, more in pairwise(enough)
@@ -83,7 +85,7 @@ def _diagram(diagram: Diagram, members: Sequence[_Sum]) -> _Sum:
             if low == 0:
                 values[owner] = values[child]
             else:
-                reached = _vote(Vote(int(low), copies), [members[layer.variable]])
+                reached = _k_out_of_n(KOutOfN(int(low), copies), [members[layer.variable]])
                 values[owner] = _plus(
                     values[owner], _times(reached, _plus(values[child], values[previous], -1))
                 )

@@ -1,4 +1,11 @@
-"""Which blocks and parts matter most, under the `mixture` model."""
+"""Which blocks and parts matter most, under the `mixture` model.
+
+    Birnbaum:  I_i(t) = sum over b of p_b dR_b/dr_i
+    criticality:  C_i(t) = sum over b of p_b (1 - r_i) dR_b/dr_i, over 1 - R(t)
+
+r_i is the reliability of subject i in state b, and dR_b/dr_i the probability that i is critical: the plant is
+up just if i is. See Birnbaum, "On the importance of different components in a multicomponent system", 1969.
+"""
 
 import math
 from collections import defaultdict
@@ -6,8 +13,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from sojourn.plant.equipment import Component, Life, Plant
-from sojourn.plant.lifetime import Lifetime, hazard_at
+from sojourn.plant.lifetime import HazardTerms, Lifetime, log_of
 
 RATE_CUT = 0.1
 
@@ -43,17 +52,13 @@ def mean_gain(weights: Mapping[Lifetime, float], component: str) -> float:
 
 
 def importances(plant: Plant, weights: Mapping[Lifetime, float], time: float) -> dict[Subject, Importance]:
-    """The importance at a time of each block, of each part in it, and of each kind of part.
-
-    Birnbaum's is the chance that the subject decides whether the plant is up. Criticality is the chance that
-    it does so and is down, given that the plant is down; NaN where that cannot be.
-    """
+    """Of each block, each part in it, and each kind of part. Criticality is NaN where there is no risk."""
     birnbaum, failed, risk = defaultdict[Subject, float](float), defaultdict[Subject, float](float), 0.0
     for life, weight in weights.items():
-        risk += weight * life.chances_at(math.log(time))[1]
-        for subject, decides, hazard in _deciders(plant, life, math.log(time)):
-            birnbaum[subject] += weight * decides
-            failed[subject] -= weight * decides * math.expm1(-hazard)
+        risk += weight * life.chances(log_of(time)).down.item()
+        for subject, critical, hazard in _critical(plant, life, log_of(time)):
+            birnbaum[subject] += weight * critical
+            failed[subject] -= weight * critical * math.expm1(-hazard)
     subjects = [
         *(Subject(name, None) for name in plant.blocks),
         *(Subject(name, kind) for name, block in plant.blocks.items() for kind in block.parts),
@@ -65,18 +70,19 @@ def importances(plant: Plant, weights: Mapping[Lifetime, float], time: float) ->
     }
 
 
-def _deciders(plant: Plant, life: Lifetime, log_time: float) -> Iterator[tuple[Subject, float, float]]:
-    """What each block adds to the subjects in one state: a chance of deciding, with a cumulative hazard."""
-    lines = life.hazards_at(log_time)
-    hazards = {kind: hazard_at(part, log_time) for kind, part in life.lives.items()}
-    for name, decides in life.structure.birnbaum(lines).items():
-        block = plant.blocks[name]
-        yield Subject(name, None), decides, lines[life.structure.line_of[name]]
+def _critical(plant: Plant, life: Lifetime, log_time: np.ndarray) -> Iterator[tuple[Subject, float, float]]:
+    """What each block adds to the subjects in one state: dR_b/dr_i, and the cumulative hazard -log r_i."""
+    by_series = life.hazards(log_time)
+    by_kind = HazardTerms.of((1, part) for part in life.lives.values()).at(log_time)
+    hazards = dict(zip(life.lives, by_kind.ravel().tolist(), strict=True))
+    for name, probability in life.structure.birnbaum(by_series).items():
+        block, critical = plant.blocks[name], probability.item()
+        yield Subject(name, None), critical, by_series[life.structure.series_of[name]].item()
         whole = sum(count * hazards[kind] for kind, count in block.parts.items())
         for kind, count in block.parts.items():
-            part_decides = decides * math.exp(hazards[kind] - whole)  # if the rest of its line is up
-            yield Subject(name, kind), part_decides, hazards[kind]
-            yield Subject(None, kind), block.copies * count * part_decides, hazards[kind]
+            part_critical = critical * math.exp(hazards[kind] - whole)  # if the rest of its copy is up
+            yield Subject(name, kind), part_critical, hazards[kind]
+            yield Subject(None, kind), block.copies * count * part_critical, hazards[kind]
 
 
 def _slowed(life: Life) -> Life:

@@ -8,18 +8,17 @@ import numpy as np
 from scipy import special
 
 from sojourn.plant.lifetime import Lifetime, Lifetimes, Moments, log_of
-from sojourn.plant.structure.counting import Chances, Floats
+from sojourn.plant.structure.binomial import UpDown
 
 RISK_TIME_ACCURACY = 1e-10  # relative; the search itself goes a hundred times finer
 _LOG_TIME_TOLERANCE = 1e-13
 _ROUNDING = 1e-12  # of a sum of shares
 _SMALLEST = 1e-305
-_LOG_LARGEST = 709
 _CURVE_RISKS = special.expit(np.linspace(-14, 14, 113))
 _CURVE_EVEN_POINTS = 100
 
 
-def weighted(shares: Floats, values: Floats) -> Floats:
+def weighted(shares: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The sum of shares times values, to which a share of 0 adds nothing even if its value is infinite."""
     return (shares * np.where(shares > 0, values, 0)).sum(axis=-1)
 
@@ -45,14 +44,14 @@ class Mixture:
         return cls([lifetimes.of(state, level) if share > 0 else None for state, share in shares.items()])
 
     @cached_property
-    def state_moments(self) -> Floats:
+    def state_moments(self) -> np.ndarray:
         """Each state's mean lifetime, and under that its standard deviation."""
         return np.array([life.moments if life else (math.inf, math.inf) for life in self.lifetimes]).T
 
-    def mean(self, shares: Floats) -> Floats:
+    def mean(self, shares: np.ndarray) -> np.ndarray:
         return weighted(shares, self.state_moments[0])
 
-    def moments(self, shares: Floats) -> Moments:
+    def moments(self, shares: np.ndarray) -> Moments:
         """Of one mix. By the law of total variance."""
         mean, used = float(self.mean(shares)), shares > 0
         if math.isinf(mean):
@@ -60,52 +59,37 @@ class Mixture:
         means, sds = self.state_moments[:, used]
         return Moments(mean, math.hypot(*np.sqrt(shares[used]) * np.hypot(sds, means - mean)))
 
-    def mean_beyond(self, shares: Floats, times: Floats) -> Floats:
+    def mean_beyond(self, shares: np.ndarray, times: np.ndarray) -> np.ndarray:
         """The integral of R from each time to infinity, for a mix whose mean is finite."""
         return shares @ self._pooling @ np.array([life.mean_beyond(times) for life in self._distinct])
 
-    def chances(self, shares: Floats, times: Floats) -> Chances:
+    def chances(self, shares: np.ndarray, times: np.ndarray) -> UpDown:
         """Reliability and risk, with the times along the last axis."""
         up, down = self._each(log_of(times))
         pooled, lasting = shares @ self._pooling, (shares @ ~self.ends)[..., None]
-        return np.minimum(pooled @ up + lasting, 1), np.minimum(pooled @ down, 1)
+        return UpDown(np.minimum(pooled @ up + lasting, 1), np.minimum(pooled @ down, 1))
 
-    def risk_time(self, shares: Floats, permitted: float) -> float:
-        """When risk reaches the permitted level: never, if too much of the mix cannot fail."""
-        from scipy.optimize import brentq
+    def risk_time(self, shares: np.ndarray, permitted: float) -> float:
+        return self.risk_times(shares, permitted).item()
 
-        pooled = (shares @ self._pooling).tolist()
-        if not _reaches(sum(pooled), permitted):
-            return math.inf
-        wanted = float(_log_hazard(permitted, sum(pooled) - permitted))
-
-        def excess(log_time: float) -> float:
-            up = down = 0.0
-            for share, life in zip(pooled, self._distinct, strict=True):
-                reliability, risk = life.chances_at(log_time)
-                up, down = up + share * reliability, down + share * risk
-            return float(_log_hazard(down, up)) - wanted
-
-        log_time = brentq(excess, *self._span(permitted), xtol=_LOG_TIME_TOLERANCE, maxiter=500)
-        return math.exp(log_time) if log_time < _LOG_LARGEST else math.inf
-
-    def risk_times(self, shares: Floats, permitted: Floats | float) -> Floats:
-        """`risk_time` for many mixes, or for many permitted risks, at once."""
+    def risk_times(self, shares: np.ndarray, permitted: np.ndarray | float) -> np.ndarray:
+        """When the permitted risk is reached, for many mixes or many risks. Never, if too little can fail."""
         from scipy.optimize.elementwise import find_root
 
         pooled = np.atleast_2d(shares) @ self._pooling
         mixes, risks = np.broadcast_arrays(np.arange(len(pooled)), permitted)
-        times, reached = np.full(len(mixes), math.inf), _reaches(pooled.sum(axis=1)[mixes], risks)
+        times, failing = np.full(len(mixes), math.inf), pooled.sum(axis=1)[mixes]
+        reached = failing > np.minimum(risks * (1 + _ROUNDING), (1 + risks) / 2)
         if not reached.any():
             return times
         mixes, risks = mixes[reached], risks[reached]
 
-        def excess(log_times: Floats, mixes: Floats, wanted: Floats) -> Floats:
+        def excess(log_times: np.ndarray, mixes: np.ndarray, wanted: np.ndarray) -> np.ndarray:
             distinct, places = np.unique(log_times, return_inverse=True)
             up, down = (self._each(distinct)[:, :, places] * pooled[mixes.astype(int)].T).sum(axis=1)
             return _log_hazard(down, up) - wanted
 
-        wanted = _log_hazard(risks, pooled.sum(axis=1)[mixes] - risks)
+        wanted = _log_hazard(risks, failing[reached] - risks)
         found = find_root(
             excess, self._span(risks.min()), args=(mixes, wanted), tolerances={"xatol": _LOG_TIME_TOLERANCE}
         )
@@ -113,7 +97,7 @@ class Mixture:
             times[reached] = np.exp(found.x)
         return times
 
-    def curve_times(self, shares: Floats) -> Floats:
+    def curve_times(self, shares: np.ndarray) -> np.ndarray:
         """Times from 0 that show the whole curve: even steps over its body, and in its log odds."""
         failing = shares @ self.ends
         if failing == 0:
@@ -122,20 +106,16 @@ class Mixture:
         body = times[np.isfinite(times) & (_CURVE_RISKS < 0.995)].max(initial=0)
         return np.union1d(times[np.isfinite(times)], np.linspace(0, body, _CURVE_EVEN_POINTS, endpoint=False))
 
-    def _each(self, log_times: Floats) -> Floats:
+    def _each(self, log_times: np.ndarray) -> np.ndarray:
         """Reliability and risk, by distinct lifetime and time."""
-        chances = np.array([life.chances(log_times) for life in self._distinct])
-        return chances.reshape(len(self._distinct), 2, len(log_times)).swapaxes(0, 1)
+        by_life = np.array([life.chances(log_times) for life in self._distinct])
+        return by_life.reshape(len(self._distinct), 2, len(log_times)).swapaxes(0, 1)
 
     def _span(self, risk: float) -> tuple[float, float]:
         starts, ends = zip(*(life.log_span(risk) for life in self._distinct), strict=True)
         return min(starts), max(ends)
 
 
-def _reaches(failing: Floats | float, permitted: Floats | float) -> np.ndarray:
-    return failing > np.minimum(permitted * (1 + _ROUNDING), (1 + permitted) / 2)
-
-
-def _log_hazard(down: Floats | float, up: Floats | float) -> Floats:
+def _log_hazard(down: np.ndarray, up: np.ndarray) -> np.ndarray:
     """The log of -log R among the states that can fail. Being nearly straight in log time, it solves fast."""
     return np.log(np.log1p(down / (up + _SMALLEST)) + _SMALLEST)

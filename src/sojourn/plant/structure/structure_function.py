@@ -1,11 +1,11 @@
 """A gate of the plant, arranged for exact evaluation.
 
 A *module* is a gate whose blocks are used nowhere else under the top gate, so it fails independently of the
-rest and is evaluated alone: by counting where its own members are independent, and otherwise by a decision
+rest and is evaluated alone: as k-out-of-n where its own members are independent, and otherwise by a decision
 diagram. Like members that stand in the same gates are counted together as copies.
+See Dutuit and Rauzy, "A linear-time algorithm to find modules of fault trees", 1996.
 """
 
-import math
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
@@ -16,79 +16,59 @@ from sojourn.plant.equipment import Plant
 from sojourn.plant.structure.bdd.build import build_diagram
 from sojourn.plant.structure.bdd.evaluate import Diagram
 from sojourn.plant.structure.bdd.ordering import Rule
-from sojourn.plant.structure.counting import Chances, Floats
-from sojourn.plant.structure.k_out_of_n import SmallVote, Vote
+from sojourn.plant.structure.binomial import UpDown
+from sojourn.plant.structure.k_out_of_n import KOutOfN
 
 
 class Step(NamedTuple):
-    """A module's logic, and its inputs: each a number among the lines and then the earlier steps."""
+    """A module's logic, and its inputs: each a number among the series and then the earlier steps."""
 
-    logic: SmallVote | Vote | Diagram
+    logic: KOutOfN | Diagram
     inputs: tuple[int, ...]
 
 
 class Structure:
-    """The chances that a gate is up and down, from those of its lines. Raises `TooComplex`.
+    """The probabilities that a gate is up and down, from its blocks' hazards. Raises `TooComplex`.
 
-    A *line* is one copy of a block. `lines` holds each distinct list of parts, and `line_of` each block's.
+    One copy of a block is a series of parts. `series` holds the distinct ones, and `series_of` each block's.
     """
 
     def __init__(self, plant: Plant, gate: str) -> None:
         self._plant = plant
         self._gate = gate
         blocks, self._modules = _modules(plant, gate)
-        lines: dict[tuple[tuple[str, int], ...], int] = {}
-        self.line_of = {
-            name: lines.setdefault(tuple(sorted(plant.blocks[name].parts.items())), len(lines))
+        series: dict[tuple[tuple[str, int], ...], int] = {}
+        self.series_of = {
+            name: series.setdefault(tuple(sorted(plant.blocks[name].parts.items())), len(series))
             for name in blocks
         }
-        self.lines: list[Mapping[str, int]] = [dict(parts) for parts in lines]
+        self.series: list[Mapping[str, int]] = [dict(parts) for parts in series]
         self.size = sum(plant.blocks[name].copies for name in blocks)
         self.steps: list[Step] = []
-        self._numbers = dict(self.line_of)
+        self._numbers = dict(self.series_of)
         self._known: dict[Hashable, int] = {}
-        self._places: dict[
-            str, tuple[str, int]
-        ] = {}  # a member's module, and which input of it the member is
+        self._places: dict[str, tuple[str, int]] = {}  # a member's module, and which input of it it is
         for module in self._modules:
             self._numbers[module] = self._arrange(module)
-        self.width = 2 * (len(self.lines) + len(self.steps)) + max(step.logic.width for step in self.steps)
+        self.width = 2 * (len(self.series) + len(self.steps)) + max(step.logic.width for step in self.steps)
 
-    def chances(self, hazards: Floats) -> Chances:
-        """From the cumulative hazards, a row for each line and a column for each time."""
-        exponents = -hazards
-        values = list(zip(np.exp(exponents), -np.expm1(exponents), strict=True))
-        for logic, inputs in self.steps:
-            values.append(logic.chances([values[number] for number in inputs]))
-        return values[-1]
+    def probabilities(self, hazards: np.ndarray) -> UpDown:
+        """From the cumulative hazards, a row for each series and a column for each time."""
+        return self._evaluate(hazards)[-1]
 
-    def chances_at(self, hazards: Sequence[float]) -> tuple[float, float]:
-        """The same at one time."""
-        return self._values_at(hazards)[-1]
-
-    def birnbaum(self, hazards: Sequence[float]) -> dict[str, float]:
-        """For each block, the chance at one time that one given copy of it decides whether the gate is up."""
-        values, slopes = self._values_at(hazards), []
-        for logic, inputs in self.steps:
-            members = [values[number] for number in inputs]
-            if isinstance(logic, SmallVote):
-                slopes.append(logic.slopes(members))
-            else:
-                slopes.append([slope.item() for slope in logic.slopes(_as_arrays(members))])
-        decides = {self._gate: 1.0}
+    def birnbaum(self, hazards: np.ndarray) -> dict[str, np.ndarray]:
+        """For each block, the probability that one given copy is critical: the product over its modules."""
+        values = self._evaluate(hazards)
+        within = [logic.birnbaum([values[number] for number in inputs]) for logic, inputs in self.steps]
+        critical = {self._gate: np.ones(1)}
         for member, (module, place) in reversed(self._places.items()):
-            decides[member] = decides[module] * slopes[self._numbers[module] - len(self.lines)][place]
-        return {name: decides[name] for name in self.line_of}
+            critical[member] = critical[module] * within[self._numbers[module] - len(self.series)][place]
+        return {name: critical[name] for name in self.series_of}
 
-    def _values_at(self, hazards: Sequence[float]) -> list[tuple[float, float]]:
-        values = [(math.exp(-hazard), -math.expm1(-hazard)) for hazard in hazards]
+    def _evaluate(self, hazards: np.ndarray) -> list[UpDown]:
+        values = list(map(UpDown, np.exp(-hazards), -np.expm1(-hazards)))
         for logic, inputs in self.steps:
-            members = [values[number] for number in inputs]
-            if isinstance(logic, SmallVote):
-                values.append(logic.chances(members))
-            else:
-                up, down = logic.chances(_as_arrays(members))
-                values.append((up.item(), down.item()))
+            values.append(logic.probabilities([values[number] for number in inputs]))
         return values
 
     def _arrange(self, module: str) -> int:
@@ -105,8 +85,9 @@ class Structure:
         copies = tuple(map(self._copies, groups))
         inputs = tuple(self._numbers[group[0]] for group in groups)
         if (rules, copies, inputs) not in self._known:
-            self._known[rules, copies, inputs] = len(self.lines) + len(self.steps)
-            self.steps.append(Step(_logic(copies, rules), inputs))
+            self._known[rules, copies, inputs] = len(self.series) + len(self.steps)
+            logic = build_diagram(copies, rules) if len(rules) > 1 else KOutOfN(rules[0].at_least, copies)
+            self.steps.append(Step(logic, inputs))
         return self._known[rules, copies, inputs]
 
     def _contents(self, module: str) -> tuple[list[str], list[list[str]]]:
@@ -116,7 +97,7 @@ class Structure:
 
         def visit(gate: str) -> None:
             for member in self._plant.gates[gate].members:
-                if member in self.line_of or member in self._modules:
+                if member in self.series_of or member in self._modules:
                     users.setdefault(member, []).append(gate)
                 elif member not in gates:
                     visit(member)
@@ -129,17 +110,7 @@ class Structure:
         return list(gates), list(groups.values())
 
     def _copies(self, group: Sequence[str]) -> int:
-        return sum(self._plant.blocks[member].copies if member in self.line_of else 1 for member in group)
-
-
-def _logic(copies: tuple[int, ...], rules: Sequence[Rule]) -> SmallVote | Vote | Diagram:
-    if len(rules) > 1:
-        return build_diagram(copies, rules)
-    return (SmallVote if sum(copies) <= SmallVote.MOST else Vote)(rules[0].at_least, copies)
-
-
-def _as_arrays(members: Sequence[tuple[float, float]]) -> list[Chances]:
-    return [(np.array([up]), np.array([down])) for up, down in members]
+        return sum(self._plant.blocks[member].copies if member in self.series_of else 1 for member in group)
 
 
 def _modules(plant: Plant, top: str) -> tuple[list[str], dict[str, None]]:

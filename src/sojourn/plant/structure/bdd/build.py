@@ -1,4 +1,7 @@
-"""Builds the decision diagram of gates that share members."""
+"""Builds the reduced, ordered decision diagram of gates that share members, one AND or OR at a time.
+
+See Bryant, "Graph-based algorithms for Boolean function manipulation", 1986. `_apply` is that paper's Apply.
+"""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -20,7 +23,7 @@ def build_diagram(copies: Sequence[int], rules: Sequence[Rule]) -> Diagram:
     """The diagram of the last rule, over variables with so many copies each."""
     for allowance in ALLOWANCES:
         for order in orders(len(copies), rules):
-            with suppress(_Spent):
+            with suppress(_OutOfEdges):
                 return _Builder(copies, order, allowance).diagram(rules)
     raise TooComplex(
         f"its {len(copies):,} blocks are shared between too many paths to evaluate exactly. Name the groups "
@@ -28,7 +31,7 @@ def build_diagram(copies: Sequence[int], rules: Sequence[Rule]) -> Diagram:
     )
 
 
-class _Spent(Exception):
+class _OutOfEdges(Exception):
     """The allowance ran out."""
 
 
@@ -48,7 +51,7 @@ class _Builder:
         self.allowance = allowance
         self.nodes = [_Node(len(order), (), ())] * 2
         self.numbers: dict[_Node, int] = {}
-        self.joined: dict[tuple[int, int, int], int] = {}
+        self.computed: dict[tuple[int, int, int], int] = {}
 
     def diagram(self, rules: Sequence[Rule]) -> Diagram:
         gates: dict[int, int] = {}
@@ -67,9 +70,9 @@ class _Builder:
         sizes = {member: 1 if member in gates else self.copies[member] for member in rule.members}
         total = sum(sizes.values())
         if rule.at_least == 1:
-            return self._join_all(UP, [at_least(member, 1) for member in sizes])
+            return self._apply_all(UP, [at_least(member, 1) for member in sizes])
         if rule.at_least == total:
-            return self._join_all(DOWN, [at_least(member, size) for member, size in sizes.items()])
+            return self._apply_all(DOWN, [at_least(member, size) for member, size in sizes.items()])
         enough, counted = {0: UP}, 0  # the node for "at least so many of the members counted so far"
         for member in sorted(sizes, key=lambda member: -self.nodes[at_least(member, 1)].depth):
             size, earlier = sizes[member], enough
@@ -77,43 +80,43 @@ class _Builder:
             fewest = max(1, rule.at_least - (total - counted - size))
             for needed in range(fewest, min(rule.at_least, counted + size) + 1):
                 own = range(max(0, needed - counted), min(size, needed) + 1)
-                ways = [self._join(DOWN, at_least(member, count), earlier[needed - count]) for count in own]
-                enough[needed] = self._join_all(UP, ways)
+                ways = [self._apply(DOWN, at_least(member, count), earlier[needed - count]) for count in own]
+                enough[needed] = self._apply_all(UP, ways)
             counted += size
         return enough[rule.at_least]
 
-    def _join_all(self, decisive: int, nodes: list[int]) -> int:
+    def _apply_all(self, absorbing: int, nodes: list[int]) -> int:
         # In pairs, so that no large partial result is rebuilt for each member.
         while len(nodes) > 1:
-            pairs = zip(nodes[::2], [*nodes[1::2], 1 - decisive], strict=False)
-            nodes = [self._join(decisive, first, second) for first, second in pairs]
+            pairs = zip(nodes[::2], [*nodes[1::2], 1 - absorbing], strict=False)
+            nodes = [self._apply(absorbing, first, second) for first, second in pairs]
         return nodes[0]
 
-    def _join(self, decisive: int, first: int, second: int) -> int:
-        """Either node where `decisive` is UP, both where it is DOWN. Paths are too long for recursion."""
+    def _apply(self, absorbing: int, first: int, second: int) -> int:
+        """OR where `absorbing` is UP, and AND where it is DOWN. Paths are too long for recursion."""
 
         def known(first: int, second: int) -> int | None:
             if first > second:
                 first, second = second, first
             if first <= UP:
-                return decisive if decisive in (first, second) else second
-            return first if first == second else self.joined.get((decisive, first, second))
+                return absorbing if absorbing in (first, second) else second
+            return first if first == second else self.computed.get((absorbing, first, second))
 
         stack = [(first, second)]
         while (result := known(first, second)) is None:
             pair = stack[-1]
             if known(*pair) is None:
-                depth, cuts, pairs = self._branches(*pair)
+                depth, cuts, pairs = self._cofactors(*pair)
                 children = [child for branch in pairs if (child := known(*branch)) is not None]
                 if len(children) < len(pairs):
                     stack.extend(pairs)
                     continue
-                self.joined[decisive, min(pair), max(pair)] = self._node(depth, cuts, children)
+                self.computed[absorbing, min(pair), max(pair)] = self._node(depth, cuts, children)
             stack.pop()
         return result
 
-    def _branches(self, first: int, second: int) -> tuple[int, Sequence[int], list[tuple[int, int]]]:
-        """The first question of either node, its ranges, and where each range leaves the two."""
+    def _cofactors(self, first: int, second: int) -> tuple[int, Sequence[int], list[tuple[int, int]]]:
+        """The depth of the upper node, its ranges, and where each range leaves the two."""
         one, other = self.nodes[first], self.nodes[second]
         if one.depth < other.depth:
             return one.depth, one.cuts, [(child, second) for child in one.children]
@@ -131,7 +134,7 @@ class _Builder:
     def _node(self, depth: int, cuts: Sequence[int], children: Sequence[int]) -> int:
         self.allowance -= len(children)
         if self.allowance < 0:
-            raise _Spent
+            raise _OutOfEdges
         kept = [edge for edge, child in enumerate(children) if edge == 0 or child != children[edge - 1]]
         if len(kept) == 1:
             return children[0]

@@ -1,7 +1,10 @@
-"""A decision diagram, for gates whose members share blocks.
+"""Evaluates a decision diagram, for gates whose members share blocks.
 
-Each node asks how many copies of one variable are up, and has an edge for each range of answers. Every
-variable is asked at most once on a path, so the paths are disjoint events and their chances add up.
+    R(node) = sum over its edges of P(low <= N < high) R(child),    R(UP) = 1,    R(DOWN) = 0
+
+N is the number of copies that are up of the node's variable. No variable occurs twice on a path, so the paths
+are disjoint events. With single copies this is the Shannon decomposition of a binary decision diagram.
+See Rauzy, "New algorithms for fault trees analysis", 1993.
 """
 
 from collections.abc import Sequence
@@ -9,31 +12,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sojourn.plant.structure.counting import Chances, Floats, Integers, exactly, tails
+from sojourn.plant.structure.binomial import UpDown, exactly, tails
 
 DOWN, UP = 0, 1  # the nodes at which paths end
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """The edges of all nodes that ask about one variable, by node and then by range.
+    """The edges of all nodes of one variable, by node and then by range.
 
     An edge leads from `owners` to `children` when at least `low` copies are up and fewer than `high`.
     """
 
     variable: int
-    owners: Integers
-    low: Integers
-    high: Integers
-    children: Integers
+    owners: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    children: np.ndarray
 
-    def weights(self, copies: int, chances: Chances) -> Floats:
-        """Each edge's chance."""
+    def weights(self, copies: int, each: UpDown) -> np.ndarray:
+        """Each edge's probability."""
         if copies == 1:
-            return np.array(chances[::-1])[self.low]
+            return np.array(each.swapped())[self.low]
         cuts, places = np.unique([self.low, self.high], return_inverse=True)
         low, high = places.reshape(2, -1)
-        above, below = tails(copies, cuts, chances)
+        above, below = tails(copies, cuts, each)
         return np.maximum(
             np.where(above[low] < below[high], above[low] - above[high], below[high] - below[low]), 0
         )
@@ -41,7 +44,7 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """Variables with so many `copies` each, and layers from the last asked to the first."""
+    """Variables with so many `copies` each, and layers from the bottom up."""
 
     copies: tuple[int, ...]
     layers: tuple[Layer, ...]
@@ -52,31 +55,30 @@ class Diagram:
         """About how many numbers it holds for each time."""
         return 2 * self.root + 6 * max(len(layer.low) + self.copies[layer.variable] for layer in self.layers)
 
-    def chances(self, members: Sequence[Chances]) -> Chances:
-        up, down = self._values(members)[self.root]
-        return up, down
+    def probabilities(self, members: Sequence[UpDown]) -> UpDown:
+        return UpDown(*self._values(members)[self.root])
 
-    def slopes(self, members: Sequence[Chances]) -> list[Floats]:
-        """For each variable, the chance that one given copy of it decides the outcome."""
+    def birnbaum(self, members: Sequence[UpDown]) -> list[np.ndarray]:
+        """For each variable, the probability that one given copy of it is critical."""
         values = self._values(members)
         visits = np.zeros_like(values[:, 0])
         visits[self.root] = 1
-        slopes = [np.zeros_like(visits[0]) for _ in self.copies]
+        critical = [np.zeros_like(visits[0]) for _ in self.copies]
         for layer in reversed(self.layers):
-            copies, chances = self.copies[layer.variable], members[layer.variable]
-            np.add.at(visits, layer.children, visits[layer.owners] * layer.weights(copies, chances))
+            copies, each = self.copies[layer.variable], members[layer.variable]
+            np.add.at(visits, layer.children, visits[layer.owners] * layer.weights(copies, each))
             steps = np.flatnonzero(layer.low)
             better, worse = values[layer.children[steps]], values[layer.children[steps - 1]]
             rise = np.where(
                 better[:, 0] < worse[:, 1], better[:, 0] - worse[:, 0], worse[:, 1] - better[:, 1]
             )
-            on_the_edge = exactly(copies - 1, layer.low[steps] - 1, chances)
-            slopes[layer.variable] = (visits[layer.owners[steps]] * on_the_edge * rise.clip(0)).sum(axis=0)
-        return slopes
+            others_up = exactly(copies - 1, layer.low[steps] - 1, each)
+            critical[layer.variable] = (visits[layer.owners[steps]] * others_up * rise.clip(0)).sum(axis=0)
+        return critical
 
-    def _values(self, members: Sequence[Chances]) -> Floats:
-        """Each node's chances of ending up, and of ending down."""
-        values = np.zeros((self.root + 1, 2, len(members[0][0])))
+    def _values(self, members: Sequence[UpDown]) -> np.ndarray:
+        """Each node's probabilities of ending up, and of ending down."""
+        values = np.zeros((self.root + 1, 2, len(members[0].up)))
         values[UP, 0] = values[DOWN, 1] = 1
         for layer in self.layers:
             terms = values[layer.children]

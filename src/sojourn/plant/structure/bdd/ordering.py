@@ -1,4 +1,4 @@
-"""Orders in which a decision diagram may ask about its variables. Its size depends on little else."""
+"""Variable orders for a decision diagram, whose size depends on little else."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
