@@ -2,28 +2,30 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.linalg import null_space
-from scipy.sparse.csgraph import connected_components
 
 from operation_runs import Run, walks
 from sojourn.operation.chain import closed_classes, stationary
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_closed_classes_and_their_shares_agree_with_scipy(seed):
+def test_closed_classes_and_their_shares_agree_with_their_definitions(seed):
     rng = np.random.default_rng(seed)
     size = rng.integers(2, 14)
     matrix = rng.random((size, size)) * (rng.random((size, size)) < 0.08)
     matrix[np.arange(size), rng.integers(0, size, size)] += 0.5
     matrix /= matrix.sum(axis=1, keepdims=True)
-    labels = connected_components(matrix, connection="strong")[1]
-    closed = [
-        labels == label for label in set(labels) if not matrix[labels == label][:, labels != label].any()
-    ]
+    reaches = np.linalg.matrix_power(np.eye(size) + matrix, size) > 0
+    closed = {tuple(np.flatnonzero(row)) for state, row in enumerate(reaches) if reaches[row, state].all()}
     classes = closed_classes(matrix)
-    assert [members.tolist() for members in classes] == sorted(np.flatnonzero(c).tolist() for c in closed)
+    assert list(map(tuple, classes)) == sorted(closed)
     inner = matrix[np.ix_(classes[0], classes[0])]
     wanted = null_space(inner.T - np.eye(len(inner)), rcond=1e-10)[:, 0]
     assert stationary(inner) == pytest.approx(wanted / wanted.sum())
+
+
+def test_a_state_with_no_exit_is_in_no_closed_class():
+    assert closed_classes(np.zeros((0, 0))) == closed_classes(np.array([[0, 1], [0, 0]])) == ()
+    assert [members.tolist() for members in closed_classes(np.diag([0, 1.0, 1e-30]))] == [[1], [2]]
 
 
 def test_a_very_rare_state_keeps_its_digits():

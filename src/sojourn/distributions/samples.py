@@ -9,11 +9,11 @@ import numpy as np
 from sojourn.distributions.histogram import Histogram, default_bins, histograms
 
 # Differences of timestamps carry rounding errors of up to about this share.
-_SAME = 1e-6
+SAME_DURATION = 1e-6
 
 
 def spread_out(least: np.ndarray, greatest: np.ndarray) -> np.ndarray:
-    return greatest - least > _SAME * greatest
+    return greatest - least > SAME_DURATION * greatest
 
 
 @dataclass(frozen=True, eq=False)

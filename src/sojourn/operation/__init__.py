@@ -1,1 +1,1 @@
-"""The semi-Markov operation process: estimation, sojourn laws, tests and prediction."""
+"""The semi-Markov operation process: estimation, the long run, checks and prediction."""

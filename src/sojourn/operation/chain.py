@@ -1,4 +1,11 @@
-"""The long run of a semi-Markov process, from its matrices p_bl and M_bl."""
+"""The limit probabilities of a semi-Markov process.
+
+    pi = pi P,    M_b = sum over l of p_bl M_bl,    p_b = pi_b M_b / sum over l of pi_l M_l
+
+P = (p_bl) is the embedded chain, M_bl the mean sojourn in b before l, and p_b the long-run share of time.
+See Grassmann, Taksar and Heyman, "Regenerative analysis and steady state distributions for Markov chains",
+1985.
+"""
 
 from dataclasses import dataclass
 
@@ -9,7 +16,7 @@ import numpy as np
 class LongRun:
     """What a process settles to.
 
-    `kept` marks the states that are not set aside, and `probabilities` is p_bl without the ways into the
+    `kept` marks the states that are not set aside, and `probabilities` is p_bl without transitions into the
     others. `embedded` (pi_b) needs exactly one closed class, and `limit` (p_b) also needs time to pass in it.
     """
 
@@ -48,17 +55,14 @@ def without_dead_ends(probabilities: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def closed_classes(probabilities: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The sets of states that are never left once entered. A state with no exit is in none."""
-    reaches = probabilities > 0
-    while True:
-        steps = reaches.astype(np.float32)
-        further = reaches | (steps @ steps > 0)
-        if (further == reaches).all():
-            break
-        reaches = further
-    recurrent = reaches.diagonal() & ~(reaches & ~reaches.T).any(axis=1)
-    leaders = np.flatnonzero(recurrent & ~np.tril(reaches, -1).any(axis=1))
-    return tuple(np.flatnonzero(reaches[leader]) for leader in leaders)
+    """The sets that are never left once entered, by their first state. A state with no exit is in none."""
+    from scipy.sparse import csgraph, csr_array  # slow to import, and a run with nothing new needs neither
+
+    possible = probabilities > 0
+    _, labels = csgraph.connected_components(csr_array(possible), connection="strong")
+    sources, targets = labels[np.argwhere(possible).T]
+    closed = labels[np.isin(labels, np.setdiff1d(sources, sources[sources != targets]))]
+    return tuple(np.flatnonzero(labels == label) for label in dict.fromkeys(closed))
 
 
 def stationary(probabilities: np.ndarray) -> np.ndarray:

@@ -1,10 +1,16 @@
-"""Mean first-passage times between the states of a semi-Markov process."""
+"""Mean first-passage times between the states of a semi-Markov process.
+
+    m_bl = M_b + sum over k other than l of p_bk m_kl
+
+m_bl is the mean time from entering b to next entering l, M_b the mean sojourn, and p_bk the embedded chain.
+See Howard, "Dynamic Probabilistic Systems", 1971.
+"""
 
 import numpy as np
 
 
 def first_passage(probabilities: np.ndarray, mean_sojourns: np.ndarray) -> np.ndarray:
-    """The mean time from entering each state to next entering each, infinite where that may never happen.
+    """The matrix m_bl, infinite where the passage may never happen.
 
     For each half of the states as targets, the other half is eliminated. As in Grassmann, Taksar and Heyman's
     method nothing is subtracted, so the wait for a very rare state keeps its digits.

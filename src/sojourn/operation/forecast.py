@@ -1,7 +1,11 @@
-"""The chance p_b(t) of being in each state at a given time, for any sojourn laws.
+"""The probability p_b(t) of being in each state at a given time, for any sojourn laws.
 
-Each sojourn is rounded at random to a lattice of times, so as to keep its mean, and the Markov renewal
-equations are solved on that lattice by Fourier transform. Early times get finer lattices of their own.
+    v_l(t) = p_l(0) + sum over b of (v_b * p_bl H_bl)(t),    p_b(t) = (v_b * (1 - H_b))(t)
+
+These are the Markov renewal equations: v_l(t) is the mean number of entries into l by t, H_bl a sojourn's
+cdf, H_b the sum of p_bl H_bl, and * Stieltjes convolution. Each sojourn is rounded at random to a lattice so
+as to keep its mean, and a damped Fourier transform turns the convolutions into products. Early times get
+finer lattices. See Çinlar, "Introduction to Stochastic Processes", 1975.
 """
 
 import math
@@ -51,13 +55,13 @@ def settling_time(process: Process) -> float:
 def outlook(process: Process, initial: np.ndarray, until: float) -> StateProbabilities:
     """p_b(t) from 0 to `until`, for a process that begins a sojourn at 0.
 
-    The error is the gap to a solution with twice the step and half the knots. A ripple that a lattice is too
-    coarse to see shows in its gap to the next finer lattice, and counts as error at all later times.
+    The error is the gap to a solution with twice the step and half the knots. An oscillation too fast for a
+    lattice shows in its gap to the next finer lattice, and counts as error at all later times.
     """
     means = mean_sojourns(process)
     shortest = min(means[means > 0].min(), until)
     knots = int(np.clip(_KNOTS_IN_ALL // len(process.laws), 100, 4000))
-    fine, coarse = _Renewal.of(process, initial, knots), _Renewal.of(process, initial, knots // 2)
+    fine, coarse = (_RenewalEquations.of(process, initial, count) for count in (knots, knots // 2))
     cells, steps = _lattices(process, until, shortest)
     earliest = max(min(shortest / 10, until / 100), steps[0] * cells / 2 / _RATIO)
     even = np.linspace(0, until, _EVEN_TIMES + 1)
@@ -68,24 +72,24 @@ def outlook(process: Process, initial: np.ndarray, until: float) -> StateProbabi
     unseen, finer, done = np.zeros(len(means)), None, 0.0
     for step in steps:
         middles = (np.arange(cells) + 0.5) * step
-        chances = fine.solve(step, cells)
-        rough = _read(middles, (np.arange(cells // 2) + 0.5) * 2 * step, coarse.solve(2 * step, cells // 2))
+        solved = fine.solve(step, cells)
+        rough = _interpolate(middles, 2 * middles[: cells // 2], coarse.solve(2 * step, cells // 2))
         if finer is not None:
             late = slice(cells // 2, cells - _RATIO)
-            gaps = np.abs(finer[late] - _read(middles[late] / _RATIO, middles, chances))
-            lasting = np.min([part.max(axis=0) for part in np.array_split(gaps, 4)], axis=0)  # no lone jump
+            gaps = np.abs(finer[late] - _interpolate(middles[late] / _RATIO, middles, solved))
+            # A lone jump shows in one quarter only.
+            lasting = np.min([quarter.max(axis=0) for quarter in np.array_split(gaps, 4)], axis=0)
             unseen = np.maximum(unseen, _SAFETY * lasting)
-        gaps = np.abs(chances - rough)
+        gaps = np.abs(solved - rough)
         gaps[-1] = gaps[-2]  # the last cell lies past the coarse lattice's last middle
         nearby = np.lib.stride_tricks.sliding_window_view(np.pad(gaps, ((3, 3), (0, 0)), "edge"), 7, axis=0)
         end = until if step == steps[-1] else middles[-4]
         own = (times > done) & (times <= end)
-        probabilities[own] = _read(times[own], middles, chances)
-        errors[own] = _SAFETY * _read(times[own], middles, nearby.max(axis=2)) + unseen + _LEAST_ERROR
-        finer, done = chances, end
-    return StateProbabilities(
-        times, probabilities, np.minimum(errors, np.maximum(probabilities, 1 - probabilities))
-    )
+        probabilities[own] = _interpolate(times[own], middles, solved)
+        errors[own] = _SAFETY * _interpolate(times[own], middles, nearby.max(axis=2)) + unseen + _LEAST_ERROR
+        finer, done = solved, end
+    largest = np.maximum(probabilities, 1 - probabilities)
+    return StateProbabilities(times, probabilities, np.minimum(errors, largest))
 
 
 def _lattices(process: Process, until: float, shortest: float) -> tuple[int, list[float]]:
@@ -101,12 +105,12 @@ def _lattices(process: Process, until: float, shortest: float) -> tuple[int, lis
         cells //= 2
 
 
-def _read(times: np.ndarray, known: np.ndarray, values: np.ndarray) -> np.ndarray:
+def _interpolate(times: np.ndarray, known: np.ndarray, values: np.ndarray) -> np.ndarray:
     return np.column_stack([np.interp(times, known, column) for column in values.T])
 
 
 @dataclass(frozen=True, eq=False)
-class _Renewal:
+class _RenewalEquations:
     process: Process
     initial: np.ndarray
     sources: np.ndarray
@@ -114,16 +118,16 @@ class _Renewal:
     survivals: list[Survival]
 
     @classmethod
-    def of(cls, process: Process, initial: np.ndarray, knots: int) -> "_Renewal":
+    def of(cls, process: Process, initial: np.ndarray, knots: int) -> "_RenewalEquations":
         sources, targets = np.nonzero(process.probabilities)
-        laws = (process.laws[pair] for pair in zip(sources.tolist(), targets.tolist(), strict=True))
+        laws = (process.laws[key] for key in zip(sources.tolist(), targets.tolist(), strict=True))
         return cls(process, initial, sources, targets, [Survival.of(law, knots) for law in laws])
 
     def at_start(self) -> np.ndarray:
         """At time 0, once all sojourns of no length are over."""
         instant = np.zeros_like(self.process.probabilities)
-        for pair, law in self.process.laws.items():
-            instant[pair] = self.process.probabilities[pair] * law.cdf(np.zeros(1))[0]
+        for transition, law in self.process.laws.items():
+            instant[transition] = self.process.probabilities[transition] * law.cdf(np.zeros(1))[0]
         visits = np.linalg.solve(np.eye(len(instant)) - instant.T, self.initial)
         return np.clip(visits * (1 - instant.sum(axis=1)), 0, 1)
 
@@ -131,15 +135,18 @@ class _Renewal:
         """The mean of p_b(t) over each cell, by cell and state."""
         states, size = len(self.initial), 2 * cells
         edges, damping = np.arange(cells + 1) * step, _LEAK ** (np.arange(cells) / size)
-        chances = self.process.probabilities[self.sources, self.targets]
+        probabilities = self.process.probabilities[self.sources, self.targets]
         means = np.array([survival.cell_means(edges) for survival in self.survivals])
-        staying = np.fft.rfft(means * damping * chances[:, None], size).T
-        ending = 1 - _LEAK ** (1 / size) * np.exp(-2j * np.pi * np.arange(cells + 1) / size)
+        # The transform of a survival function times `difference` is 1 less that of the law itself.
+        surviving = np.fft.rfft(means * damping * probabilities[:, None], size).T
+        difference = 1 - _LEAK ** (1 / size) * np.exp(-2j * np.pi * np.arange(cells + 1) / size)
         visits = np.empty((cells + 1, states), complex)
         for some in np.array_split(np.arange(cells + 1), 1 + cells * states**2 // _NUMBERS_AT_ONCE):
             matrix = np.tile(np.eye(states, dtype=complex), (len(some), 1, 1))
-            matrix[:, self.targets, self.sources] = ending[some, None] * staying[some] - chances
+            matrix[:, self.targets, self.sources] = difference[some, None] * surviving[some] - probabilities
             visits[some] = np.linalg.solve(matrix, self.initial)
-        present = visits * np.add.reduceat(staying, np.searchsorted(self.sources, np.arange(states)), axis=1)
+        present = visits * np.add.reduceat(
+            surviving, np.searchsorted(self.sources, np.arange(states)), axis=1
+        )
         found = np.maximum(np.fft.irfft(present, size, axis=0)[:cells] / damping[:, None], 0)
         return found / found.sum(axis=1, keepdims=True)

@@ -39,12 +39,12 @@ class Difference:
         return "differs" if self.matters and np.isnan(self.p_value) else "consistent"
 
 
-def among(p_value: float, tests: float) -> float:
-    """Sidak's chance that the least of so many p-values is this small."""
+def sidak(p_value: float, tests: float) -> float:
+    """Sidak's probability that the least of so many p-values is this small."""
     return float(-np.expm1(tests * np.log1p(-p_value))) if p_value < 1 else 1.0
 
 
-def pooling(counts: np.ndarray, least: float) -> np.ndarray:
+def pool_rare(counts: np.ndarray, least: float) -> np.ndarray:
     """The 0-1 matrix that puts categories in groups of at least this count.
 
     The rare ones go together, and if they are still too few they join the next rarest.
@@ -58,8 +58,8 @@ def pooling(counts: np.ndarray, least: float) -> np.ndarray:
     return np.eye(groups.max() + 1)[groups]
 
 
-def most_telling(gaps: np.ndarray, scores: np.ndarray) -> int:
-    """The place of the widest gap among those that stand out from chance about as clearly as any."""
+def clearest_gap(gaps: np.ndarray, scores: np.ndarray) -> int:
+    """The place of the widest gap among those that stand out from noise about as clearly as any."""
     sizes = np.abs(scores)
     ranks = np.where(sizes >= min(0.8 * sizes.max(), 4), np.abs(gaps), -1)
     # Of two gaps that mirror each other, the rise is the easier to picture.

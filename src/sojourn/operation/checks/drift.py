@@ -1,7 +1,12 @@
 """Whether recent sojourns differ from earlier ones, in their length or in the state that follows.
 
-For each state the latest half, quarter, eighth and so on are compared with all before, so that a short recent
-change is not lost in a long history.
+    length:  z = U / sqrt(Var U),    next state:  X^2 = (O - E)' V^-1 (O - E)
+
+U is the sum of the recent sojourns' log-rank scores. O counts their exits, with mean E and covariance V if
+nothing has changed. For each state the latest half, quarter, eighth and so on are compared with all before,
+so that a short change is not lost in a long history. See Mantel and Haenszel, "Statistical aspects of the
+analysis of data from retrospective studies of disease", 1959, and Peto and Peto, "Asymptotically efficient
+rank invariant test procedures", 1972.
 """
 
 from collections.abc import Iterator
@@ -12,14 +17,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from sojourn.distributions.samples import SAME_DURATION
 from sojourn.operation.checks.differences import (
     LEVEL,
     MEAN_RATIO,
     PROBABILITY_GAP,
     Difference,
-    among,
-    most_telling,
-    pooling,
+    clearest_gap,
+    pool_rare,
+    sidak,
 )
 
 LEAST_SOJOURNS = 12  # completed ones, on each side
@@ -29,7 +35,6 @@ _LEAST_EXPECTED = 4
 _ROWS_BY_AGE, _ROWS_OF_RARE_STATES = 25_000, 150_000
 _MOST_LENGTH_CLASSES, _LENGTH_CLASS = 10, 20
 _RANK = attrgetter("rank")
-_SAME = 1e-6  # differences of timestamps carry rounding errors of up to about this share
 
 
 class History(NamedTuple):
@@ -46,7 +51,7 @@ class History(NamedTuple):
     weights: np.ndarray
 
     def take(self, rows: np.ndarray) -> "History":
-        return History(*(part[rows] for part in self))
+        return History(*(column[rows] for column in self))
 
 
 class _Test(NamedTuple):
@@ -59,8 +64,8 @@ class _Test(NamedTuple):
     def rank(self) -> tuple[bool, float, float]:
         return self.found.verdict != "differs", self.found.p_value, -self.strength
 
-    def among(self, tests: float) -> "_Test":
-        return _Test(replace(self.found, p_value=among(self.found.p_value, tests)), self.strength)
+    def corrected(self, tests: float) -> "_Test":
+        return _Test(replace(self.found, p_value=sidak(self.found.p_value, tests)), self.strength)
 
 
 def latest_first(
@@ -71,7 +76,7 @@ def latest_first(
     Of a long log they are a sample with about as many from each doubling of age, and more of rare states.
     """
     if len(times) <= 10 * _ROWS_BY_AGE:
-        rows, chances = np.arange(len(times)), np.ones(len(times))
+        rows, inclusion = np.arange(len(times)), np.ones(len(times))
     else:
         probes = np.sort(times[rng.integers(len(times), size=4 * _ROWS_BY_AGE)])[::-1]
         sizes = len(times) / 2 ** np.arange(1, np.log2(len(times) / _ROWS_BY_AGE))
@@ -84,13 +89,13 @@ def latest_first(
         table = np.maximum.outer(by_state, by_age).astype(np.float32)
         every = table.ravel()[states * np.int16(len(by_age)) + ages]
         rows = np.flatnonzero(rng.random(len(times), np.float32) < every)
-        chances = every[rows].astype(float)
+        inclusion = every[rows].astype(float)
     order = np.argsort(times[rows], kind="stable")[::-1]
-    return rows[order], 1 / chances[order]
+    return rows[order], 1 / inclusion[order]
 
 
 def drift(history: History, unlogged: np.ndarray | None = None) -> list[Difference]:
-    """Every change found, or else the nearest to one, the most telling first. Empty if data are too few.
+    """Every change found, or else the nearest to one, the clearest first. Empty if data are too few.
 
     A log of events does not say how long each unit's last state has lasted, so its latest known sojourns are
     short ones. A change must therefore also show with the `unlogged` time added to those open sojourns.
@@ -112,9 +117,9 @@ def _changes(history: History) -> list[Difference]:
     for rows in np.split(order, np.flatnonzero(np.diff(history.states[order])) + 1):
         own = history.take(rows)
         if windows := _windows(own):
-            groups += [list(_lengths(own, windows)), list(_exits(own, windows))]
+            groups += [list(_log_rank_tests(own, windows)), list(_mantel_haenszel_tests(own, windows))]
     tests = sum(1 + _FURTHER_WINDOW * (len(group) - 1) for group in groups if group)
-    leaders = (min((each.among(tests) for each in group), key=_RANK) for group in groups if group)
+    leaders = (min((each.corrected(tests) for each in group), key=_RANK) for group in groups if group)
     best = [each.found for each in sorted(leaders, key=_RANK)]
     return [found for found in best if found.p_value <= LEVEL] or best[:1]
 
@@ -128,7 +133,7 @@ def _windows(own: History) -> list[int]:
     return [int(last) + 1 for last in lasts if LEAST_SOJOURNS <= ended[last] <= ended[-1] - LEAST_SOJOURNS]
 
 
-def _lengths(own: History, windows: list[int]) -> Iterator[_Test]:
+def _log_rank_tests(own: History, windows: list[int]) -> Iterator[_Test]:
     """The log-rank test, with the exact variance and skewness that its scores have under permutation.
 
     A realization's first sojourn may have been met part-way through, so those are compared among themselves.
@@ -160,14 +165,14 @@ def _log_rank(durations: np.ndarray, ended: np.ndarray) -> np.ndarray:
     """Each sojourn's cumulative hazard, less 1 if it ended. The scores sum to 0, and ties share theirs."""
     order = np.argsort(durations)
     rising = durations[order]
-    new = np.append(True, np.diff(rising) > _SAME * rising[1:])
+    new = np.append(True, np.diff(rising) > SAME_DURATION * rising[1:])
     ties, places = np.cumsum(new) - 1, np.empty(len(order), int)
     places[order] = ties
     hazards = np.bincount(ties, ended[order]) / (len(order) - np.flatnonzero(new))
     return np.cumsum(hazards)[places] - ended
 
 
-def _exits(own: History, windows: list[int]) -> Iterator[_Test]:
+def _mantel_haenszel_tests(own: History, windows: list[int]) -> Iterator[_Test]:
     """Cochran, Mantel and Haenszel's test, with rare exits pooled.
 
     Where sojourns are cut off, quick exits are the likelier to be seen, and the latest are cut off most. So
@@ -184,19 +189,20 @@ def _exits(own: History, windows: list[int]) -> Iterator[_Test]:
     shape, cells = (strata.max() + 1, len(exits)), strata * len(exits) + columns
     whole = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
     sizes, weighed = whole.sum(axis=1), np.bincount(columns, own.weights[rows])
-    chances = whole / sizes[:, None]
+    shares = whole / sizes[:, None]
     for window in np.searchsorted(rows, windows):
         recent = np.bincount(cells[:window], minlength=whole.size).reshape(shape)
         drawn = recent.sum(axis=1)
-        draws, expected = drawn * (sizes - drawn) / np.maximum(sizes - 1, 1), drawn @ chances
-        gaps, spread = recent.sum(axis=0) - expected, np.diag(draws @ chances) - chances.T * draws @ chances
-        pools = pooling(expected, _LEAST_EXPECTED)
-        variances, axes = np.linalg.eigh(pools.T @ spread @ pools)
+        draws, expected = drawn * (sizes - drawn) / np.maximum(sizes - 1, 1), drawn @ shares
+        gaps = recent.sum(axis=0) - expected
+        covariance = np.diag(draws @ shares) - shares.T * draws @ shares
+        pools = pool_rare(expected, _LEAST_EXPECTED)
+        variances, axes = np.linalg.eigh(pools.T @ covariance @ pools)
         if (free := variances > 1e-6).any():
             statistic = ((gaps @ pools @ axes[:, free]) ** 2 / variances[free]).sum()
             lately = np.bincount(columns[:window], own.weights[rows[:window]], len(exits))
             now, before = lately / lately.sum(), np.maximum(weighed - lately, 0) / (weighed - lately).sum()
-            place = most_telling(now - before, gaps / (np.sqrt(spread.diagonal().clip(0)) + 1))
+            place = clearest_gap(now - before, gaps / (np.sqrt(covariance.diagonal().clip(0)) + 1))
             found = Difference(
                 "probability",
                 int(own.states[0]),

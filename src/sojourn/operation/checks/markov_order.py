@@ -1,9 +1,15 @@
-"""Whether the next state depends on the previous one too, which a semi-Markov process rules out."""
+"""Whether the next state depends on the previous one too, which a semi-Markov process rules out.
+
+    X^2 = sum over b, a, l of (n_abl - e_abl)^2 / e_abl,    e_abl = n_ab. n_.bl / n_.b.
+
+n_abl counts the sojourns in b that came from a and went to l, and a dot sums over its index.
+See Anderson and Goodman, "Statistical inference about Markov chains", 1957.
+"""
 
 import numpy as np
 from scipy import special
 
-from sojourn.operation.checks.differences import PROBABILITY_GAP, Difference, most_telling, pooling
+from sojourn.operation.checks.differences import PROBABILITY_GAP, Difference, clearest_gap, pool_rare
 
 _LEAST_MARGIN = 5
 
@@ -11,8 +17,7 @@ _LEAST_MARGIN = 5
 def memory(states: np.ndarray, following: np.ndarray, first: np.ndarray, size: int) -> Difference | None:
     """From sojourns in order, of which `first` marks those that begin a realization. None if too few.
 
-    Pearson's statistics of the states' tables are added up. Their sum is referred to its own exact mean and
-    variance, since sparse tables do not follow the chi-square law.
+    Sparse tables do not follow the chi-square law, so it is scaled to the exact mean and variance of X^2.
     """
     totals, cells = np.zeros(3), []
     for state, counts in enumerate(_triples(states, following, first, size)):
@@ -23,7 +28,7 @@ def memory(states: np.ndarray, following: np.ndarray, first: np.ndarray, size: i
         counts = counts[np.ix_(befores, afters)].astype(float)
         least = max(_LEAST_MARGIN, min(np.sqrt(total), total / 50))
         rows, columns = counts.sum(axis=1), counts.sum(axis=0)
-        table = pooling(rows, least).T @ counts @ pooling(columns, least)
+        table = pool_rare(rows, least).T @ counts @ pool_rare(columns, least)
         if min(table.shape) < 2:
             continue
         totals += _pearson(table)
@@ -39,7 +44,7 @@ def memory(states: np.ndarray, following: np.ndarray, first: np.ndarray, size: i
     statistic, mean, variance = totals
     p_value = special.chdtrc(2 * mean**2 / variance, statistic * 2 * mean / variance)
     every = np.concatenate(cells, axis=1)
-    gap, _, usual, *places = every[:, most_telling(every[0], every[1])].tolist()
+    gap, _, usual, *places = every[:, clearest_gap(every[0], every[1])].tolist()
     state, before, after, sojourns = map(int, places)
     matters = abs(gap) >= PROBABILITY_GAP
     return Difference(
