@@ -9,6 +9,7 @@ from sojourn.distributions.base import InvalidLaw
 from sojourn.distributions.discrete import MOST_ATOMS, Empirical
 from sojourn.distributions.families import CONTINUOUS, FAMILIES, law_from, with_mean
 from sojourn.distributions.samples import Batch, Sample
+from sojourn.study.operation import GivenTransition, Pin
 
 SPECS = TRUTHS | {"fixed": {"value": 3}, "empirical": {"values": [5, 0, 2, 9], "weights": [1, 2, 3, 2]}}
 LEVELS = np.linspace(0.001, 0.999, 97)
@@ -164,7 +165,7 @@ def test_a_large_empirical_law_is_compact_and_keeps_mean_spread_and_cdf():
     ("spec", "path", "words"),
     [
         ({"mean": 1}, (), "`family` is required"),
-        ({"family": "weibul"}, ("family",), "Did you mean 'weibull'"),
+        ({"family": "weibul"}, ("family",), "'weibul' is not a family"),
         ({"family": "weibull", "scale": 1}, (), "`shape` is missing"),
         ({"family": "weibull", "scale": 1, "shape": 1, "low": 0}, ("low",), "unknown key"),
         ({"family": "weibull", "scale": 1, "shape": 1e-5}, (), "too large"),
@@ -186,3 +187,10 @@ def test_an_impossible_law_names_its_key(spec, path, words):
     with pytest.raises(InvalidLaw, match=words) as caught:
         law_from(spec)
     assert caught.value.path == path
+
+
+def test_a_study_suggests_the_family_that_was_meant():
+    with pytest.raises(ValueError, match="Did you mean 'weibull'"):
+        GivenTransition(law={"family": "weibul"})
+    with pytest.raises(ValueError, match="Did you mean 'double_trapezium'"):
+        Pin(family="Double trapezum")

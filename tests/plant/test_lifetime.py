@@ -47,11 +47,12 @@ def test_rates_many_orders_apart(slow):
     assert life.moments == close((mean, math.sqrt(2e-12 + 2 / slow**2 - 2 / (1e6 + slow) ** 2 - mean**2)))
 
 
-@pytest.mark.parametrize("cliff", [0.01, 0.693, 3, 12])
-def test_a_cliff_anywhere_in_a_smooth_lifetime(cliff):
-    life = lifetime_of({"a": (1, 1), "b": (Life(1 / cliff, 1e12), 1)}, {"top": (2, "ab")})
-    mean = -math.expm1(-cliff)
-    assert life.moments == close((mean, math.sqrt(2 * (mean - cliff * math.exp(-cliff)) - mean**2)), 1e-8)
+def test_a_cliff_anywhere_in_a_smooth_lifetime():
+    """So many places that some fall near a panel's end, where a rule without end nodes misses them."""
+    for cliff in [0.01, 0.693, 3, *np.geomspace(0.05, 12, 100)]:
+        life = lifetime_of({"a": (1, 1), "b": (Life(1 / cliff, 1e12), 1)}, {"top": (2, "ab")})
+        mean = -math.expm1(-cliff)
+        assert life.moments == close((mean, math.sqrt(2 * (mean - cliff * math.exp(-cliff)) - mean**2)), 1e-8)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -1,10 +1,12 @@
-"""Adaptive integration of functions given by their logarithms, many panels at a time.
+"""Adaptive Clenshaw-Curtis integration of functions given by their logarithms, many panels at a time.
 
-The Clenshaw-Curtis rule includes each panel's ends. A reliability function only falls, so no drop in it,
-however sharp, can hide between the nodes.
+The rule includes each panel's ends, so no drop in a reliability function can hide between the nodes. SciPy's
+rules leave them out. Of 100 lifetimes with a sudden drop, `cubature` missed 4 and `tanhsinh` 52, by up to
+2e-4 (SciPy 1.17). On an ordinary lifetime they took about 10 and 90 times as long; `quad_vec` is slow too.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,13 +31,15 @@ _DISAGREEMENT = _FINE.copy()
 _DISAGREEMENT[::2] -= _weights(_ORDER // 2)
 
 
-def integrate(
-    log_integrands: Callable[[np.ndarray], np.ndarray], edges: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+class Integrals(NamedTuple):
+    areas: np.ndarray  # by function and panel
+    log_units: np.ndarray  # by function: the logarithm of the unit that its areas are in
+
+
+def integrate(log_integrands: Callable[[np.ndarray], np.ndarray], edges: np.ndarray) -> Integrals:
     """Integrate some functions between each edge and the next.
 
-    The callable takes the nodes, a row for each panel, and stacks its functions on a new first axis. Returned
-    are the integrals, a row for each function, and the logarithm of the unit that each row is in.
+    The callable takes the nodes, a row for each panel, and stacks its functions on a new first axis.
     """
     starts, widths, origins = edges[:-1], edges[1:] - edges[:-1], np.arange(len(edges) - 1)
     logs = log_integrands(starts[:, None] + widths[:, None] * _NODES)
@@ -46,15 +50,13 @@ def integrate(
         errors = np.abs(values @ _DISAGREEMENT) * widths
         rough = (errors > TOLERANCE * areas.sum(axis=1, keepdims=True)).any(axis=0)
         if not rough.any():
-            return np.array([np.bincount(origins, row) for row in areas]), units
+            return Integrals(np.array([np.bincount(origins, row) for row in areas]), units)
         halves = np.repeat(widths[rough] / 2, 2)
         new_starts = np.repeat(starts[rough], 2)
         new_starts[1::2] += halves[1::2]
         new_logs = log_integrands(new_starts[:, None] + halves[:, None] * _NODES)
         logs = np.concatenate([logs[:, ~rough], new_logs], axis=1)
-        starts, widths = (
-            np.concatenate([starts[~rough], new_starts]),
-            np.concatenate([widths[~rough], halves]),
-        )
+        starts = np.concatenate([starts[~rough], new_starts])
+        widths = np.concatenate([widths[~rough], halves])
         origins = np.concatenate([origins[~rough], np.repeat(origins[rough], 2)])
     raise ArithmeticError("the integral of a reliability function did not settle")

@@ -1,4 +1,4 @@
-"""The interface of a sojourn law."""
+"""The interface of a law (probability distribution) of durations."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
@@ -11,10 +11,11 @@ from sojourn.distributions.samples import Batch, Sample
 
 # A number or a vector; in a batch of laws, an array with one more axis, the last.
 Parameter: TypeAlias = Any
+NEGATIVE = "a sojourn cannot be negative. Use 0 or more."
 
 
 class Law(ABC):
-    """The distribution of a sojourn, H_bl."""
+    """The distribution of a duration, such as a sojourn's H_bl."""
 
     @property
     @abstractmethod

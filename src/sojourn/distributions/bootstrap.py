@@ -1,4 +1,10 @@
-"""Calibrates Pearson's test: how often does a law's own sample, fitted afresh, score as badly?"""
+"""The parametric bootstrap of Pearson's test.
+
+    p = (1 + W) / (1 + B)
+
+Of B samples drawn from the fitted law and fitted afresh, W score worse than the real one; a tie counts half.
+See Davison and Hinkley, "Bootstrap Methods and their Application", 1997.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
@@ -108,14 +114,14 @@ def _chunks(
         for step in [max(1, _CHUNK // max(source.size, source.bins))]
         for done in range(0, count, step)
     ]
-    parts: list[Batch] = []
+    drawn: list[Batch] = []
     owners: list[int] = []
     held = 0
     for number, (place, source, many) in enumerate(draws, 1):
-        parts.append(source.draw(many, rng))
-        owners += [place] * len(parts[-1].sizes)
+        drawn.append(source.draw(many, rng))
+        owners += [place] * len(drawn[-1].sizes)
         held += many * max(source.size, source.bins)
         if owners and (held >= _CHUNK / 2 or number == len(draws)):
-            columns = (np.concatenate([getattr(part, key.name) for part in parts]) for key in fields(Batch))
+            columns = (np.concatenate([getattr(each, key.name) for each in drawn]) for key in fields(Batch))
             yield np.array(owners), Batch(*columns)
-            parts, owners, held = [], [], 0
+            drawn, owners, held = [], [], 0

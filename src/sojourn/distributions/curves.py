@@ -25,18 +25,18 @@ def mixed_curve(laws: Sequence[Law], probabilities: np.ndarray) -> dict[str, np.
     times = _times(laws, 0)
     if len(times) > 4 * _POINTS:
         times = times[np.linspace(0, len(times) - 1, 4 * _POINTS).astype(int)]
-    cdf = sum(share * law.cdf(times) for law, share in zip(laws, probabilities, strict=True))
+    cdf = sum(probability * law.cdf(times) for law, probability in zip(laws, probabilities, strict=True))
     return {"time": times, "cdf": np.minimum(cdf, 1)}
 
 
 def _times(laws: Sequence[Law], until: float) -> np.ndarray:
     """An even grid, quantiles for where the mass is, and a point on each side of each corner or jump."""
-    parts = []
+    points = []
     for law in laws:
         kinks = law.kinks if len(law.kinks) <= _MOST_CORNERS else np.empty(0)
         corners = law.quantile(np.concatenate([[0, 1], kinks, np.minimum(kinks + _HAIR**1.5, 1)]))
         corners = corners[np.isfinite(corners)]
-        parts += [law.quantile(_LEVELS), corners * (1 - _HAIR), corners * (1 + _HAIR)]
-    times = np.concatenate(parts)
+        points += [law.quantile(_LEVELS), corners * (1 - _HAIR), corners * (1 + _HAIR)]
+    times = np.concatenate(points)
     times = np.unique(np.append(times, np.linspace(0, max(until, times.max()), _POINTS)))
     return times[np.append(np.diff(times) > _HAIR / 2 * times[1:], True)]

@@ -7,13 +7,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from sojourn.distributions.base import Family, Parameter, read_numbers, require
+from sojourn.distributions.base import NEGATIVE, Family, Parameter, read_numbers, require
 from sojourn.distributions.samples import Sample
 
 MOST_ATOMS = 1_000
 # The longest sojourns weigh most in the variance, so they are kept as they are.
 _TAIL_ATOMS = 100
-_NEGATIVE = "a sojourn cannot be negative. Use 0 or more."
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +39,7 @@ class Fixed(Family):
         return replace(self, value=self.value * factor)
 
     def check(self) -> None:
-        require(self.value >= 0, _NEGATIVE, "value")
+        require(self.value >= 0, NEGATIVE, "value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +117,7 @@ class Empirical(Family):
         return replace(self, values=self.values * factor)
 
     def check(self) -> None:
-        require(self.values >= 0, _NEGATIVE, "values")
+        require(self.values >= 0, NEGATIVE, "values")
         require(len(self.weights) == len(self.values), "give one weight for each value.", "weights")
         usable = (self.weights >= 0).all() and self.weights.sum() > 0
         require(usable, "weights cannot be negative, and one must be above 0.", "weights")

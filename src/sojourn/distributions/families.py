@@ -7,7 +7,6 @@ from sojourn.distributions.base import Continuous, Family, InvalidLaw, Law
 from sojourn.distributions.discrete import Empirical, Fixed
 from sojourn.distributions.likelihood import Exponential, Gamma, Lognormal, Weibull
 from sojourn.distributions.piecewise import Chimney, DoubleTrapezium, QuasiTrapezium, Triangular, Uniform
-from sojourn.findings import suggestion
 
 CONTINUOUS: tuple[type[Continuous], ...] = (
     Exponential,
@@ -24,11 +23,17 @@ _ALL: tuple[type[Family], ...] = (*CONTINUOUS, Fixed, Empirical)
 FAMILIES = {family.name: family for family in _ALL}
 
 
+class UnknownFamily(InvalidLaw):
+    def __init__(self, name: object, key: str) -> None:
+        super().__init__(f"'{name}' is not a family.", "family")
+        self.key = key  # the name as it was looked up in `FAMILIES`
+
+
 def family_named(name: object) -> type[Family]:
     """Letter case does not matter, and a hyphen or a space can stand for the underscore."""
     key = "_".join(str(name).lower().replace("-", " ").split())
     if key not in FAMILIES:
-        raise InvalidLaw(f"'{name}' is not a family. {suggestion(key, FAMILIES)}", "family")
+        raise UnknownFamily(name, key)
     return FAMILIES[key]
 
 

@@ -21,9 +21,8 @@ def seen_by(family: type[Continuous], sample: Sample) -> Sample:
 def alike(samples: Sequence[Sample]) -> Iterator[list[int]]:
     """The places of the samples without censored sojourns, then of those with. A batch holds one kind."""
     for censored in (False, True):
-        if places := [
-            place for place, sample in enumerate(samples) if bool(len(sample.censored)) == censored
-        ]:
+        places = [place for place, sample in enumerate(samples) if bool(len(sample.censored)) == censored]
+        if places:
             yield places
 
 
@@ -40,7 +39,7 @@ def _expected_exits(laws: Continuous, batch: Batch) -> np.ndarray:
     """The hazard that all sojourns, censored too, met within each bin: Akritas's expected counts."""
     histogram = batch.histogram
     bins, samples = histogram.counts.shape
-    at_edges = _hazard(laws, histogram.edges[:-1])
+    at_edges = _cumulative_hazard(laws, histogram.edges[:-1])
     at_edges[0] = 0
     passed, within = np.zeros((2, bins, samples))
     for times, sizes, weights in (
@@ -49,14 +48,14 @@ def _expected_exits(laws: Continuous, batch: Batch) -> np.ndarray:
     ):
         owners = np.repeat(np.arange(samples), sizes)
         cells = histogram.bin_of(times, sizes) * samples + owners
-        met = _hazard(laws.take(owners), times) - at_edges.ravel()[cells]
+        met = _cumulative_hazard(laws.take(owners), times) - at_edges.ravel()[cells]
         within += np.bincount(cells, weights * met, bins * samples).reshape(bins, samples)
         passed += np.bincount(cells, weights, bins * samples).reshape(bins, samples)
     within[:-1] += np.diff(at_edges, axis=0) * np.cumsum(passed[:0:-1], axis=0)[::-1]
     return within
 
 
-def _hazard(law: Law, time: np.ndarray) -> np.ndarray:
+def _cumulative_hazard(law: Law, time: np.ndarray) -> np.ndarray:
     return -np.log1p(-np.minimum(law.cdf(time), 1 - 1e-16))
 
 
@@ -84,6 +83,6 @@ class Staircase:
         return float(max((self.at - cdf).max(), (cdf - self.before).max()))
 
 
-def gap_by_chance(size: int, significance: float) -> float:
-    """The gap that a law's own sample exceeds with at most that chance (Dvoretzky-Kiefer-Wolfowitz)."""
+def critical_gap(size: int, significance: float) -> float:
+    """The gap that a law's own sample exceeds with at most that probability (Dvoretzky-Kiefer-Wolfowitz)."""
     return float(np.sqrt(np.log(2 / significance) / (2 * size)))

@@ -1,6 +1,6 @@
 """Histograms by the rule of Kołowrocki and Soszyńska-Budny, one or many at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,7 +32,11 @@ class Histogram:
 
     def bin_of(self, values: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         """The bins of a batch's values, laid end to end. One outside the histogram gets the nearest."""
-        return _bin_of(values, sizes, self.low, self.width, self.bins)
+        place = values - np.repeat(self.low, sizes)
+        place /= np.repeat(self.width, sizes)
+        place += _ON_EDGE
+        np.minimum(place, np.repeat(self.bins - 1.0, sizes), out=place)
+        return np.maximum(place, 0, out=place).astype(np.intp)
 
 
 def default_bins(size: np.ndarray | int) -> np.ndarray:
@@ -52,18 +56,8 @@ def histograms(values: np.ndarray, sizes: np.ndarray, bins: np.ndarray) -> Histo
     width = (np.maximum.reduceat(values, starts) - least) / (bins - 1)
     if not (width > 0).all():
         raise ValueError("equal values have no histogram")
-    low = np.maximum(least - width / 2, 0)
+    empty = Histogram(np.maximum(least - width / 2, 0), width, bins, counts=np.empty(0))
     most = int(bins.max())
-    cells = _bin_of(values, sizes, low, width, bins) + np.repeat(np.arange(len(sizes)) * most, sizes)
+    cells = empty.bin_of(values, sizes) + np.repeat(np.arange(len(sizes)) * most, sizes)
     counts = np.bincount(cells, minlength=len(sizes) * most).reshape(-1, most)
-    return Histogram(low, width, bins, np.ascontiguousarray(counts.T))
-
-
-def _bin_of(
-    values: np.ndarray, sizes: np.ndarray, low: np.ndarray, width: np.ndarray, bins: np.ndarray
-) -> np.ndarray:
-    place = values - np.repeat(low, sizes)
-    place /= np.repeat(width, sizes)
-    place += _ON_EDGE
-    np.minimum(place, np.repeat(bins - 1.0, sizes), out=place)
-    return np.maximum(place, 0, out=place).astype(np.intp)
+    return replace(empty, counts=np.ascontiguousarray(counts.T))

@@ -1,4 +1,10 @@
-"""Laws fitted by maximum likelihood. A censored sojourn c adds its weight times log(1 - H(c))."""
+"""Laws fitted by maximum likelihood to right-censored samples.
+
+    log L = sum of log f(x_i) + sum of w_j log(1 - F(c_j))
+
+f and F are the density and cdf, x_i the completed durations, and c_j the censored ones with weights w_j.
+See Lawless, "Statistical Models and Methods for Lifetime Data", 2003.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -25,7 +31,7 @@ def _exp(power: np.ndarray) -> np.ndarray:
         return np.exp(power)
 
 
-def _hazard_at(probability: np.ndarray) -> np.ndarray:
+def _cumulative_hazard(probability: np.ndarray) -> np.ndarray:
     with np.errstate(divide="ignore"):
         return -np.log1p(-np.asarray(probability, float))
 
@@ -61,7 +67,7 @@ class Exponential(Continuous):
         return self.rate * np.exp(-self.rate * time)
 
     def quantile(self, probability: np.ndarray) -> np.ndarray:
-        return _hazard_at(probability) / self.rate
+        return _cumulative_hazard(probability) / self.rate
 
     def survival(self, time: np.ndarray) -> np.ndarray:
         return np.exp(-self.rate * np.maximum(time, 0))
@@ -77,11 +83,21 @@ class Exponential(Continuous):
 
 
 @dataclass(frozen=True, eq=False)
-class Weibull(Continuous):
-    name = "weibull"
+class _ScaleAndShape(Continuous):
     likelihood_parameters = 2
     scale: Parameter
     shape: Parameter
+
+    def scaled(self, factor: float) -> Self:
+        return replace(self, scale=self.scale * factor)
+
+    def check(self) -> None:
+        require(self.scale > 0, _POSITIVE, "scale")
+        require(self.shape > 0, _POSITIVE, "shape")
+
+
+class Weibull(_ScaleAndShape):
+    name = "weibull"
 
     @classmethod
     def fit_each(cls, batch: Batch) -> Self:
@@ -90,17 +106,17 @@ class Weibull(Continuous):
         np.maximum.at(longest, batch.censored_owners, batch.censored)
         # Measured from the longest, no power overflows.
         logs = np.log(batch.positive / batch.each(longest))
-        open_logs = np.log(batch.censored / longest[batch.censored_owners])
+        censored_logs = np.log(batch.censored / longest[batch.censored_owners])
         centre = batch.total(logs) / batch.sizes
 
         def moments(shape: np.ndarray, count: int) -> list[np.ndarray]:
             terms = np.exp(logs * batch.each(shape))
-            open_terms = np.exp(open_logs * shape[batch.censored_owners])
-            sums = [batch.total(terms) + batch.censored_total(open_terms)]
+            censored_terms = np.exp(censored_logs * shape[batch.censored_owners])
+            sums = [batch.total(terms) + batch.censored_total(censored_terms)]
             for _ in range(count):
                 terms *= logs
-                open_terms *= open_logs
-                sums.append(batch.total(terms) + batch.censored_total(open_terms))
+                censored_terms *= censored_logs
+                sums.append(batch.total(terms) + batch.censored_total(censored_terms))
             return sums
 
         shape = 1.28 / np.sqrt(batch.total((logs - batch.each(centre)) ** 2) / batch.sizes)
@@ -126,20 +142,13 @@ class Weibull(Continuous):
         return self.shape / self.scale * _exp(power)
 
     def quantile(self, probability: np.ndarray) -> np.ndarray:
-        return self.scale * _hazard_at(probability) ** (1 / self.shape)
+        return self.scale * _cumulative_hazard(probability) ** (1 / self.shape)
 
     def survival(self, time: np.ndarray) -> np.ndarray:
         return np.exp(-_exp(self.shape * _log(time / self.scale)))
 
     def upper_quantile(self, tail: np.ndarray) -> np.ndarray:
         return self.scale * (-_log(tail)) ** (1 / self.shape)
-
-    def scaled(self, factor: float) -> Self:
-        return replace(self, scale=self.scale * factor)
-
-    def check(self) -> None:
-        require(self.scale > 0, _POSITIVE, "scale")
-        require(self.shape > 0, _POSITIVE, "shape")
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,12 +212,8 @@ class Lognormal(Continuous):
         require(self.sigma > 0, _POSITIVE, "sigma")
 
 
-@dataclass(frozen=True, eq=False)
-class Gamma(Continuous):
+class Gamma(_ScaleAndShape):
     name = "gamma"
-    likelihood_parameters = 2
-    scale: Parameter
-    shape: Parameter
 
     @classmethod
     def fit_each(cls, batch: Batch) -> Self:
@@ -259,13 +264,6 @@ class Gamma(Continuous):
 
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
         return rng.gamma(self.shape, self.scale, size)
-
-    def scaled(self, factor: float) -> Self:
-        return replace(self, scale=self.scale * factor)
-
-    def check(self) -> None:
-        require(self.scale > 0, _POSITIVE, "scale")
-        require(self.shape > 0, _POSITIVE, "shape")
 
 
 def _gamma_shape(gap: np.ndarray) -> np.ndarray:

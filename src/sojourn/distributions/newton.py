@@ -1,16 +1,21 @@
-"""Newton's method for many two-parameter likelihoods at once."""
+"""Newton's method for many two-parameter likelihoods at once, with derivatives by central differences.
+
+The bootstrap refits thousands of censored samples, and SciPy's `minimize` takes one problem at a time: on 200
+samples its BFGS took 20 times as long for the gamma law, and over 50 times for the lognormal.
+"""
 
 from collections.abc import Callable
 
 import numpy as np
 
+_Objective = Callable[[np.ndarray, np.ndarray], np.ndarray]
 _DIFFERENCE = 1e-4
 _SETTLED = 1e-5
 _STEPS = 100
 _HALVINGS = 30
 
 
-def maximize(function: Callable[[np.ndarray, np.ndarray], np.ndarray], start: np.ndarray) -> np.ndarray:
+def maximize(function: _Objective, start: np.ndarray) -> np.ndarray:
     """Climb from `start`, of shape (2, problems). Both coordinates should matter on a scale of about 1.
 
     `function(point, active)` gives the value of each problem, and may skip those that are not active.
@@ -37,12 +42,7 @@ def maximize(function: Callable[[np.ndarray, np.ndarray], np.ndarray], start: np
     return point
 
 
-def _step(
-    function: Callable[[np.ndarray, np.ndarray], np.ndarray],
-    point: np.ndarray,
-    value: np.ndarray,
-    active: np.ndarray,
-) -> np.ndarray:
+def _step(function: _Objective, point: np.ndarray, value: np.ndarray, active: np.ndarray) -> np.ndarray:
     east, west, north, south, north_east, south_west = (
         function(point + _DIFFERENCE * np.array(offset)[:, None], active) - value
         for offset in ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, -1))

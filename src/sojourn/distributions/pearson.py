@@ -1,4 +1,10 @@
-"""Pearson's chi-square test on a histogram. Arrays may have a last axis, for a batch of tests."""
+"""Pearson's chi-square test on a histogram. Arrays may have a last axis, for a batch of tests.
+
+    X^2 = sum of (O_j - E_j)^2 / E_j,    dof = bins - 1 - parameters fitted by likelihood
+
+O_j and E_j are the observed and expected counts in bin j, once sparse bins are joined.
+See Cochran, "The chi-square test of goodness of fit", 1952.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -51,8 +57,8 @@ def join(values: np.ndarray, joined: np.ndarray) -> np.ndarray:
 def compare(counts: np.ndarray, expected: np.ndarray, constraints: int) -> Pearson:
     """Join the bins, and compare their counts with the expected ones."""
     joined = joined_bins(counts)
-    seen, wanted = join(counts, joined), join(expected, joined)
-    statistic = ((seen - wanted) ** 2 / np.maximum(wanted, _LEAST_EXPECTED)).sum(axis=0)
+    observed, expected = join(counts, joined), join(expected, joined)
+    statistic = ((observed - expected) ** 2 / np.maximum(expected, _LEAST_EXPECTED)).sum(axis=0)
     return Pearson(statistic, joined[-1] + 1 - constraints)
 
 

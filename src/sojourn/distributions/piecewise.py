@@ -3,17 +3,33 @@
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from sojourn.distributions.base import Continuous, Parameter, require
+from sojourn.distributions.base import NEGATIVE, Continuous, Parameter, require
 from sojourn.distributions.histogram import default_bins
 from sojourn.distributions.samples import Batch, Sample
 
 ROUNDED_SUM = 0.01 + 1e-12
 _EM_STEPS = 15
-_Outline = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+class LinearPieces(NamedTuple):
+    """A density that is linear on each piece, from the `first` height to the `last`. A row for each piece."""
+
+    starts: np.ndarray
+    widths: np.ndarray
+    first: np.ndarray
+    last: np.ndarray
+
+    @classmethod
+    def between(cls, edges: np.ndarray, first: np.ndarray, last: np.ndarray) -> "LinearPieces":
+        return cls(edges[:-1], edges[1:] - edges[:-1], first, last)
+
+    @property
+    def masses(self) -> np.ndarray:
+        return self.widths * (self.first + self.last) / 2
 
 
 def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
@@ -26,24 +42,23 @@ class Piecewise(Continuous):
     """The histogram overshoots its sample by a bin; `refined` brings the outer edges back to it."""
 
     @abstractmethod
-    def outline(self) -> _Outline:
-        """The edges, and the height at the start and at the end of each piece, on any scale."""
+    def outline(self) -> LinearPieces:
+        """The density, on any scale."""
 
     @cached_property
-    def _pieces(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """Each piece's start, width, and density at both its ends."""
-        edges, first, last = self.outline()
-        widths = edges[1:] - edges[:-1]
-        area = (widths * (first + last)).sum(axis=0) / 2
-        return edges[:-1], widths, first / area, last / area
+    def _pieces(self) -> LinearPieces:
+        outline = self.outline()
+        area = outline.masses.sum(axis=0)
+        return outline._replace(first=outline.first / area, last=outline.last / area)
 
     @cached_property
-    def _filled(self) -> tuple[np.ndarray, ...]:
-        """The pieces that hold mass: start, width, first density, slope and the mass before each."""
-        _, widths, first, last = self._pieces
-        masses = widths * (first + last) / 2
-        starts, widths, first, last, masses = (part[masses > 0] for part in (*self._pieces, masses))
-        return starts, widths, first, (last - first) / widths, np.cumsum(masses) - masses
+    def _filled(self) -> LinearPieces:
+        """The pieces of a single law that hold mass."""
+        return LinearPieces(*(field[self._pieces.masses > 0] for field in self._pieces))
+
+    @cached_property
+    def _mass_before(self) -> np.ndarray:
+        return np.cumsum(self._filled.masses) - self._filled.masses
 
     @property
     def mean(self) -> float:
@@ -52,8 +67,7 @@ class Piecewise(Continuous):
 
     @property
     def kinks(self) -> np.ndarray:
-        before = self._filled[-1]
-        return before[(before > 0) & (before < 1)]
+        return self._mass_before[(self._mass_before > 0) & (self._mass_before < 1)]
 
     def cdf(self, time: np.ndarray) -> np.ndarray:
         total: Parameter = 0.0
@@ -64,13 +78,14 @@ class Piecewise(Continuous):
 
     def density(self, time: np.ndarray) -> np.ndarray:
         total = np.zeros(np.shape(time))
-        for start, width, first, slope, _ in zip(*self._filled, strict=True):
+        for start, width, first, last in zip(*self._filled, strict=True):
             within = (time >= start) & (time < start + width)
-            total = np.where(within, np.maximum(first + slope * (time - start), 0), total)
+            total = np.where(within, np.maximum(first + (last - first) / width * (time - start), 0), total)
         return total
 
     def quantile(self, probability: np.ndarray) -> np.ndarray:
-        starts, widths, first, slopes, before = self._filled
+        starts, widths, first, last = self._filled
+        slopes, before = (last - first) / widths, self._mass_before
         piece = sum((probability > mass for mass in before[1:]), np.intp(0))
         mass, height = probability - before[piece], first[piece]
         # This form of the quadratic's root holds for a level piece too.
@@ -91,9 +106,9 @@ class Uniform(Piecewise):
     def refined(self, sample: Sample) -> Self:
         return type(self)(*_extent(sample.completed))
 
-    def outline(self) -> _Outline:
+    def outline(self) -> LinearPieces:
         level = np.ones((1, *np.shape(self.low)))
-        return np.array([self.low, self.high]), level, level
+        return LinearPieces.between(np.array([self.low, self.high]), level, level)
 
     def scaled(self, factor: float) -> Self:
         return replace(self, low=self.low * factor, high=self.high * factor)
@@ -115,10 +130,10 @@ class Triangular(Piecewise):
         low, high = batch.histogram.low, batch.histogram.high
         return cls(low, np.clip(3 * batch.means - low - high, low, high), high)
 
-    def outline(self) -> _Outline:
+    def outline(self) -> LinearPieces:
         zero = np.zeros(np.shape(self.low))
         heights = np.array([zero, zero + 1, zero])
-        return np.array([self.low, self.mode, self.high]), heights[:-1], heights[1:]
+        return LinearPieces.between(np.array([self.low, self.mode, self.high]), heights[:-1], heights[1:])
 
     def scaled(self, factor: float) -> Self:
         return replace(self, low=self.low * factor, mode=self.mode * factor, high=self.high * factor)
@@ -164,15 +179,14 @@ class Chimney(Piecewise):
             before = np.flatnonzero((np.abs(places - edges[wall]) < reach) & (np.diff(inside) > 0)) + 1
             if low < edges[wall] < high and len(before):
                 places, after = places[before - 1], len(inside) - before
-                likelihood = before * np.log(before / (places - low)) + after * np.log(
-                    after / (high - places)
-                )
+                left, right = before / (places - low), after / (high - places)
+                likelihood = before * np.log(left) + after * np.log(right)
                 edges[wall] = places[likelihood.argmax()]
         return type(self)(edges, np.diff(np.searchsorted(values, edges)) / len(values))
 
-    def outline(self) -> _Outline:
+    def outline(self) -> LinearPieces:
         heights = _ratio(self.masses, self.edges[1:] - self.edges[:-1])
-        return self.edges, heights, heights
+        return LinearPieces.between(self.edges, heights, heights)
 
     def scaled(self, factor: float) -> Self:
         return replace(self, edges=self.edges * factor)
@@ -211,9 +225,9 @@ class Trapezium(Piecewise):
         edges = np.array([low, *np.clip(self.edges[1:-1], low, high), high])
         return type(self)(edges, _heights(edges, sample.completed, 1 / len(sample.completed)))
 
-    def outline(self) -> _Outline:
+    def outline(self) -> LinearPieces:
         heights = np.repeat(self.heights, [1, self.inner_edges, 1], axis=0)
-        return self.edges, heights[:-1], heights[1:]
+        return LinearPieces.between(self.edges, heights[:-1], heights[1:])
 
     def scaled(self, factor: float) -> Self:
         return replace(self, edges=self.edges * factor, heights=self.heights / factor)
@@ -221,8 +235,7 @@ class Trapezium(Piecewise):
     def check(self) -> None:
         _check_edges(self.edges, self.inner_edges + 2)
         _check_three(self.heights, "heights")
-        edges, first, last = self.outline()
-        require(np.diff(edges) @ (first + last) > 0, "these enclose no area. Raise one.", "heights")
+        require(self.outline().masses.sum() > 0, "these enclose no area. Raise one.", "heights")
 
 
 class DoubleTrapezium(Trapezium):
@@ -249,10 +262,8 @@ class QuasiTrapezium(Trapezium):
 def _heights(edges: np.ndarray, times: np.ndarray, shares: np.ndarray | float) -> np.ndarray:
     """A trapezium is a mixture of three fixed shapes, so EM steps from a level density find its heights."""
     rise, fall, span = edges[1] - edges[0], edges[-1] - edges[-2], edges[-1] - edges[0]
-    first, last = (
-        np.clip(_ratio(edges[1] - times, rise), 0, 1),
-        np.clip(_ratio(times - edges[-2], fall), 0, 1),
-    )
+    first = np.clip(_ratio(edges[1] - times, rise), 0, 1)
+    last = np.clip(_ratio(times - edges[-2], fall), 0, 1)
     shapes = np.array([first, 1 - first - last, last])
     per_area = _ratio(np.ones(1), np.array([rise / 2, span - (rise + fall) / 2, fall / 2]))
     heights = np.array([1 / span] * 3)
@@ -269,7 +280,7 @@ def _extent(values: np.ndarray) -> tuple[float, float]:
 
 
 def _check_range(low: float, high: float) -> None:
-    require(low >= 0, "a sojourn cannot be negative. Use 0 or more.", "low")
+    require(low >= 0, NEGATIVE, "low")
     require(high > low, "put `high` above `low`. For one exact duration use the `fixed` family.", "high")
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from sojourn.distributions.base import Continuous
 from sojourn.distributions.bootstrap import bootstrap_p_values, cost
 from sojourn.distributions.families import CONTINUOUS
-from sojourn.distributions.goodness_of_fit import Staircase, alike, gap_by_chance, pearson_each, seen_by
+from sojourn.distributions.goodness_of_fit import Staircase, alike, critical_gap, pearson_each, seen_by
 from sojourn.distributions.pearson import LEAST_COUNT
 from sojourn.distributions.samples import Batch, Sample, size_cap
 
@@ -17,7 +17,7 @@ ACCEPTED, REJECTED, CLOSE = "accepted", "rejected", "rejected but close"
 TOO_FEW, NO_SPREAD, NOT_TESTED = "too few data", "no spread", "not tested"
 CLOSE_GAP = 0.02
 # A needless parameter narrows the cdf gap by chance, seldom by more than this over the root of n.
-PARAMETER_CHARGE = 0.25
+PARAMETER_PENALTY = 0.25
 # The share of censored sojourns past which a law read off the completed ones is not chosen.
 MUCH_CENSORED = 0.05
 # Sojourns behind the calibrated p-values of a whole study, and the least for one transition.
@@ -62,10 +62,10 @@ def try_all(
 ) -> list[dict[str, Trial]]:
     """For each sample, a trial of every family."""
     trials = [{family.name: Trial(_untested(sample)) for family in CONTINUOUS} for sample in samples]
-    stairs = {place: Staircase.of(sample) for place, sample in enumerate(samples) if sample.has_spread}
-    small = _for_bootstrap({place: samples[place] for place in stairs}, np.random.default_rng([seed, 0]))
+    empirical = {place: Staircase.of(sample) for place, sample in enumerate(samples) if sample.has_spread}
+    small = _for_bootstrap({place: samples[place] for place in empirical}, np.random.default_rng([seed, 0]))
     for number, family in enumerate(CONTINUOUS, 1):
-        able = [place for place in stairs if family.name in fitted[place]]
+        able = [place for place in empirical if family.name in fitted[place]]
         seen = [seen_by(family, samples[place]) for place in able]
         for group in alike(seen):
             places = [able[place] for place in group]
@@ -78,25 +78,25 @@ def try_all(
             calibrated = dict(zip(tested, found.tolist(), strict=True))
             results = zip(test.statistic.tolist(), test.dof.tolist(), test.p_value.tolist(), strict=True)
             for place, law, (statistic, dof, p_value) in zip(places, laws, results, strict=True):
-                gap, second = stairs[place].gap(law), calibrated.get(place, nan)
+                gap, boot_p = empirical[place].gap(law), calibrated.get(place, nan)
                 if dof < 1:
                     trials[place][family.name] = Trial(TOO_FEW, cdf_gap=gap)
                     continue
                 verdict = ACCEPTED if p_value > significance else CLOSE if gap <= CLOSE_GAP else REJECTED
-                doubted = second <= significance or _strays(family, samples[place], gap, significance)
-                size = None if np.isnan(second) else len(small[place].completed)
+                doubted = boot_p <= significance or _hidden_misfit(family, samples[place], gap, significance)
+                size = None if np.isnan(boot_p) else len(small[place].completed)
                 passes = verdict == ACCEPTED and not doubted
                 trials[place][family.name] = Trial(
-                    verdict, passes, statistic, dof, p_value, second, size, gap
+                    verdict, passes, statistic, dof, p_value, boot_p, size, gap
                 )
     return trials
 
 
 def best(sample: Sample, fitted: Mapping[str, Continuous], trials: Mapping[str, Trial]) -> str | None:
     """Of the families that pass, the one whose cdf lies closest to the sample's, for its parameters."""
-    charge = PARAMETER_CHARGE / np.sqrt(len(sample.completed))
+    penalty = PARAMETER_PENALTY / np.sqrt(len(sample.completed))
     scores = {
-        name: trial.cdf_gap + charge * sum(map(np.size, fitted[name].parameters().values()))
+        name: trial.cdf_gap + penalty * sum(map(np.size, fitted[name].parameters().values()))
         for name, trial in trials.items()
         if trial.passes
     }
@@ -109,10 +109,10 @@ def _untested(sample: Sample) -> str:
     return NOT_TESTED if sample.has_spread else NO_SPREAD
 
 
-def _strays(family: type[Continuous], sample: Sample, gap: float, significance: float) -> bool:
+def _hidden_misfit(family: type[Continuous], sample: Sample, gap: float, significance: float) -> bool:
     """What Pearson's test cannot see: the shape within a bin, and sojourns that the fit left out."""
     blind = not family.likelihood_parameters and sample.weights.sum() > MUCH_CENSORED * sample.total
-    return blind or gap > gap_by_chance(len(sample.completed), significance)
+    return blind or gap > critical_gap(len(sample.completed), significance)
 
 
 def _for_bootstrap(samples: Mapping[int, Sample], rng: np.random.Generator) -> dict[int, Sample]:

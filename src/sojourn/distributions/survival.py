@@ -1,4 +1,4 @@
-"""Any sojourn law as a broken line, whose integrals have closed forms."""
+"""Any law's survival function made piecewise linear, whose integrals have closed forms."""
 
 from typing import NamedTuple
 

@@ -29,9 +29,8 @@ def crossings(plant: Plant) -> Iterator[Crossing]:
                 if lower.shape == higher.shape:
                     continue
                 log_lower, log_higher = math.log(lower.rate), math.log(higher.rate)
-                log_time = (higher.shape * log_higher - lower.shape * log_lower) / (
-                    lower.shape - higher.shape
-                )
+                shape_gap = lower.shape - higher.shape
+                log_time = (higher.shape * log_higher - lower.shape * log_lower) / shape_gap
                 before = higher.shape > lower.shape
                 if before or lower.shape * (log_lower + log_time) < _LOG_HOPELESS:
                     yield Crossing(name, level, math.exp(min(log_time, 700)), before)

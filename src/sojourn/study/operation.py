@@ -6,9 +6,14 @@ from pydantic import Field, field_validator, model_validator
 
 from sojourn import limits
 from sojourn.distributions.base import InvalidLaw
-from sojourn.distributions.families import family_named, law_from
+from sojourn.distributions.families import FAMILIES, UnknownFamily, family_named, law_from
 from sojourn.distributions.piecewise import ROUNDED_SUM
+from sojourn.findings import suggestion
 from sojourn.study.section import Misplaced, Name, NonNegative, Section, Share
+
+
+def _explained(error: InvalidLaw) -> str:
+    return f"{error} {suggestion(error.key, FAMILIES)}" if isinstance(error, UnknownFamily) else str(error)
 
 
 class GivenTransition(Section):
@@ -29,7 +34,7 @@ class GivenTransition(Section):
         try:
             return None if spec is None else law_from(spec).spec()
         except InvalidLaw as error:
-            raise Misplaced(str(error), *error.path) from None
+            raise Misplaced(_explained(error), *error.path) from None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -98,7 +103,10 @@ class Pin(Section):
     @field_validator("family")
     @classmethod
     def _known_family(cls, name: str | None) -> str | None:
-        return name and family_named(name).name
+        try:
+            return name and family_named(name).name
+        except UnknownFamily as error:
+            raise ValueError(_explained(error)) from None
 
 
 class Fits(Pin):

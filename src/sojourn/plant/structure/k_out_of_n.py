@@ -97,12 +97,16 @@ class KOutOfN:
 
 
 def _parallel(copies: Sequence[int], members: Sequence[UpDown]) -> UpDown:
-    some_up, all_down = np.zeros(1), np.ones(1)
-    for count, group in zip(copies, members, strict=True):
-        if count > 1:
-            log_down = count * group.swapped().log_up()
-            group = UpDown(-np.expm1(log_down), np.exp(log_down))
-        some_up, all_down = some_up + all_down * group.up, all_down * group.down
+    terms = []
+    for count, each in zip(copies, members, strict=True):
+        if count <= _FEW_COPIES:
+            terms += [each] * count
+        else:
+            log_down = count * each.swapped().log_up()
+            terms.append(UpDown(-np.expm1(log_down), np.exp(log_down)))
+    some_up, all_down = terms[0]
+    for up, down in terms[1:]:
+        some_up, all_down = some_up + all_down * up, all_down * down
     return UpDown(some_up, all_down)
 
 
