@@ -1,13 +1,20 @@
 """Says once what many files have in common."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import SupportsInt
 
-from sojourn.findings import Finding, listing
+from sojourn.findings import Finding, Severity, listing
 
 _FILES_IN_FULL = 10
-_COUNT = re.compile(r"\d[\d,]*(?= )")
+# The `data` of a finding whose wording differs from file to file, so that the first file's stands for all.
+VARIES = {"varies": True}
+
+
+def counted(severity: Severity, code: str, count: SupportsInt, what: str, row: int | None = None) -> Finding:
+    """A finding that reads "`count` `what`", and is added up with its like from other files."""
+    data = {"count": int(count), "what": what}
+    return Finding(severity, code, f"{int(count):,} {what}", row=row, data=data)
 
 
 def summarize(findings: Iterable[Finding]) -> list[Finding]:
@@ -16,16 +23,14 @@ def summarize(findings: Iterable[Finding]) -> list[Finding]:
     files: dict[str, dict[str | None, None]] = {"error": {}, "warning": {}}
     summary = []
     for finding in findings:
-        counted = _COUNT.match(finding.message)
-        if finding.severity == "error" or (finding.severity == "warning" and finding.row and not counted):
+        has_count = "count" in finding.data
+        if finding.severity == "error" or (finding.severity == "warning" and finding.row and not has_count):
             files[finding.severity][finding.file] = None
             if len(files[finding.severity]) <= _FILES_IN_FULL:
                 summary.append(finding)
         else:
-            varies = counted or finding.code in ("state_spelling", "where_keeps_nothing")
-            groups.setdefault((finding.severity, finding.code, "" if varies else finding.message), []).append(
-                finding
-            )
+            wording = "" if has_count or "varies" in finding.data else finding.message
+            groups.setdefault((finding.severity, finding.code, wording), []).append(finding)
     if rest := list(files["error"])[_FILES_IN_FULL:]:
         message = (
             f"{len(rest):,} more file(s) are held back: {listing(rest)}. "
@@ -38,16 +43,12 @@ def summarize(findings: Iterable[Finding]) -> list[Finding]:
 def _joined(group: Sequence[Finding]) -> Finding:
     first = group[0]
     others = [file for file in dict.fromkeys(finding.file for finding in group) if file != first.file]
-    message = first.message
-    if _COUNT.match(message):
-        if first.code == "rows_replaced" and others:  # the span is the first file's own
-            return replace(
-                first, message=f"{message} Likewise for {len(others):,} more file(s): {listing(others, 3)}."
-            )
-        total = sum(
-            int(count[0].replace(",", "")) for finding in group if (count := _COUNT.match(finding.message))
-        )
-        message = _COUNT.sub(f"{total:,}", message, count=1)
-    if others:
-        message += f" This covers {len(others):,} more file(s): {listing(others, 3)}."
-    return replace(first, message=message)
+    if "count" in first.data:
+        total = sum(finding.data["count"] for finding in group)
+        first = replace(first, message=f"{total:,} {first.data['what']}", data={**first.data, "count": total})
+    if not others:
+        return first
+    lead = "Likewise for" if "varies" in first.data else "This covers"
+    return replace(
+        first, message=f"{first.message} {lead} {len(others):,} more file(s): {listing(others, 3)}."
+    )

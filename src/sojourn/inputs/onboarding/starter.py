@@ -170,9 +170,7 @@ def _improve(draft: _Draft, delivery: Delivery, history: History) -> bool:
     found = {finding.code: finding for finding in history.findings}
     unset = Log.model_fields.keys() - draft.keys.keys()
     if "ambiguous_date" in found and "date_order" in unset:
-        order = min(
-            re.findall(r"date_order: (\w+)", found["ambiguous_date"].message), key=lambda o: _span(draft, o)
-        )
+        order = min(found["ambiguous_date"].data["date_orders"], key=lambda order: _span(draft, order))
         draft.guess(
             "date_order",
             order,
@@ -182,14 +180,14 @@ def _improve(draft: _Draft, delivery: Delivery, history: History) -> bool:
         draft.guess(
             "decimal", "point", "Numbers like 1,234 or 1.234 are read with a decimal point. Check it."
         )
-    elif "ambiguous_time" in found and "Excel" in found["ambiguous_time"].message:
+    elif "ambiguous_time" in found and "excel" in found["ambiguous_time"].data.get("time_formats", ()):
         draft.guess(
             "time_format", "excel", "The times look like Excel dates. Write `number` if they are not."
         )
     elif "no_date" in found and draft.keys["columns"].get("start") and "duration" in draft.keys["columns"]:
         draft.keys["columns"]["start"] = []  # bare clocks wrap at midnight, and the durations need none
     elif "night_shift" in found and "day_starts" in unset:
-        clock = re.findall(r"day_starts: ([\d:]+)", found["night_shift"].message)[0]
+        clock = found["night_shift"].data["day_starts"]
         draft.guess(
             "day_starts", clock, f"Clock times before {clock} are taken to be on the next day. Check it."
         )
@@ -244,10 +242,9 @@ def _lacks_states(draft: _Draft, history: History) -> bool:
 
 
 def _allow_skipping(draft: _Draft, held: Finding | None) -> bool:
-    counts = re.search(r"([\d,]+) of its ([\d,]+) row", held.message) if held else None
-    if counts is None:
+    if held is None:
         return False
-    invalid, total = (int(count.replace(",", "")) for count in counts.groups())
+    invalid, total = held.data["invalid"], held.data["total"]
     if invalid > _MOST_SKIPPED * total:
         return False
     share = float(np.ceil(100 * invalid / total)) / 100

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -129,9 +130,8 @@ def _check_clock(parts: Sequence[Part], log: Log, sojourn_unit: str) -> list[Fin
     remedy = "Set `time_format: excel` or `time_format: number` under `log`."
     if any((part.rows["start"] % 1).any() for part in parts):
         message = f"{times} could be Excel dates or count {sojourn_unit}s. {remedy}"
-        raise Clash(
-            {part.position: [Finding("error", "ambiguous_time", message, part.name)] for part in parts}
-        )
+        doubt = Finding("error", "ambiguous_time", message, data={"time_formats": ["excel", "number"]})
+        raise Clash({part.position: [replace(doubt, file=part.name)] for part in parts})
     message = f"{times} were taken to count {sojourn_unit}s, but could be Excel dates. {remedy}"
     return [Finding("warning", "numbers_like_dates", message, parts[0].name)]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sojourn.findings import Finding
+from sojourn.inputs.summary import counted
 from sojourn.inputs.tabular.values.reader import Reader
 
 
@@ -52,8 +52,8 @@ def chronological(
     if reader.log.order == "file":
         return order
     if _runs_backwards(written, times, units):
-        message = f"{len(rows):,} row(s) are listed newest first, and were read from the bottom up."
-        reader.findings.append(Finding("info", "newest_first", message))
+        message = "row(s) are listed newest first, and were read from the bottom up."
+        reader.findings.append(counted("info", "newest_first", len(rows), message))
         order = (np.arange(len(rows)) if order is None else order)[::-1]
         times, units = times[::-1], units[::-1]
     sorting = by_time(times, units)
@@ -62,10 +62,10 @@ def chronological(
     behind = np.flatnonzero((units[1:] == units[:-1]) & (times[1:] < times[:-1])) + 1
     zone = " If the clocks changed, set `timezone`." if times.dtype.kind == "M" and not zoned else ""
     message = (
-        f"{behind.size:,} time(s) step back from the row before, and the rows were sorted by time. If they "
+        "time(s) step back from the row before, and the rows were sorted by time. If they "
         "belong to several machines, name the `unit` column; if their order is right and the clock is not, "
         f"set `order: file` under `log`.{zone}"
     )
     first = rows[behind if order is None else order[behind]].min()
-    reader.findings.append(Finding("warning", "time_steps_back", message, row=int(first)))
+    reader.findings.append(counted("warning", "time_steps_back", behind.size, message, int(first)))
     return sorting if order is None else order[sorting]

@@ -14,6 +14,7 @@ from sojourn.inputs.delivery import Delivery
 from sojourn.inputs.operation_log.parsing import Parsed, choose_tables, parse_table
 from sojourn.inputs.operation_log.records import make_records, no_records
 from sojourn.inputs.operation_log.validation import BATCH_ROWS, Fault, describe, find_faults
+from sojourn.inputs.summary import counted
 from sojourn.inputs.tabular.formats.columnar import frame_table
 from sojourn.inputs.tabular.formats.opening import open_tables, refusing_damage
 from sojourn.inputs.tabular.formats.table import RawTable
@@ -110,12 +111,10 @@ def _records(file: _File, faults: Sequence[Sequence[Fault]]) -> pd.DataFrame:
         ]
         by_row.sort(key=lambda finding: finding.row or 0)
         if not skip:
-            raise InputError(*by_row, Finding("error", "file_held_back", _held_back(invalid, total, allowed)))
-        message = (
-            f"{invalid:,} invalid row(s) were skipped, as `skip_bad_rows` allows. "
-            "Each leaves a gap in the log."
-        )
-        reader.findings += [Finding("warning", "rows_skipped", message), *by_row]
+            message, data = _held_back(invalid, total, allowed), {"invalid": invalid, "total": total}
+            raise InputError(*by_row, Finding("error", "file_held_back", message, data=data))
+        message = "invalid row(s) were skipped, as `skip_bad_rows` allows. Each leaves a gap in the log."
+        reader.findings += [counted("warning", "rows_skipped", invalid, message), *by_row]
     return make_records(file.tables, bad, reader)
 
 

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from sojourn.findings import Finding, listing
 from sojourn.inputs.operation_log.headers import TIMING
 from sojourn.inputs.operation_log.roles import Roles, column_index
+from sojourn.inputs.summary import VARIES, counted
 from sojourn.inputs.tabular.formats.table import Cells, RawTable
 from sojourn.inputs.tabular.values.cells import as_text, distinct, flags, is_text, matches, value_text
 from sojourn.inputs.tabular.values.durations import unit_in
@@ -62,10 +63,9 @@ def _with_dates_filled(cells: Cells, date: int, clock: int, reader: Reader) -> C
     unwritten = flags(dates.is_null()) & matches(cells.columns[clock], r"\d")
     if not unwritten.any():
         return cells
-    message = f"{unwritten.sum():,} clock time(s) have no date, and were given the date above them."
-    reader.findings.append(
-        Finding("warning", "dates_filled_down", message, row=int(cells.rows[np.argmax(unwritten)]))
-    )
+    message = "clock time(s) have no date, and were given the date above them."
+    row = int(cells.rows[np.argmax(unwritten)])
+    reader.findings.append(counted("warning", "dates_filled_down", unwritten.sum(), message, row))
     filled = pc.if_else(unwritten, pc.fill_null_forward(dates), cells.columns[date])
     return replace(cells, columns={**cells.columns, date: pc.fill_null(filled, "")})
 
@@ -76,7 +76,7 @@ def _where(cells: Cells, index: int, values: tuple[str, ...], label: str, reader
     kept = cells.keep(np.array([fold(text) in wanted for text in seen], bool)[codes])
     if len(cells.rows) and not len(kept.rows):
         message = f"`where` keeps no row: none has {listing(values)}. The column holds {listing(seen)}."
-        reader.findings.append(Finding("warning", "where_keeps_nothing", message, column=label))
+        reader.findings.append(Finding("warning", "where_keeps_nothing", message, column=label, data=VARIES))
     return kept
 
 
@@ -150,15 +150,18 @@ def _without_furniture(
 
 def _report_passed_over(rows: np.ndarray, keep: np.ndarray, doubtful: dict[int, str], reader: Reader) -> None:
     if not keep.all():
-        message = f"{(~keep).sum():,} row(s) of comments, units, totals or repeated headers were passed over."
-        reader.findings.append(Finding("info", "other_rows", message, row=int(rows[np.argmin(keep)])))
+        message = "row(s) of comments, units, totals or repeated headers were passed over."
+        reader.findings.append(
+            counted("info", "other_rows", (~keep).sum(), message, int(rows[np.argmin(keep)]))
+        )
     if doubtful:
         message = (
-            f"{len(doubtful):,} row(s) were passed over as comments or totals, but could be records: "
+            "row(s) were passed over as comments or totals, but could be records: "
             f"{listing(sorted(set(doubtful.values())))}. If they are, declare the `states`, "
             "or take the # off a unit's name."
         )
-        reader.findings.append(Finding("warning", "doubtful_rows", message, row=int(rows[min(doubtful)])))
+        row = int(rows[min(doubtful)])
+        reader.findings.append(counted("warning", "doubtful_rows", len(doubtful), message, row))
 
 
 def _is_footer(filled: dict[int, str], cells: Cells, position: int, timing: int) -> bool:

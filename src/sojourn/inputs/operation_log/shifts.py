@@ -1,8 +1,10 @@
 """Shift sheets, in which the rows after midnight may keep the date on which their shift began."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from sojourn.findings import Finding, refuse
+from sojourn.findings import Finding, InputError
 from sojourn.inputs.operation_log.ordering import is_newest_first
 from sojourn.inputs.tabular.values.reader import Reader
 
@@ -28,16 +30,15 @@ def on_calendar_days(times: np.ndarray, rows: np.ndarray, units: np.ndarray, rea
     clocks = times - days
     openings = clocks[np.append(order[0], after[days[before] != days[after]])]
     openings = openings[openings > clocks[first]]
-    opening = str(
-        days[first] + (openings.min() if openings.size else np.timedelta64(6, "h")).astype("m8[m]")
-    )[11:]
+    earliest = openings.min() if openings.size else np.timedelta64(6, "h")
+    opening = str(days[first] + earliest.astype("m8[m]"))[11:]
     message = (
         f"in {overnight.sum():,} place(s) the clock passes midnight but the date does not change. "
-        f"If these are night shifts, say under `log` when a date's first shift begins, "
-        f"as in `day_starts: {opening}`. "
-        "If the dates are right, write `day_starts: 00:00`."
+        "If these are night shifts, say under `log` when a date's first shift begins, "
+        f"as in `day_starts: {opening}`. If the dates are right, write `day_starts: 00:00`."
     )
+    doubt = Finding("warning", "night_shift", message, row=int(rows[first]), data={"day_starts": opening})
     if any(finding.code == "dates_filled_down" for finding in reader.findings):
-        raise refuse("night_shift", message, row=int(rows[first]))  # nobody wrote the date that is in doubt
-    reader.findings.append(Finding("warning", "night_shift", message, row=int(rows[first])))
+        raise InputError(replace(doubt, severity="error"))  # nobody wrote the date that is in doubt
+    reader.findings.append(doubt)
     return times

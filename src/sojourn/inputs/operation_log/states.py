@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from sojourn import limits
 from sojourn.findings import Finding, listing, refuse
 from sojourn.inputs.delivery import UNOBSERVED
+from sojourn.inputs.summary import VARIES
 from sojourn.inputs.tabular.values.cells import NO_VALUE, as_text, distinct
 from sojourn.inputs.tabular.values.names import BLANKS, fold, tidy
 from sojourn.inputs.tabular.values.reader import Reader
@@ -88,7 +89,7 @@ def read_states(
         message = (
             f"states that differ only in spaces, case or a closing .0 are one: read {', '.join(respelt[:8])}."
         )
-        reader.findings.append(Finding("info", "state_spelling", message, column=label))
+        reader.findings.append(Finding("info", "state_spelling", message, column=label, data=VARIES))
     if words := [value for value in values if name_of(value) is None and tidy(value) not in BLANKS]:
         message = (
             f"{listing(words)} was read as no next state, which marks a sojourn censored. If it is a state, "

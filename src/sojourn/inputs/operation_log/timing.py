@@ -8,12 +8,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sojourn.findings import Finding, InputError, refuse
+from sojourn.findings import InputError, refuse
 from sojourn.inputs.operation_log.ordering import is_newest_first
 from sojourn.inputs.operation_log.roles import Roles
 from sojourn.inputs.operation_log.selection import Selection
 from sojourn.inputs.operation_log.shifts import on_calendar_days
 from sojourn.inputs.operation_log.states import joined
+from sojourn.inputs.summary import counted
 from sojourn.inputs.tabular.values.cells import flags, matches, value_text
 from sojourn.inputs.tabular.values.dates import NOT_ENDED
 from sojourn.inputs.tabular.values.durations import read_durations
@@ -125,14 +126,12 @@ def _on_one_clock(
     timing.skipped = dict(zip(roles, np.split(known & np.isnat(utc), len(roles)), strict=True))
     if doubtful.size:
         message = (
-            f"{doubtful.size:,} time(s) fall in the hour that {reader.log.timezone} repeats in autumn, "
-            "and the "
-            "order of the rows does not settle which is meant, so they may be an hour off. "
+            f"time(s) fall in the hour that {reader.log.timezone} repeats in autumn, and the order of the "
+            "rows does not settle which is meant, so they may be an hour off. "
             "Export times with their offset to settle it."
         )
-        reader.findings.append(
-            Finding("warning", "repeated_hour", message, row=int(rows[order[doubtful[0]] % count]))
-        )
+        row = int(rows[order[doubtful[0]] % count])
+        reader.findings.append(counted("warning", "repeated_hour", doubtful.size, message, row))
     return utc
 
 

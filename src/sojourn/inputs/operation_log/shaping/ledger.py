@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from sojourn.findings import Finding, Severity
 from sojourn.inputs.delivery import UNOBSERVED
 from sojourn.inputs.operation_log.ordering import by_unit
 from sojourn.inputs.operation_log.shaping.parts import Kind, Part, Rows, pick
+from sojourn.inputs.summary import counted
 from sojourn.inputs.tabular.values.names import fold
 from sojourn.sorting import natural
 from sojourn.study.log import Log
@@ -56,8 +57,8 @@ class Ledger:
     def note(self, severity: Severity, code: str, where: np.ndarray, rows: Rows, message: str) -> None:
         """A finding that counts the rows under a mask and points at the first, if there are any."""
         if count := np.count_nonzero(where):
-            place = self.place(rows, int(np.argmax(where)))
-            self.findings.append(Finding(severity, code, f"{count:,} {message}", *place))
+            file, row = self.place(rows, int(np.argmax(where)))
+            self.findings.append(replace(counted(severity, code, count, message, row), file=file))
 
 
 def open_ledger(parts: Sequence[Part], log: Log, sojourn_unit: str, state_names: Sequence[str]) -> Ledger:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sojourn.findings import Finding
 from sojourn.inputs.delivery import Delivery
+from sojourn.inputs.summary import VARIES
 from sojourn.inputs.tabular.values.names import fold
 
 Rows = dict[str, np.ndarray]
@@ -114,7 +115,7 @@ def _replacement(part: Part, replaced: int, kept: int) -> Finding:
             f"It now covers {first} to {last}; "
             f"its {kept:,} earlier row(s) outside that span are kept."
         )
-    return Finding("info", "rows_replaced", message, part.name)
+    return Finding("info", "rows_replaced", message, part.name, data=VARIES)
 
 
 def _remains(old: Part, new: Part) -> Part | None:

@@ -10,6 +10,7 @@ import pyarrow as pa
 from sojourn import limits
 from sojourn.findings import Finding, InputError, refuse
 from sojourn.inputs.operation_log.headers import by_position, header_score, locate_header
+from sojourn.inputs.summary import counted
 from sojourn.study.log import NO_HEADER, Log
 
 SAMPLE_ROWS = 200
@@ -91,10 +92,10 @@ def lay_out(top: Sequence[NumberedRow], log: Log) -> Layout:
     recognized = position is not None and (not by_position(log) or header_score(names, ()) >= 2)
     if log.header is None and (above := first - recognized):
         message = (
-            f"{above} row(s) above the table were passed over as titles. "
+            "row(s) above the table were passed over as titles. "
             "Set `header` under `log` to the header's row, or to `none`, if that is wrong."
         )
-        findings.append(Finding("info", "title_rows", message, row=top[0][0]))
+        findings.append(counted("info", "title_rows", above, message, top[0][0]))
     first_row = top[position][0] + 1 if position is not None else top[first][0] if top else 1
     return Layout(tuple(names or [""] * width), first_row, rows[first:], findings)
 

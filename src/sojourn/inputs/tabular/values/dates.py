@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from sojourn.findings import refuse
+from sojourn.findings import Finding, InputError
 
 # English, German, French, Spanish, Italian, Portuguese, Dutch and Polish, without accents.
 _MONTH_NAMES = (
@@ -117,8 +117,7 @@ def _order(texts: Sequence[str], candidates: Sequence[Candidates]) -> str:
                     if other
                     else f"'{text.strip()}' and other dates put day and month in different orders"
                 )
-                raise refuse(
-                    "ambiguous_date",
-                    f"{doubt}. Set `date_order: {best[0]}` or `date_order: {rival}` under `log`.",
-                )
+                message = f"{doubt}. Set `date_order: {best[0]}` or `date_order: {rival}` under `log`."
+                data = {"date_orders": [best[0], rival]}
+                raise InputError(Finding("error", "ambiguous_date", message, data=data))
     return best[0]
