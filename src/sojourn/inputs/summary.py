@@ -49,6 +49,5 @@ def _joined(group: Sequence[Finding]) -> Finding:
     if not others:
         return first
     lead = "Likewise for" if "varies" in first.data else "This covers"
-    return replace(
-        first, message=f"{first.message} {lead} {len(others):,} more file(s): {listing(others, 3)}."
-    )
+    coda = f"{lead} {len(others):,} more file(s): {listing(others, 3)}."
+    return replace(first, message=f"{first.message} {coda}")

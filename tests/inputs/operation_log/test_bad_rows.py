@@ -4,7 +4,7 @@ import pytest
 
 from log_files import deliver, finding, history, told
 from sojourn.findings import InputError
-from sojourn.inputs.operation_log import validation
+from sojourn.inputs.tabular import validation
 from sojourn.study.loading import parse_study
 
 GOOD = "state,duration\nrun,1\nidle,2\n"

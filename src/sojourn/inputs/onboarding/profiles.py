@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sojourn import limits
-from sojourn.inputs.operation_log.headers import find, is_value, role_of
+from sojourn.inputs.operation_log.headers import role_of
+from sojourn.inputs.tabular.formats.header_row import is_value
 from sojourn.inputs.tabular.formats.table import RawTable
 from sojourn.inputs.tabular.values.cells import NO_VALUE, as_text
+from sojourn.inputs.tabular.values.names import find
 
 _ROWS = 100_000
 _DATE = re.compile(
@@ -32,7 +34,7 @@ class Profile:
     @property
     def role(self) -> str | None:
         hint = role_of(self.header) or role_of(self.header.rpartition(".")[2])
-        return hint[0] if hint else None
+        return hint.role if hint else None
 
     @property
     def is_category(self) -> bool:

@@ -10,20 +10,20 @@ import numpy as np
 import pandas as pd
 
 from sojourn.findings import Finding, InputError, listing, refuse
-from sojourn.inputs.delivery import Delivery, History
+from sojourn.inputs.delivery import Delivery
 from sojourn.inputs.onboarding.guessing import guess_keys, no_data_values
 from sojourn.inputs.onboarding.profiles import name_of, profiles
 from sojourn.inputs.onboarding.study_text import study_text
-from sojourn.inputs.operation_log.headers import header_score
-from sojourn.inputs.operation_log.history import assemble
+from sojourn.inputs.operation_log.history import History, assemble
+from sojourn.inputs.operation_log.reader import log_reader
 from sojourn.inputs.operation_log.reading import read_logs
 from sojourn.inputs.operation_log.roles import assign_roles
 from sojourn.inputs.operation_log.unused import unused_columns
+from sojourn.inputs.tabular.formats.header_row import header_score
 from sojourn.inputs.tabular.formats.opening import open_tables, refusing_damage
 from sojourn.inputs.tabular.formats.table import RawTable
 from sojourn.inputs.tabular.values.cells import NO_VALUE
-from sojourn.inputs.tabular.values.durations import UNIT_SECONDS, unit_in
-from sojourn.inputs.tabular.values.reader import Reader
+from sojourn.inputs.tabular.vocabulary import UNIT_SECONDS, unit_in
 from sojourn.study.log import Log, Window
 from sojourn.units import SECONDS
 
@@ -77,10 +77,13 @@ def starter_study(path: Path) -> tuple[str, list[str]]:
 
 
 def _first_draft(path: Path, notes: list[str]) -> _Draft:
-    tables = [table for table in open_tables(path, Log()) if table.sample]
+    reader = log_reader(Log(), "hour")
+    tables = [table for table in open_tables(path, reader) if table.sample]
     if not tables:
         raise refuse("empty_log", "the file has no rows to guess from. Start from a log that has some.")
-    table = max(tables, key=lambda table: (min(header_score(table.header, ()), 2), len(table.sample)))
+    table = max(
+        tables, key=lambda own: (min(header_score(own.header, reader.vocabulary), 2), len(own.sample))
+    )
     draft = _Draft(path, guess_keys(table, notes))
     if len(tables) > 1:
         alike = [str(other.sheet) for other in tables if other.header == table.header]
@@ -100,7 +103,7 @@ def _header_unit(draft: _Draft) -> str | None:
 def _name_all_columns(draft: _Draft, table: RawTable, notes: list[str]) -> None:
     """Written out in full, the study reads later files the same way whatever else they hold."""
     log = Log.model_validate(draft.keys)
-    roles = assign_roles(table, Reader(log, draft.unit))
+    roles = assign_roles(table, log_reader(log, draft.unit))
     notes += map(str, unused_columns(roles, table, log))
     order = ("unit", "state", "next_state", "time", "start", "end", "duration")
     draft.keys["columns"] = {

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from sojourn import limits
 from sojourn.findings import Finding
-from sojourn.inputs.delivery import Delivery, History
+from sojourn.inputs.delivery import Delivery
 from sojourn.inputs.operation_log.shaping.events import event_pieces
 from sojourn.inputs.operation_log.shaping.intervals import interval_pieces
 from sojourn.inputs.operation_log.shaping.ledger import GAP, Ledger, open_ledger
@@ -28,6 +28,18 @@ from sojourn.tables.logs import SOJOURNS
 
 Reasons = dict[int, list[Finding]]
 _PIECES = {"events": event_pieces, "intervals": interval_pieces, "durations": duration_pieces}
+
+
+@dataclass(frozen=True)
+class History:
+    """The `sojourns` table, every finding that still holds, and the positions of the deliveries left out.
+
+    A delivery that was held back stays in `held` after a corrected one has come, but its findings go.
+    """
+
+    sojourns: pd.DataFrame
+    findings: tuple[Finding, ...]
+    held: frozenset[int]
 
 
 def assemble(

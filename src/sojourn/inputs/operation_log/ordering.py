@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from sojourn.inputs.operation_log.reader import LogReader
 from sojourn.inputs.summary import counted
-from sojourn.inputs.tabular.values.reader import Reader
 
 
 def by_unit(units: np.ndarray) -> np.ndarray | None:
@@ -43,13 +43,13 @@ def _runs_backwards(written: np.ndarray, times: np.ndarray, units: np.ndarray) -
 
 
 def chronological(
-    times: np.ndarray, units: np.ndarray, rows: np.ndarray, zoned: bool, reader: Reader
+    times: np.ndarray, units: np.ndarray, rows: np.ndarray, zoned: bool, reader: LogReader
 ) -> np.ndarray | None:
     """The order to keep the rows in, or None for the one that they have. Equal stamps keep theirs."""
     order, written = by_unit(units), times
     if order is not None:
         times, units = times[order], units[order]
-    if reader.log.order == "file":
+    if reader.options.order == "file":
         return order
     if _runs_backwards(written, times, units):
         message = "row(s) are listed newest first, and were read from the bottom up."

@@ -1,26 +1,24 @@
-"""From validated tables to a delivery's records."""
+"""From validated tables to a delivery's records.
+
+Their columns are `row`, `state`, perhaps `unit` and `next_state`, and by shape `time`, or `start` and `end`,
+or `duration`. Times are numbers in the sojourn unit, wall-clock stamps or UTC stamps. An open interval has no
+`end`, and `slack` is the rounding error of an end worked out from a duration. Rows are by unit, oldest first.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
 
 from sojourn.findings import refuse
-from sojourn.inputs.delivery import UNOBSERVED
 from sojourn.inputs.operation_log.ordering import chronological
 from sojourn.inputs.operation_log.parsing import Parsed
-from sojourn.inputs.operation_log.states import unit_groups
-from sojourn.inputs.tabular.values.reader import Reader
-
-Columns = dict[str, np.ndarray | pd.Categorical]
-
-
-def no_records() -> pd.DataFrame:
-    return pd.DataFrame({"row": np.empty(0, np.int32)})
+from sojourn.inputs.operation_log.reader import LogReader
+from sojourn.inputs.operation_log.states import UNOBSERVED, unit_groups
+from sojourn.inputs.tabular.validation import Columns, end_to_end
 
 
-def make_records(tables: Sequence[Parsed], bad: Sequence[np.ndarray], reader: Reader) -> pd.DataFrame:
+def make_records(tables: Sequence[Parsed], bad: Sequence[np.ndarray], reader: LogReader) -> pd.DataFrame:
     """`bad` holds the positions of each table's rows that are to be skipped."""
     parts = [
         _in_order(_columns(table, own), table.timing.zoned, reader)
@@ -43,12 +41,6 @@ def make_records(tables: Sequence[Parsed], bad: Sequence[np.ndarray], reader: Re
         if name in columns and tables[0].timing.zoned:
             columns[name] = pd.DatetimeIndex(columns[name], copy=False).tz_localize("UTC").array
     return pd.DataFrame(columns, copy=False)
-
-
-def end_to_end(parts: Sequence[np.ndarray | pd.Categorical]) -> np.ndarray | pd.Categorical:
-    if len(parts) == 1:
-        return parts[0]
-    return union_categoricals(parts) if isinstance(parts[0], pd.Categorical) else np.concatenate(parts)
 
 
 def _columns(table: Parsed, bad: np.ndarray) -> Columns:
@@ -88,7 +80,7 @@ def _nearby(times: pd.Series, units: np.ndarray) -> np.ndarray:
     return np.fmin(own.ffill().to_numpy(), own.bfill().to_numpy())
 
 
-def _in_order(columns: Columns, zoned: bool, reader: Reader) -> Columns:
+def _in_order(columns: Columns, zoned: bool, reader: LogReader) -> Columns:
     times = columns.get("time", columns.get("start"))
     if times is None or not len(times):
         return columns

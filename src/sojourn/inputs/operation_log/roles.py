@@ -4,14 +4,12 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import takewhile
 
-from sojourn.findings import Finding, InputError, listing, refuse, suggestion
-from sojourn.inputs.operation_log.headers import TIMING, find, role_of
-from sojourn.inputs.tabular.formats.table import RawTable
-from sojourn.inputs.tabular.values.durations import UNIT_SECONDS
-from sojourn.inputs.tabular.values.names import BLANKS, skeleton
-from sojourn.inputs.tabular.values.reader import Reader
-
-Roles = dict[str, tuple[int, ...]]
+from sojourn.findings import Finding, InputError, listing, refuse
+from sojourn.inputs.operation_log.headers import TIMING, role_of
+from sojourn.inputs.operation_log.reader import LogReader
+from sojourn.inputs.tabular.formats.table import RawTable, Roles
+from sojourn.inputs.tabular.values.names import BLANKS, find, skeleton
+from sojourn.inputs.tabular.vocabulary import UNIT_SECONDS
 
 _CLOCK = re.compile(
     r"(1899-12-3[01] |1900-01-01 )?\d{1,2}([:.h]\d\d){1,2}([.,]\d+)? ?([ap]\.?m\.?)?|\d{1,2} ?[ap]m", re.I
@@ -20,34 +18,12 @@ _COMPACT_CLOCK = re.compile(r"0[.,]\d+|[0-5]?\d|[0-2]?\d([0-5]\d){1,2}")
 DATE = re.compile(r"\d+[-/. ]+\w+[-/., ]+\d+|[^\W\d]{3,}\.? \d+,? \d+|^\d{8}$|\d+年")
 
 
-def column_index(name: str, table: RawTable, key: str) -> int:
-    found = find(name, table.header) or find(name, [header.rpartition(".")[2] for header in table.header])
-    if len(found) > 1:
-        places = " or ".join(str(index + 1) for index in found)
-        raise refuse(
-            "ambiguous_column",
-            f"several columns are named '{name}'. In `{key}`, give its position: {places}.",
-        )
-    if found:
-        return found[0]
-    if name.isascii() and name.isdigit() and 1 <= int(name) <= len(table.header):
-        return int(name) - 1
-    headers = [header for header in table.header if header]
-    remedy = (
-        suggestion(name, headers)
-        if len(headers) > 1
-        else f"The file was read as {len(table.header)} column(s) without a header. Give positions from 1, "
-        "or set `header` or `separator` under `log`."
-    )
-    raise refuse("missing_column", f"there is no column '{name}', which `{key}` names. {remedy}")
-
-
-def assign_roles(table: RawTable, reader: Reader) -> Roles:
+def assign_roles(table: RawTable, reader: LogReader) -> Roles:
     """`state`, perhaps `unit` and `next_state`, and the timing roles of exactly one shape."""
-    log = reader.log
+    log = reader.options
     given = {role: names for role, names in log.columns if names is not None}
     named = {
-        role: tuple(column_index(name, table, f"log.columns.{role}") for name in names)
+        role: tuple(table.column_index(name, f"columns.{role}", log.section) for name in names)
         for role, names in given.items()
         if names
     }
@@ -80,7 +56,7 @@ class _Guesses:
         for index, header in enumerate(table.header):
             hint = role_of(header) or ("." in header and role_of(header.rpartition(".")[2]))
             if hint and index not in taken:
-                self.ranked.setdefault(hint[0], []).append((hint[1], index))
+                self.ranked.setdefault(hint.role, []).append((hint.rank, index))
 
     def take(self, role: str, worst_rank: int = 9) -> Roles:
         options = sorted(option for option in self.ranked.get(role, ()) if option[0] <= worst_rank)
@@ -99,7 +75,7 @@ class _Guesses:
         return {role: (best[0],)}
 
 
-def _with_timing(roles: Roles, guesses: _Guesses, reader: Reader) -> Roles:
+def _with_timing(roles: Roles, guesses: _Guesses, reader: LogReader) -> Roles:
     table = guesses.table
     named = {role for role in TIMING if role in roles}
     if "duration" in named and "start" not in named:
@@ -132,7 +108,7 @@ def _with_timing(roles: Roles, guesses: _Guesses, reader: Reader) -> Roles:
                 hour = [] if clocked or "duration" in roles else find("hour", table.header)[:1]
                 roles["time"] = (*day["date"], *hour)
     for role in ("time", "start", "end"):
-        if len(roles.get(role, ())) == 1 and reader.log.time_format != "elapsed":
+        if len(roles.get(role, ())) == 1 and reader.options.time_format != "elapsed":
             roles[role] = (*_date_for(role, roles, guesses, role in named), *roles[role])
     if "time" in roles and roles.keys() & {"end", "duration"}:
         roles["start"] = roles.pop("time")
@@ -190,11 +166,7 @@ def _settle_next_state(roles: Roles, named: Roles, table: RawTable) -> None:
     if "state" not in roles and "next_state" not in named:
         roles["state"] = roles["next_state"]
     elif "next_state" in named or not named.keys() & {"state", "time", "start"}:
-        state, stamp, entered = (
-            table.label(roles.get("state", (following,))[0]),
-            table.label(time),
-            table.label(following),
-        )
+        state, stamp, entered = map(table.label, (roles.get("state", (following,))[0], time, following))
         raise refuse(
             "ambiguous_column",
             f"beside a next state, '{stamp}' could mean three things. Under `log.columns` write "
@@ -205,7 +177,7 @@ def _settle_next_state(roles: Roles, named: Roles, table: RawTable) -> None:
     del roles["next_state"]
 
 
-def _settle_unit(roles: Roles, table: RawTable, reader: Reader) -> None:
+def _settle_unit(roles: Roles, table: RawTable, reader: LogReader) -> None:
     """A column called `unit` may hold the unit of the durations, and one called `line` the row's number."""
     (index,) = roles["unit"]
     header = skeleton(table.header[index])
@@ -218,7 +190,7 @@ def _settle_unit(roles: Roles, table: RawTable, reader: Reader) -> None:
         if len(set(cells)) == len(cells) > 3 and all(map(str.isdigit, cells)):
             del roles["unit"]
     hint = role_of(table.header[index])
-    if "unit" in roles and hint and hint[1] > 1 and len(set(table.examples(index))) > 1:
+    if "unit" in roles and hint and hint.rank > 1 and len(set(table.examples(index))) > 1:
         message = (
             "each value in this column was taken for a machine with a log of its own. Under `log.columns`, "
             f"confirm that with `unit: {table.label(index)}`, or write `unit: []` if all rows are one log."
@@ -240,7 +212,7 @@ def _missing(what: str, example: str, table: RawTable) -> InputError:
     )
 
 
-def _report_guesses(roles: Roles, named: Roles, table: RawTable, reader: Reader) -> None:
+def _report_guesses(roles: Roles, named: Roles, table: RawTable, reader: LogReader) -> None:
     guessed = [
         f"{role} from {' and '.join(repr(table.label(index)) for index in indexes)}"
         for role, indexes in roles.items()

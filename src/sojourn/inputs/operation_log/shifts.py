@@ -6,17 +6,17 @@ import numpy as np
 
 from sojourn.findings import Finding, InputError
 from sojourn.inputs.operation_log.ordering import is_newest_first
-from sojourn.inputs.tabular.values.reader import Reader
+from sojourn.inputs.operation_log.reader import LogReader
 
 _DAY = np.timedelta64(1, "D")
 _NIGHT = np.timedelta64(12, "h")
 
 
-def on_calendar_days(times: np.ndarray, rows: np.ndarray, units: np.ndarray, reader: Reader) -> np.ndarray:
+def on_calendar_days(times: np.ndarray, rows: np.ndarray, units: np.ndarray, reader: LogReader) -> np.ndarray:
     """`times` were joined from a date and a clock, and are in the order written."""
     days = times.astype("datetime64[D]")
-    if reader.log.day_starts:
-        hours, minutes = map(int, reader.log.day_starts.split(":"))
+    if reader.options.day_starts:
+        hours, minutes = map(int, reader.options.day_starts.split(":"))
         return np.where(times - days < np.timedelta64(60 * hours + minutes, "m"), times + _DAY, times)
     order = np.argsort(units, kind="stable")
     if len(times) > 2 and is_newest_first(times, units):

@@ -10,23 +10,17 @@ import pyarrow.compute as pc
 
 from sojourn import limits
 from sojourn.findings import Finding, listing, refuse
-from sojourn.inputs.delivery import UNOBSERVED
+from sojourn.inputs.operation_log.reader import LogReader
 from sojourn.inputs.summary import VARIES
 from sojourn.inputs.tabular.values.cells import NO_VALUE, as_text, distinct
 from sojourn.inputs.tabular.values.names import BLANKS, fold, tidy
-from sojourn.inputs.tabular.values.reader import Reader
 
+UNOBSERVED = ""  # the state of a record that marks a gap; no real state has an empty name
 TOO_MANY_STATES = (
     f"over {limits.STATES} different states, which is the limit. Usually a free-text or numeric sensor "
     "column was taken for the state: name the right one under `log.columns`, keep one signal's rows with "
     "`where`, or group the values with `rename`."
 )
-
-
-def study_spellings(reader: Reader) -> list[str]:
-    """The states that the study spells, the declared ones first."""
-    log = reader.log
-    return [*reader.state_names, *log.rename.values(), *([log.fill] if log.fill else []), *log.priority]
 
 
 def joined(parts: Sequence[pa.Array]) -> pa.Array:
@@ -63,11 +57,11 @@ def _occurring(codes: np.ndarray, texts: pa.Array) -> np.ndarray:
 
 
 def read_states(
-    cells: pa.Array, label: str, reader: Reader, states: Sequence[str] | None = None
+    cells: pa.Array, label: str, reader: LogReader, states: Sequence[str] | None = None
 ) -> pd.Categorical:
     """Renamed, and spelt as in the study. For a column of next states, give the `states` seen beside it."""
     head = cells[: 100 * limits.STATES]
-    allowed = 10 * limits.STATES + len(reader.log.rename) + len(reader.log.unobserved)
+    allowed = 10 * limits.STATES + len(reader.options.rename) + len(reader.options.unobserved)
     for part in (head, cells) if len(head) < len(cells) else (cells,):  # a sensor column fails on its head
         codes, texts = distinct(part)
         used = np.flatnonzero(_occurring(codes, texts))
@@ -99,8 +93,9 @@ def read_states(
     return _categorical(codes, names)
 
 
-def _namer(reader: Reader, states: Sequence[str] | None) -> Callable[[str], str | None]:
-    log, spellings = reader.log, study_spellings(reader)
+def _namer(reader: LogReader, states: Sequence[str] | None) -> Callable[[str], str | None]:
+    log = reader.options
+    spellings = [*reader.state_names, *log.spelt_states]
     spelt = {fold(name): name for name in reversed(spellings)}
     renamed = {fold(value): state for value, state in log.rename.items()}
     unobserved = set(map(fold, log.unobserved))

@@ -10,15 +10,14 @@ import pyarrow.compute as pc
 
 from sojourn.findings import InputError, refuse
 from sojourn.inputs.operation_log.ordering import is_newest_first
-from sojourn.inputs.operation_log.roles import Roles
-from sojourn.inputs.operation_log.selection import Selection
+from sojourn.inputs.operation_log.reader import LogReader
 from sojourn.inputs.operation_log.shifts import on_calendar_days
 from sojourn.inputs.operation_log.states import joined
 from sojourn.inputs.summary import counted
+from sojourn.inputs.tabular.selection import Selection
 from sojourn.inputs.tabular.values.cells import flags, matches, value_text
 from sojourn.inputs.tabular.values.dates import NOT_ENDED
 from sojourn.inputs.tabular.values.durations import read_durations
-from sojourn.inputs.tabular.values.reader import Reader
 from sojourn.inputs.tabular.values.stamps import NAT, Stamps
 from sojourn.inputs.tabular.values.times import as_clocks, join_time, read_times
 from sojourn.inputs.tabular.values.zones import to_utc, without_zone_name
@@ -42,20 +41,16 @@ class Timing:
     skipped: dict[str, np.ndarray] = field(default_factory=dict)
 
 
-def label_of(role: str, roles: Roles, selection: Selection) -> str:
-    return " + ".join(selection.labels[index] for index in roles[role])
-
-
-def read_timing(selection: Selection, roles: Roles, units: np.ndarray, reader: Reader) -> Timing:
+def read_timing(selection: Selection, units: np.ndarray, reader: LogReader) -> Timing:
     timing = Timing()
-    parts = {role: [selection.cells.columns[index] for index in indexes] for role, indexes in roles.items()}
+    roles, cells, rows = selection.roles, selection.cells, selection.places.rows
     if "duration" in roles:
-        label = label_of("duration", roles, selection)
-        timing.cells["duration"] = joined(parts["duration"])
+        label = selection.places.labels["duration"]
+        timing.cells["duration"] = joined(cells["duration"])
         with _in_column(label):
             timing.values["duration"] = read_durations(timing.cells["duration"], label, reader)
     if clocks := [role for role in ("time", "start", "end") if role in roles]:
-        label = label_of(clocks[0], roles, selection)
+        label = selection.places.labels[clocks[0]]
         # An end that borrows the start's date is a bare clock, which may fall on the next day.
         shared = (
             clocks == ["start", "end"]
@@ -64,10 +59,10 @@ def read_timing(selection: Selection, roles: Roles, units: np.ndarray, reader: R
         )
         for role in clocks:
             borrows = shared and role == "end"
-            timing.cells[role] = as_clocks(value_text(parts[role][-1])) if borrows else join_time(parts[role])
+            timing.cells[role] = as_clocks(value_text(cells[role][-1])) if borrows else join_time(cells[role])
         with _in_column(label):
             columns, reader = without_zone_name([timing.cells[role] for role in clocks], reader)
-            times, rows = read_times(columns, label, reader), selection.cells.rows
+            times = read_times(columns, label, reader)
             if isinstance(times, Stamps):
                 if len(roles[clocks[0]]) == 2 and (shared or "end" not in roles):
                     starts = on_calendar_days(times.values[: len(rows)], rows, units, reader)
@@ -91,26 +86,30 @@ def _in_column(label: str) -> Iterator[None]:
 
 
 def _on_one_clock(
-    stamps: Stamps, roles: Sequence[str], timing: Timing, rows: np.ndarray, units: np.ndarray, reader: Reader
+    stamps: Stamps,
+    roles: Sequence[str],
+    timing: Timing,
+    rows: np.ndarray,
+    units: np.ndarray,
+    reader: LogReader,
 ) -> np.ndarray:
     """All in UTC, or all on the wall clock if neither the file nor the study gives a zone."""
     count = len(rows)
     values, zoned = stamps.values, stamps.zoned
     if roles[-1] == "end":
         never = values[-count:] >= NOT_ENDED
-        timing.cells["end"] = (
-            pc.if_else(never, None, timing.cells["end"]) if never.any() else timing.cells["end"]
-        )
+        if never.any():
+            timing.cells["end"] = pc.if_else(never, None, timing.cells["end"])
     if (odd := (values < _PLAUSIBLE[0]) | (values > _PLAUSIBLE[1])).any():
         values = np.where(odd, NAT, values)
     if stamps.dateless.any():
         values = _date_the_ends(values, stamps.dateless, count, rows)
     known = ~np.isnat(values)
     local = known & ~zoned
-    timing.zoned = reader.log.zone is not None or bool((known & zoned).any())
+    timing.zoned = reader.options.zone is not None or bool((known & zoned).any())
     if not (timing.zoned and local.any()):
         return values
-    if reader.log.zone is None:
+    if reader.options.zone is None:
         raise refuse(
             "ambiguous_time",
             "this time has no offset from UTC, though others have. Give its zone under `log`, "
@@ -122,12 +121,12 @@ def _on_one_clock(
     order = (by_row[::-1] if is_newest_first(values[:count], units) else by_row).ravel()
     order = order[local[order]]
     utc = values.copy()
-    utc[order], doubtful = to_utc(values[order], units[order % count], reader.log.zone)
+    utc[order], doubtful = to_utc(values[order], units[order % count], reader.options.zone)
     timing.skipped = dict(zip(roles, np.split(known & np.isnat(utc), len(roles)), strict=True))
     if doubtful.size:
         message = (
-            f"time(s) fall in the hour that {reader.log.timezone} repeats in autumn, and the order of the "
-            "rows does not settle which is meant, so they may be an hour off. "
+            f"time(s) fall in the hour that {reader.options.timezone} repeats in autumn, and the order "
+            "of the rows does not settle which is meant, so they may be an hour off. "
             "Export times with their offset to settle it."
         )
         row = int(rows[order[doubtful[0]] % count])
@@ -163,7 +162,7 @@ def _left_open(cells: pa.Array, values: np.ndarray) -> np.ndarray:
     return missing
 
 
-def _add_other_end(timing: Timing, reader: Reader) -> None:
+def _add_other_end(timing: Timing, reader: LogReader) -> None:
     durations = timing.values["duration"]
     given, other, sign = ("start", "end", 1) if "start" in timing.values else ("end", "start", -1)
     times = timing.values[given]

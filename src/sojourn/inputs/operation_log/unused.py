@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from sojourn.findings import Finding
 from sojourn.inputs.operation_log.headers import TIMING, role_of
-from sojourn.inputs.operation_log.roles import DATE, Roles, mostly
-from sojourn.inputs.tabular.formats.table import RawTable
+from sojourn.inputs.operation_log.roles import DATE, mostly
+from sojourn.inputs.tabular.formats.table import RawTable, Roles
 from sojourn.inputs.tabular.values.names import skeleton
 from sojourn.study.log import Log
 
@@ -45,7 +45,7 @@ def _doubt_of_times(index: int, roles: Roles, table: RawTable) -> tuple[str, str
     role = next((role for role in ("time", "start") if role in roles), None)
     if role and len(roles[role]) == 1 and not mostly(table.examples(roles[role][0]), _is_calendar_time):
         hint = role_of(table.header[index])
-        if hint and hint[0] == "date" and mostly(table.examples(index), DATE.search):
+        if hint and hint.role == "date" and mostly(table.examples(index), DATE.search):
             clock = table.label(roles[role][0])
             return "unused_times", (
                 f"'{clock}' is read as plain numbers. If it is the time of day, "
@@ -53,7 +53,7 @@ def _doubt_of_times(index: int, roles: Roles, table: RawTable) -> tuple[str, str
             )
     # Intervals read without their start or end would lose their gaps.
     hint = role_of(table.header[roles["time"][-1]]) if role == "time" else None
-    incomplete = role is None or (hint is not None and hint[0] == "start")
+    incomplete = role is None or (hint is not None and hint.role == "start")
     if incomplete and mostly(table.examples(index), lambda cell: DATE.search(cell) and ":" in cell):
         missing = "end" if role else "start"
         return "unused_times", (

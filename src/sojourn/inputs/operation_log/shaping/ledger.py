@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sojourn.findings import Finding, Severity
-from sojourn.inputs.delivery import UNOBSERVED
 from sojourn.inputs.operation_log.ordering import by_unit
 from sojourn.inputs.operation_log.shaping.parts import Kind, Part, Rows, pick
+from sojourn.inputs.operation_log.states import UNOBSERVED
 from sojourn.inputs.summary import counted
 from sojourn.inputs.tabular.values.names import fold
 from sojourn.sorting import natural
@@ -63,9 +63,8 @@ class Ledger:
 
 def open_ledger(parts: Sequence[Part], log: Log, sojourn_unit: str, state_names: Sequence[str]) -> Ledger:
     parts = sorted(parts, key=lambda part: (_period(part, log), natural(part.name), part.position))
-    own = [*log.rename.values(), *([log.fill] if log.fill else []), *log.priority]
     findings: list[Finding] = []
-    states, state_codes = _spell(parts, ("state", "next_state"), state_names, own, findings)
+    states, state_codes = _spell(parts, ("state", "next_state"), state_names, log.spelt_states, findings)
     units, unit_codes = _spell(parts, ("unit",), (), (), findings)
     state_codes[UNOBSERVED] = GAP
 

@@ -6,14 +6,14 @@ import numpy as np
 import pyarrow as pa
 
 from sojourn.findings import Finding, InputError, refuse
+from sojourn.inputs.operation_log.reader import log_reader
 from sojourn.inputs.operation_log.shaping.ledger import GAP, Ledger
 from sojourn.inputs.operation_log.shaping.parts import Rows, pick, shown
 from sojourn.inputs.tabular.values.cells import read_numbers
-from sojourn.inputs.tabular.values.reader import Reader
 from sojourn.inputs.tabular.values.stamps import Stamps, read_stamps
 from sojourn.inputs.tabular.values.times import read_times
 from sojourn.study import STUDY_FILE
-from sojourn.study.log import Window
+from sojourn.study.log import Log, Window
 
 
 def clip(spells: Rows, window: Window, ledger: Ledger) -> Rows:
@@ -59,11 +59,11 @@ def _time(key: str, text: str, ledger: Ledger) -> float:
     time: np.ndarray | Stamps
     try:
         if not ledger.kind.dated and log.time_format != "elapsed":
-            time = read_numbers(texts, None, None)
+            time = read_numbers(texts, Log(), None)
         else:
-            time = read_times([texts], "", Reader(log, ledger.sojourn_unit))
+            time = read_times([texts], "", log_reader(log, ledger.sojourn_unit))
             if ledger.kind.dated and (not isinstance(time, Stamps) or np.isnat(time.values[0])):
-                time = read_stamps(texts, log.date_order, log.timezone is not None)
+                time = read_stamps(texts, log)
     except InputError as error:
         raise InputError(
             *(replace(f, message=f"window: {f.message}", file=STUDY_FILE) for f in error.findings)

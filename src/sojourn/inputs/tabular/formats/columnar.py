@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from sojourn import limits
 from sojourn.findings import refuse
-from sojourn.inputs.tabular.formats.table import SAMPLE_ROWS, Cells, RawTable, size, too_large
+from sojourn.inputs.tabular.formats.table import SAMPLE_ROWS, Cells, RawTable, limit_rows, size, too_large
 from sojourn.inputs.tabular.values.cells import as_text
 
 
@@ -38,8 +38,7 @@ def parquet_table(source: Path | bytes) -> RawTable:
         return pq.ParquetFile(source if isinstance(source, Path) else pa.BufferReader(source), **options)
 
     metadata = opened().metadata
-    if metadata.num_rows > limits.FILE_ROWS:
-        raise too_large(f"has over {limits.FILE_ROWS:,} rows")
+    limit_rows(metadata.num_rows)
     leaves = [metadata.schema.column(index) for index in range(metadata.num_columns)]
     scalars = [index for index, leaf in enumerate(leaves) if not leaf.max_repetition_level]
     paths = [leaves[index].path for index in scalars]

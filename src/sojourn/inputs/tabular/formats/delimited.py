@@ -13,7 +13,7 @@ import pyarrow.csv
 
 from sojourn import limits
 from sojourn.findings import Finding, refuse
-from sojourn.inputs.operation_log.headers import header_score, wanted_names
+from sojourn.inputs.tabular.formats.header_row import header_score
 from sojourn.inputs.tabular.formats.table import (
     SAMPLE_ROWS,
     Cells,
@@ -22,10 +22,11 @@ from sojourn.inputs.tabular.formats.table import (
     RawTable,
     gather,
     lay_out,
+    limit_rows,
     size,
     too_large,
 )
-from sojourn.study.log import Log
+from sojourn.inputs.tabular.reader import Reader
 
 _ALIGNED = "  "  # columns lined up with spaces or tabs, whose cells may hold single spaces
 # In order of preference: a comma may be a decimal mark, and a space part of a time.
@@ -34,21 +35,20 @@ _LINE_END = re.compile(rb"\r\n|\r|\n")
 _SPACED_DATE_TIME = r"\d+[-/.]\d+[-/.]\d+ \d+:[\d:.]+"
 
 
-def delimited_table(data: bytes, log: Log) -> RawTable:
-    if max(data.count(b"\n"), data.count(b"\r")) > limits.FILE_ROWS:
-        raise too_large(f"has over {limits.FILE_ROWS:,} rows")
+def delimited_table(data: bytes, reader: Reader) -> RawTable:
+    limit_rows(max(data.count(b"\n"), data.count(b"\r")))
     for start in range(0, len(data) - limits.LINE_BYTES, limits.LINE_BYTES):
         if not _LINE_END.search(data, start, start + limits.LINE_BYTES):
             raise too_large(f"has a line of over {size(limits.LINE_BYTES)}")
     told = re.match(rb'"?sep=([^\r\n\w])"?[^\w\r\n]*[\r\n]', data)
-    separator = told[1].decode("latin-1") if told else log.separator or _detect(data, log)
-    top = list(islice(_rows(data, separator), bool(told), SAMPLE_ROWS + (log.header or 0)))
+    separator = told[1].decode("latin-1") if told else reader.options.separator or _detect(data, reader)
+    top = list(islice(_rows(data, separator), bool(told), SAMPLE_ROWS + (reader.options.header or 0)))
     if _has_row_names(data, top, separator):
         top[0] = (top[0][0], ["", *top[0][1]])
-    layout = lay_out(top, log)
+    layout = lay_out(top, reader)
     if separator == " " and not any(layout.header) and len(set(map(len, layout.sample))) > 1:
         message = (
-            "only spaces separate the cells, and the rows differ in length. A state of several words is "
+            "only spaces separate the cells, and the rows differ in length. A name of several words is "
             "cut to its first: if there are any, put them in quotes or export with commas."
         )
         layout.findings.append(Finding("warning", "ragged_words", message))
@@ -70,13 +70,13 @@ def _lines(data: bytes) -> io.TextIOWrapper:
     return io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
 
 
-def _detect(data: bytes, log: Log) -> str:
+def _detect(data: bytes, reader: Reader) -> str:
     lines = list(islice((line for line in islice(_lines(data), 5000) if line.strip()), SAMPLE_ROWS // 2))
-    text, wanted = "".join(lines), wanted_names(log)
+    text = "".join(lines)
 
     def merit(separator: str) -> tuple[bool, float]:
         rows = [_split(line, separator) for line in lines]
-        headed = any(header_score(row, wanted) >= 2 for row in rows[:60])
+        headed = any(header_score(row, reader.vocabulary) >= 2 for row in rows[:60])
         return headed, round(
             sum(len(row) > 1 for row in rows[len(rows) // 3 :]) / (len(rows) - len(rows) // 3) * 2
         )
@@ -194,7 +194,7 @@ def _irregular(data: bytes, separator: str, layout: Layout, indexes: Sequence[in
         for number, row in _rows(data, separator):
             if number < layout.first_row or not row:
                 continue
-            # Separators in a closing remark are harmless. One in a used cell, as in 1,5, is not.
+            # Separators in a closing comment are harmless. One in a used cell, as in 1,5, is not.
             if (
                 len(row) > width
                 and any(cell.strip() for cell in row[width:])
@@ -203,5 +203,4 @@ def _irregular(data: bytes, separator: str, layout: Layout, indexes: Sequence[in
                 overlong.append(number)
             yield number, row
 
-    cells = gather(rows(), indexes)
-    return replace(cells, overlong=overlong)
+    return replace(gather(rows(), indexes), overlong=overlong)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from sojourn.findings import Finding, refuse
+from sojourn.inputs.tabular.reader import Reader
 from sojourn.inputs.tabular.values.names import fold
 
 _MARKS = (
@@ -25,8 +26,9 @@ _ODD_SIGN = re.compile(
 _CHUNK = 2**22
 
 
-def to_utf8(data: bytes, declared: str | None, names: Sequence[str]) -> tuple[bytes, list[Finding]]:
-    """`names` are those that the study expects in the file, which can tell one code page from another."""
+def to_utf8(data: bytes, reader: Reader) -> tuple[bytes, list[Finding]]:
+    """The words that the study expects in the file can tell one code page from another."""
+    declared, key = reader.options.encoding, f"`encoding` under `{reader.options.section}`"
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or declared or _wide(data)
     if encoding in (None, "utf-8-sig") or (encoding == declared and "\n".encode(declared) == b"\n"):
         # Valid UTF-8 is almost never anything else, and one study's files may come from old and new systems.
@@ -38,18 +40,16 @@ def to_utf8(data: bytes, declared: str | None, names: Sequence[str]) -> tuple[by
             return data.decode(encoding).encode(), []
         except UnicodeError as error:
             row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            message = (
-                f"this is not {encoding} text. Correct `encoding` under `log`, or save the file as UTF-8."
-            )
+            message = f"this is not {encoding} text. Correct {key}, or save the file as UTF-8."
             raise refuse("wrong_encoding", message, row=row) from None
+    names = [*reader.vocabulary.columns, *reader.vocabulary.names, *reader.vocabulary.other_values]
     text, encoding = _guess(data.removeprefix(codecs.BOM_UTF8), names)
     message = (
-        f"the file is not UTF-8 and was read as {encoding}. If names look wrong, set `encoding` under `log` "
+        f"the file is not UTF-8 and was read as {encoding}. If names look wrong, set {key} "
         "(cp1250 for Central Europe, cp1251 for Cyrillic)."
     )
-    return text.encode(), [
-        Finding("info" if encoding == "cp1252" else "warning", "guessed_encoding", message)
-    ]
+    finding = Finding("info" if encoding == "cp1252" else "warning", "guessed_encoding", message)
+    return text.encode(), [finding]
 
 
 def _wide(data: bytes) -> str | None:

@@ -12,10 +12,19 @@ import numpy as np
 import pyarrow as pa
 
 from sojourn import limits
-from sojourn.findings import InputError, refuse
-from sojourn.inputs.operation_log.headers import TIMING, role_of
-from sojourn.inputs.tabular.formats.table import SAMPLE_ROWS, Cells, RawTable, grid_table, size, too_large
-from sojourn.study.log import Log
+from sojourn.findings import listing
+from sojourn.inputs.tabular.formats.table import (
+    SAMPLE_ROWS,
+    Cells,
+    RawTable,
+    grid_table,
+    limit_rows,
+    size,
+    too_large,
+    unreadable,
+)
+from sojourn.inputs.tabular.reader import Reader
+from sojourn.inputs.tabular.vocabulary import Vocabulary
 
 # Numbers stay as written, to be read with the rest of their column.
 _decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=lambda _: None, strict=False).decode
@@ -28,11 +37,10 @@ def looks_like_json(data: bytes) -> bool:
     return re.match(rb'(\s|//[^\n]*\n|```\w*)*+(\{\s*["}/]|\[\s*([{\[/]|\]\s*$))', data[:4096]) is not None
 
 
-def json_table(data: bytes, log: Log) -> RawTable:
+def json_table(data: bytes, reader: Reader) -> RawTable:
     lines = list(islice(_lines(data), 2))
     if len(lines) == 2 and len(lines[0][1]) < limits.LINE_BYTES and _is_whole(lines[0][1]):
-        if data.count(b"\n") > limits.FILE_ROWS:
-            raise too_large(f"has over {limits.FILE_ROWS:,} rows")
+        limit_rows(data.count(b"\n"))
         records: Iterable[tuple[int, Any]] = ((number, _parse(line, number)) for number, line in _lines(data))
         listed = lines[0][1].startswith("[")
     else:
@@ -40,11 +48,11 @@ def json_table(data: bytes, log: Log) -> RawTable:
             raise too_large(
                 f"is one JSON document (not JSON Lines) of over {size(limits.WHOLE_DOCUMENT_BYTES)}"
             )
-        found = _records(_parse(data.decode(), 1))
+        found = _records(_parse(data.decode(), 1), reader.vocabulary)
         records, listed = enumerate(found, 1), bool(found) and isinstance(found[0], list)
     if listed:
         rows = [(number, [_text(cell) for cell in _as(list, row, number)]) for number, row in records]
-        return grid_table(partial(iter, rows), log)
+        return grid_table(partial(iter, rows), reader)
     return _keyed_table(records)
 
 
@@ -73,17 +81,15 @@ def _parse(text: str, first_line: int) -> Any:
             return _decode(text)
     except json.JSONDecodeError as error:
         message = f"this is not valid JSON ({error.msg}). If the file was cut short, export it again."
-        raise refuse("unreadable_log", message, row=first_line + error.lineno - 1) from None
+        raise unreadable(message, row=first_line + error.lineno - 1) from None
     except RecursionError:
-        raise refuse(
-            "unreadable_log", "this JSON nests too deeply to be a log. Export a flat list."
-        ) from None
+        raise unreadable("this JSON nests too deeply to be a table. Export a flat list.") from None
 
 
-def _records(document: Any) -> list[Any]:
+def _records(document: Any, vocabulary: Vocabulary) -> list[Any]:
     """The rows of a document: a list, a list inside an object, or an object of columns."""
     if isinstance(document, list):
-        return _unnested(document)
+        return _unnested(document, vocabulary)
     values = list(document.values())
     names = document.get("columns")
     rows = next((document[key] for key in ("data", "rows", "values") if key in document), None)
@@ -96,9 +102,10 @@ def _records(document: Any) -> list[Any]:
     if len(lists) > 1:
         lists = {path: rows for path, rows in lists.items() if not path.endswith((".fields", ".columns"))}
     if len(lists) > 1:
-        raise _several_lists(list(lists))
+        paths = listing((path[1:] for path in lists), most=5)
+        raise unreadable(f"this JSON holds several lists ({paths}). Export the list of records alone.")
     if lists:
-        return _unnested(next(iter(lists.values())))
+        return _unnested(next(iter(lists.values())), vocabulary)
     if values and all(isinstance(value, list) and len(value) == len(values[0]) for value in values):
         return [dict(zip(document, row, strict=True)) for row in zip(*values, strict=True)]
     if values and all(isinstance(value, dict) for value in values):
@@ -108,11 +115,12 @@ def _records(document: Any) -> list[Any]:
     return [] if [] in values or not values else [document]
 
 
-def _unnested(records: list[Any]) -> list[Any]:
+def _unnested(records: list[Any], vocabulary: Vocabulary) -> list[Any]:
     """An object for each machine, with a list of its timed records, gives a row for each record."""
 
     def timed(record: Any) -> bool:
-        return isinstance(record, dict) and any((role_of(key) or "?")[0] in TIMING for key in record)
+        hints = map(vocabulary.role_of, record if isinstance(record, dict) else ())
+        return any(hint and hint.role in vocabulary.timing_roles for hint in hints)
 
     if not records or not all(isinstance(record, dict) for record in records) or timed(records[0]):
         return records
@@ -130,16 +138,9 @@ def _lists(node: dict[str, Any], path: str) -> Iterator[tuple[str, list[Any]]]:
             yield f"{path}.{key}", value
 
 
-def _several_lists(paths: Sequence[str]) -> InputError:
-    names = ", ".join(f"'{path[1:]}'" for path in paths[:5])
-    return refuse("unreadable_log", f"this JSON holds several lists ({names}). Export the log's list alone.")
-
-
 def _as(kind: type, record: Any, number: int) -> Any:
     if not isinstance(record, kind):
-        raise refuse(
-            "unreadable_log", "this record is not like the others. Correct or remove it.", row=number
-        )
+        raise unreadable("this record is not like the others. Correct or remove it.", row=number)
     return record
 
 

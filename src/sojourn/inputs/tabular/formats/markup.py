@@ -4,9 +4,8 @@ from functools import partial
 from html.parser import HTMLParser
 
 from sojourn import limits
-from sojourn.findings import refuse
-from sojourn.inputs.tabular.formats.table import RawTable, grid_table, size, too_large
-from sojourn.study.log import Log
+from sojourn.inputs.tabular.formats.table import RawTable, grid_table, size, too_large, unreadable
+from sojourn.inputs.tabular.reader import Reader
 
 
 class _Tables(HTMLParser):
@@ -30,10 +29,8 @@ class _Tables(HTMLParser):
         elif tag in ("td", "th", "cell") and self.tables and self.tables[-1]:
             row = self.tables[-1][-1]
             row.extend([""] * max(self._spanned + 1, numbers.get("ss:index", 0) - len(row)))
-            self._in_cell, self._spanned = (
-                True,
-                numbers.get("colspan", 1) - 1 + numbers.get("ss:mergeacross", 0),
-            )
+            self._in_cell = True
+            self._spanned = numbers.get("colspan", 1) - 1 + numbers.get("ss:mergeacross", 0)
         elif tag == "br":
             self.handle_data(" ")
 
@@ -46,16 +43,16 @@ class _Tables(HTMLParser):
             self.tables[-1][-1][-1] += data
 
 
-def markup_tables(data: bytes, log: Log) -> list[RawTable]:
+def markup_tables(data: bytes, reader: Reader) -> list[RawTable]:
     if len(data) > limits.WHOLE_DOCUMENT_BYTES:
         raise too_large(f"is over {size(limits.WHOLE_DOCUMENT_BYTES)} of HTML or XML")
     parser = _Tables()
     parser.feed(data.decode())
     tables = [
-        grid_table(partial(enumerate, rows, 1), log, str(number))
+        grid_table(partial(enumerate, rows, 1), reader, str(number))
         for number, rows in enumerate(parser.tables, 1)
-        if not log.sheet or str(number) in log.sheet
+        if not reader.options.sheet or str(number) in reader.options.sheet
     ]
     if not tables:
-        raise refuse("unreadable_log", "this is HTML or XML without a table to read. Export the log as CSV.")
+        raise unreadable("this is HTML or XML without a table to read. Export it as CSV.")
     return tables

@@ -1,12 +1,13 @@
 """Tells a file's format from its content, and unpacks it within the limits."""
 
 import bz2
+import codecs
 import gzip
 import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -16,15 +17,14 @@ import pyarrow as pa
 
 from sojourn import limits
 from sojourn.findings import listing, refuse
-from sojourn.inputs.operation_log.headers import wanted_names
 from sojourn.inputs.tabular.formats.columnar import parquet_table
 from sojourn.inputs.tabular.formats.delimited import delimited_table
 from sojourn.inputs.tabular.formats.encoding import to_utf8
 from sojourn.inputs.tabular.formats.json_records import json_table, looks_like_json
 from sojourn.inputs.tabular.formats.markup import markup_tables
-from sojourn.inputs.tabular.formats.table import RawTable, size, too_large
+from sojourn.inputs.tabular.formats.table import RawTable, limit_rows, size, too_large, unreadable
 from sojourn.inputs.tabular.formats.workbook import workbook_tables
-from sojourn.study.log import Log
+from sojourn.inputs.tabular.reader import Reader
 
 _PARQUET, _ZIP, _OLD_EXCEL = b"PAR1", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _PACKED: dict[bytes, Callable[[Path], Any]] = {
@@ -32,7 +32,7 @@ _PACKED: dict[bytes, Callable[[Path], Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_FORMATS = "Logs can be delimited text, xlsx, xls, ods, JSON, JSON Lines or Parquet."
+_FORMATS = "delimited text, xlsx, xls, ods, JSON, JSON Lines or Parquet"
 
 
 @contextmanager
@@ -55,11 +55,11 @@ def refusing_damage() -> Iterator[None]:
     ) as error:
         reason = getattr(error, "strerror", None) or str(error).partition("\n")[0][:200]
         message = f"this file cannot be read ({reason}). If it is damaged or cut short, export it again."
-        raise refuse("unreadable_log", message) from None
+        raise unreadable(message) from None
 
 
-def open_tables(path: Path, log: Log, state_names: Sequence[str] = ()) -> list[RawTable]:
-    """The tables in a file: one, or a workbook's sheets."""
+def open_tables(path: Path, reader: Reader) -> list[RawTable]:
+    """The tables in a file: one, or a workbook's sheets. Each format is recognized here."""
     if path.stat().st_size > limits.FILE_BYTES:
         raise too_large(f"is over {size(limits.FILE_BYTES)}")
     with path.open("rb") as file:
@@ -70,22 +70,20 @@ def open_tables(path: Path, log: Log, state_names: Sequence[str] = ()) -> list[R
     if data.startswith(_PARQUET):
         return [parquet_table(data)]
     if data.startswith((_ZIP, _OLD_EXCEL)):
-        return workbook_tables(data, log)
-    expected = [*wanted_names(log), *state_names, *log.rename, *log.unobserved]
-    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:2000])) > 100 and data[:2] not in (
-        b"\xff\xfe",
-        b"\xfe\xff",
-    ):
-        raise refuse("unreadable_log", f"this is not a kind of file that can be read. {_FORMATS}")
-    text, findings = to_utf8(data, log.encoding, expected)
+        return workbook_tables(data, reader)
+    unknown = unreadable(f"this is not a kind of file that can be read. Export it as {_FORMATS}.")
+    utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", data[:2000])) > 100 and not utf16:
+        raise unknown
+    text, findings = to_utf8(data, reader)
     if text.startswith((b"%PDF", b"\0\0\0\0", b"SQLite format")):
-        raise refuse("unreadable_log", f"this is not a kind of file that can be read. {_FORMATS}")
+        raise unknown
     if looks_like_json(text):
-        tables = [json_table(text, log)]
+        tables = [json_table(text, reader)]
     elif re.match(rb"(?i)\s*<(\?xml|!doctype|html|table|head|meta|body|div|style)", text[:1000]):
-        tables = markup_tables(text, log)
+        tables = markup_tables(text, reader)
     else:
-        tables = [delimited_table(text.removesuffix(b"\x1a"), log)]
+        tables = [delimited_table(text.removesuffix(b"\x1a"), reader)]
     for table in tables:
         table.findings.extend(findings)
     return tables
@@ -110,11 +108,9 @@ def _only_member(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     ]
     if len(members) != 1:
         names = listing(member.filename for member in members) or "no file"
-        raise refuse("unreadable_log", f"this archive holds {names}. Unpack it into logs/.")
+        raise unreadable(f"this archive holds {names}. Unpack it first.")
     if members[0].flag_bits & 1 or members[0].compress_type not in (0, 8, 12, 14):
-        raise refuse(
-            "unreadable_log", "this archive has a password or a rare compression. Unpack it into logs/."
-        )
+        raise unreadable("this archive has a password or a rare compression. Unpack it first.")
     return members[0]
 
 
@@ -130,7 +126,6 @@ def _unpack(opener: Callable[[], Any]) -> bytes:
                 raise too_large(
                     f"unpacks to over {size(limits.WHOLE_DOCUMENT_BYTES)} without ending its lines"
                 )
-            if lines > limits.FILE_ROWS:
-                raise too_large(f"has over {limits.FILE_ROWS:,} rows")
+            limit_rows(lines)
     with opener() as stream:
         return stream.read(total)

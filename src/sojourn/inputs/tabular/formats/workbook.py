@@ -9,37 +9,37 @@ from typing import Any
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from sojourn.findings import refuse, suggestion
-from sojourn.inputs.operation_log.headers import find
-from sojourn.inputs.tabular.formats.table import NumberedRow, RawTable, grid_table
+from sojourn.inputs.tabular.formats.table import NumberedRow, RawTable, grid_table, unreadable
 from sojourn.inputs.tabular.formats.workbook_size import check_size
-from sojourn.study.log import Log
+from sojourn.inputs.tabular.reader import Reader
+from sojourn.inputs.tabular.values.names import find, position_in
 
 _DAY_ZERO = datetime(1899, 12, 31)
 
 
-def workbook_tables(data: bytes, log: Log) -> list[RawTable]:
+def workbook_tables(data: bytes, reader: Reader) -> list[RawTable]:
     """The sheets that `sheet` names, or else all that are visible."""
     check_size(data)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         names = [sheet.name for sheet in sheets]
-        chosen = [_named(wanted, names) for wanted in log.sheet] or [
+        chosen = [_named(wanted, names, reader.options.section) for wanted in reader.options.sheet] or [
             sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible
         ]
-        return [grid_table(partial(_rows, _cells(book, name)), log, name) for name in dict.fromkeys(chosen)]
+        return [
+            grid_table(partial(_rows, _cells(book, name)), reader, name) for name in dict.fromkeys(chosen)
+        ]
     except CalamineError as error:
         message = f"this workbook cannot be opened ({error}). Save it again, without a password."
-        raise refuse("unreadable_log", message) from None
+        raise unreadable(message) from None
 
 
-def _named(wanted: str, names: list[str]) -> str:
-    if found := find(wanted, names):
+def _named(wanted: str, names: list[str], section: str) -> str:
+    if found := find(wanted, names) or position_in(wanted, names):
         return names[found[0]]
-    if wanted.isascii() and wanted.isdigit() and 1 <= int(wanted) <= len(names):
-        return names[int(wanted) - 1]
-    remedy = suggestion(wanted, names)
-    raise refuse("no_sheet", f"there is no sheet '{wanted}', which `sheet` under `log` asks for. {remedy}")
+    message = f"there is no sheet '{wanted}', which `sheet` under `{section}` asks for."
+    raise refuse("no_sheet", f"{message} {suggestion(wanted, names)}")
 
 
 def _cells(book: CalamineWorkbook, name: str) -> list[list[Any]]:

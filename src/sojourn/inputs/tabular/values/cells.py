@@ -10,8 +10,9 @@ import pyarrow.compute as pc
 
 from sojourn.findings import refuse
 from sojourn.inputs.tabular.values.names import BLANKS, tidy
+from sojourn.study.tabular import TableOptions
 
-# Where a time or a number is expected. Under `state` these words are names like any other.
+# Where a time or a number is expected. In a column of names these words are like any other.
 NO_VALUE = (*BLANKS, "na", "n/a", "nan", "nat", "null", "none", "nil", "\\n", "(null)", "<na>")
 _SPACED = r"^[+-]?\d{1,3}([ ']\d{3})+([.,]\d+)?$"
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
@@ -77,15 +78,15 @@ def floats(cells: pa.Array) -> np.ndarray:
     return np.where(infinite, np.nan, values) if infinite.any() else values
 
 
-def read_numbers(texts: pa.Array, decimal: str | None, separator: str | None) -> np.ndarray:
+def read_numbers(texts: pa.Array, options: TableOptions, separator: str | None) -> np.ndarray:
     """Numbers with either decimal mark and any grouping of thousands; NaN for all else."""
-    if decimal != "," and separator != ";":
+    if options.decimal != "," and separator != ";":
         try:
             return floats(texts)
         except pa.ArrowInvalid:
             pass
     texts = pc.if_else(matches(texts, _SPACED), pc.replace_substring_regex(texts, "[ ']", ""), texts)
-    mark = decimal or _decimal_mark(texts, separator)
+    mark = options.decimal or _decimal_mark(texts, separator, options.section)
     for group in ",.":
         grouped = matches(texts, rf"^[+-]?[1-9]\d{{0,2}}(\{group}\d{{3}})+([^\d{group}]\d+)?$")
         if group == mark:
@@ -100,7 +101,7 @@ def _either_way(mark: str) -> str:
     return rf"^[+-]?[1-9]\d{{0,2}}\{mark}\d{{3}}$"
 
 
-def _decimal_mark(texts: pa.Array, separator: str | None) -> str:
+def _decimal_mark(texts: pa.Array, separator: str | None, section: str) -> str:
     """Decided from the whole column, since 1,234 alone could be either."""
     unsure = {mark: matches(texts, _either_way(mark)) for mark in ".,"}
     if not (unsure["."].any() or unsure[","].any()):
@@ -125,5 +126,5 @@ def _decimal_mark(texts: pa.Array, separator: str | None) -> str:
     raise refuse(
         "ambiguous_number",
         f"'{example}' could be {example.replace(',', '.')} or {re.sub('[.,]', '', example)}. "
-        "Say which mark is the decimal one: `decimal: point` or `decimal: comma` under `log`.",
+        f"Say which mark is the decimal one: `decimal: point` or `decimal: comma` under `{section}`.",
     )

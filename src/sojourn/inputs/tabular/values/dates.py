@@ -1,13 +1,14 @@
-"""Calendar dates in any usual spelling. A log has few distinct ones, so each is read in Python."""
+"""Calendar dates in any usual spelling. A file has few distinct ones, so each is read in Python."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
 
 from sojourn.findings import Finding, InputError
+from sojourn.inputs.tabular.values.names import without_accents
+from sojourn.study.tabular import TableOptions
 
 # English, German, French, Spanish, Italian, Portuguese, Dutch and Polish, without accents.
 _MONTH_NAMES = (
@@ -45,19 +46,19 @@ NOT_ENDED = np.datetime64(f"{_NEVER}-01-01", "us")
 Candidates = dict[str, date]
 
 
-def read_dates(texts: Sequence[str], order: str | None) -> np.ndarray:
+def read_dates(texts: Sequence[str], options: TableOptions) -> np.ndarray:
     """NaT for what is no date. Day against month is decided from all of them together, or refused."""
     candidates = [_candidates(text) for text in texts]
-    chosen = order or _order(texts, candidates)
-    days = [options.get("any", options.get(chosen)) for options in candidates]
+    chosen = options.date_order or _order(texts, candidates, options.section)
+    days = [own.get("any", own.get(chosen)) for own in candidates]
     return np.array(days, dtype="datetime64[D]").astype("datetime64[us]")
 
 
 def _candidates(text: str) -> Candidates:
     """The date under each order that makes it one, or under `any` where the spelling leaves no doubt."""
-    decomposed = unicodedata.normalize("NFD", text.casefold())
-    plain = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", decomposed))
-    tokens = [token for token in _TOKEN.findall(plain) if token in _MONTHS or token not in _FILLERS]
+    tokens = [
+        token for token in _TOKEN.findall(without_accents(text)) if token in _MONTHS or token not in _FILLERS
+    ]
     numbers = [token for token in tokens if token.isascii() and token.isdigit()]
     words = [token for token in tokens if token not in numbers]
     layouts: dict[str, Sequence[str]] = {}
@@ -86,7 +87,7 @@ def _date(year: str, month: str, day: str) -> date | None:
         return None
 
 
-def _order(texts: Sequence[str], candidates: Sequence[Candidates]) -> str:
+def _order(texts: Sequence[str], candidates: Sequence[Candidates], section: str) -> str:
     doubtful = {
         text: options
         for text, options in zip(texts, candidates, strict=True)
@@ -117,7 +118,7 @@ def _order(texts: Sequence[str], candidates: Sequence[Candidates]) -> str:
                     if other
                     else f"'{text.strip()}' and other dates put day and month in different orders"
                 )
-                message = f"{doubt}. Set `date_order: {best[0]}` or `date_order: {rival}` under `log`."
+                message = f"{doubt}. Set `date_order: {best[0]}` or `date_order: {rival}` under `{section}`."
                 data = {"date_orders": [best[0], rival]}
                 raise InputError(Finding("error", "ambiguous_date", message, data=data))
     return best[0]

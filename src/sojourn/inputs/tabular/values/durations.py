@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sojourn.findings import Finding
+from sojourn.inputs.tabular.reader import Reader
 from sojourn.inputs.tabular.values.cells import (
     distinct,
     flags,
@@ -17,19 +18,9 @@ from sojourn.inputs.tabular.values.cells import (
     read_numbers,
     value_text,
 )
-from sojourn.inputs.tabular.values.reader import Reader
+from sojourn.inputs.tabular.vocabulary import UNIT_SECONDS, unit_in
 from sojourn.units import SECONDS
 
-_UNIT_WORDS = {
-    0.001: "ms msec millis millisecond milliseconds",
-    SECONDS["second"]: "s sec secs second seconds sek sekunden",
-    SECONDS["minute"]: "m mn min mins minute minutes minuten minutos",
-    SECONDS["hour"]: "h hr hrs hour hours std stunden heures horas godz",
-    SECONDS["day"]: "d day days tage jours dias",
-    SECONDS["week"]: "w wk wks week weeks",
-    SECONDS["year"]: "y yr yrs year years",
-}
-UNIT_SECONDS = {word: seconds for seconds, words in _UNIT_WORDS.items() for word in words.split()}
 _CLOCK = re.compile(
     r"(?:(\d+)(?: ?d(?:ays?)?,? ?\+?|[.: ](?=\d+:\d\d:\d\d)))?(\d+):([0-5]?\d)(?::([0-5]?\d))?([.,]\d+)?"
 )
@@ -37,46 +28,38 @@ _TERM = re.compile(r"(\d+(?:[.,]\d+)?|\.\d+) ?([a-z]+)\.?(?:,? (?:and )?)?")
 _ISO = re.compile(r"p(\d+w)?([\d.]+d)?(?:t([\d.]+h)?([\d.]+m)?([\d.]+s)?)?")
 
 
-def unit_in(header: str) -> str | None:
-    """The unit of time that a header ends with: `Duration (min)`, `downtime_h`, `DurationSeconds`."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", header).casefold())
-    if not words or words[-1] not in UNIT_SECONDS or re.search(r"(?i):|\b(of|per)\b|_(of|per)_", header):
-        return None
-    return words[-1] if len(words) > 1 or len(words[-1]) > 1 else None
-
-
 def read_durations(cells: pa.Array, header: str, reader: Reader) -> np.ndarray:
-    """In the sojourn unit, and NaN where a cell is empty or cannot be read."""
+    """In the reader's unit, and NaN where a cell is empty or cannot be read."""
     if pa.types.is_duration(cells.type):
         return cells.to_numpy(zero_copy_only=False) / np.timedelta64(reader.unit_seconds, "s")
     if is_numeric(cells):
-        return _in_sojourn_unit(floats(cells), header, reader)
+        return _in_time_unit(floats(cells), header, reader)
     texts = value_text(cells)
-    values = read_numbers(texts, reader.log.decimal, reader.separator)
+    values = read_numbers(texts, reader.options, reader.separator)
     spelt = np.isnan(values) & flags(texts.is_valid())
-    values = np.array(_in_sojourn_unit(values, header, reader))
+    values = np.array(_in_time_unit(values, header, reader))
     if spelt.any():
         codes, spellings = distinct(pc.utf8_lower(texts.filter(spelt)))
         lead = _leading_unit(spellings, header, reader)
-        seconds = np.array([_seconds(text, lead, reader.log.decimal) for text in spellings.to_pylist()])
+        seconds = np.array([_seconds(text, lead, reader.options.decimal) for text in spellings.to_pylist()])
         values[spelt] = seconds[codes] / reader.unit_seconds
     return values
 
 
-def _in_sojourn_unit(values: np.ndarray, header: str, reader: Reader) -> np.ndarray:
-    if reader.log.duration_unit:
-        return _scaled(values, SECONDS[reader.log.duration_unit], reader)
+def _in_time_unit(values: np.ndarray, header: str, reader: Reader) -> np.ndarray:
+    if reader.options.duration_unit:
+        return _scaled(values, SECONDS[reader.options.duration_unit], reader)
     return by_header_unit(values, header, reader, "`duration_unit`")
 
 
 def by_header_unit(values: np.ndarray, header: str, reader: Reader, key: str) -> np.ndarray:
-    """Bare numbers are in the sojourn unit, unless their header plainly says otherwise."""
+    """Bare numbers are in the reader's unit, unless their header plainly says otherwise."""
     word = unit_in(header)
     if word is None or UNIT_SECONDS[word] == reader.unit_seconds or np.isnan(values).all():
         return values
     message = (
-        f"the header says '{word}', so its numbers were converted from that to {reader.sojourn_unit}s. "
-        f"Set {key} under `log` if that is wrong."
+        f"the header says '{word}', so its numbers were converted from that to {reader.time_unit}s. "
+        f"Set {key} under `{reader.options.section}` if that is wrong."
     )
     reader.findings.append(Finding("warning", "unit_from_header", message, column=header))
     return _scaled(values, UNIT_SECONDS[word], reader)
@@ -88,8 +71,8 @@ def _scaled(values: np.ndarray, seconds: float, reader: Reader) -> np.ndarray:
 
 def _leading_unit(spellings: pa.Array, header: str, reader: Reader) -> int:
     """Seconds in the first part of 1:30."""
-    if reader.log.duration_unit:
-        return 60 if reader.log.duration_unit in ("minute", "second") else 3600
+    if reader.options.duration_unit:
+        return 60 if reader.options.duration_unit in ("minute", "second") else 3600
     if re.search(r"(?i)h ?: ?m", header):
         return 3600
     if re.search(r"(?i)m(in)? ?: ?s", header):
@@ -97,8 +80,9 @@ def _leading_unit(spellings: pa.Array, header: str, reader: Reader) -> int:
     short = matches(spellings, r"^\d+:\d\d$")
     if short.any():
         message = (
-            "durations like 1:30 were read as hours and minutes. Set `duration_unit: minute` under `log` "
-            "if they are minutes and seconds, or `duration_unit: hour` to confirm."
+            "durations like 1:30 were read as hours and minutes. Set `duration_unit: minute` under "
+            f"`{reader.options.section}` if they are minutes and seconds, "
+            "or `duration_unit: hour` to confirm."
         )
         reader.findings.append(Finding("warning", "short_clock_duration", message, column=header))
     return 3600

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from sojourn.inputs.tabular.values.cells import distinct, flags, floats, matches
 from sojourn.inputs.tabular.values.dates import read_dates
+from sojourn.study.tabular import TableOptions
 
 NAT = np.datetime64("NaT", "us")
 _PARTS = (
@@ -80,7 +81,7 @@ def patterned_stamps(texts: pa.Array, pattern: str) -> Stamps:
     return Stamps.whole(values[codes], "%z" in pattern)
 
 
-def read_stamps(texts: pa.Array, date_order: str | None, zone_is_set: bool) -> Stamps:
+def read_stamps(texts: pa.Array, options: TableOptions) -> Stamps:
     """NaT where a text is missing or is no time."""
     for zone in (None, "UTC"):
         try:
@@ -95,10 +96,10 @@ def read_stamps(texts: pa.Array, date_order: str | None, zone_is_set: bool) -> S
 
     codes, surroundings = distinct(pc.binary_join_element_wise(parts["date"], parts["rest"], "\n"))
     dates, halves, offsets = zip(
-        *(_around(text, zone_is_set) for text in surroundings.to_pylist()), strict=True
+        *(_around(text, options.timezone is not None) for text in surroundings.to_pylist()), strict=True
     )
     dateless = np.array([not text.strip() for text in dates])
-    days = np.where(dateless, np.datetime64(0, "us"), read_dates(dates, date_order))[codes]
+    days = np.where(dateless, np.datetime64(0, "us"), read_dates(dates, options))[codes]
     half, offset = np.array(halves)[codes], np.array(offsets)[codes]
 
     valid = (

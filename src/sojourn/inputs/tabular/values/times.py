@@ -1,4 +1,4 @@
-"""A log's times: numbers in the sojourn unit, or stamps from text, Excel serials and epoch numbers."""
+"""Times: numbers in the reader's unit, or stamps from text, Excel serials and epoch numbers."""
 
 import re
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sojourn.findings import Finding, refuse
+from sojourn.inputs.tabular.reader import Reader
 from sojourn.inputs.tabular.values.cells import (
     as_text,
     each_distinct,
@@ -18,9 +19,8 @@ from sojourn.inputs.tabular.values.cells import (
     value_text,
 )
 from sojourn.inputs.tabular.values.durations import by_header_unit, read_durations
-from sojourn.inputs.tabular.values.reader import Reader
 from sojourn.inputs.tabular.values.stamps import NAT, Stamps, patterned_stamps, read_stamps, typed_stamps
-from sojourn.study.log import EPOCH_MICROSECONDS
+from sojourn.study.tabular import EPOCH_MICROSECONDS
 
 EXCEL_DAYS = (34_700, 54_800)  # 1995 to 2050
 _EPOCH_SECONDS = (7.9e8, 4.1e9)  # 1995 to 2100
@@ -33,7 +33,7 @@ _COMPACT = r"^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0
 
 def read_times(columns: Sequence[pa.Array], header: str, reader: Reader) -> np.ndarray | Stamps:
     """The columns end to end, because one decision on their spelling must hold for all of them."""
-    format = reader.log.time_format
+    format = reader.options.time_format
     if len({column.type for column in columns}) > 1:
         columns = [as_text(column) for column in columns]
     cells = columns[0] if len(columns) == 1 else pa.concat_arrays(columns)
@@ -54,22 +54,25 @@ def read_times(columns: Sequence[pa.Array], header: str, reader: Reader) -> np.n
     elif is_numeric(cells):
         return _from_numbers(floats(cells), header, reader)
     elif 2 * matches(sample, _NUMBER).sum() >= len(sample):
-        return _from_numbers(read_numbers(cells, reader.log.decimal, reader.separator), header, reader)
-    stamps = read_stamps(cells, reader.log.date_order, reader.log.timezone is not None)
-    if re.search(r"(?i)(^|[\W_])(utc|gmt)\W*$|[a-z](?-i:Utc|UTC)$", header) and reader.log.timezone is None:
+        return _from_numbers(read_numbers(cells, reader.options, reader.separator), header, reader)
+    stamps = read_stamps(cells, reader.options)
+    if (
+        re.search(r"(?i)(^|[\W_])(utc|gmt)\W*$|[a-z](?-i:Utc|UTC)$", header)
+        and reader.options.timezone is None
+    ):
         return Stamps(stamps.values, np.ones_like(stamps.zoned), stamps.dateless)
     return stamps
 
 
 def _from_numbers(values: np.ndarray, header: str, reader: Reader) -> np.ndarray | Stamps:
-    format = reader.log.time_format
+    format = reader.options.time_format
     if format is None:
         format = _numeric_format(values, header, reader)
         if format is None:
             return by_header_unit(values, header, reader, "`time_format: number`")
         message = (
-            f"the numbers were read as dates (`time_format: {format}`). "
-            f"Set `time_format: number` under `log` if they count {reader.sojourn_unit}s."
+            f"the numbers were read as dates (`time_format: {format}`). Set `time_format: number` "
+            f"under `{reader.options.section}` if they count {reader.time_unit}s."
         )
         sure = format != "excel" or _DATE_HEADER.search(header)
         reader.findings.append(
@@ -107,15 +110,15 @@ def _numeric_format(values: np.ndarray, header: str, reader: Reader) -> str | No
     if middle > 1e11:
         raise refuse(
             "ambiguous_time",
-            f"{middle:.0f} is too large to count {reader.sojourn_unit}s, and is no usual date. "
-            "Say what it is "
-            "with `time_format` under `log`: number, epoch_seconds, epoch_milliseconds or a pattern.",
+            f"{middle:.0f} is too large to count {reader.time_unit}s, and is no usual date. Say what it is "
+            f"with `time_format` under `{reader.options.section}`: number, epoch_seconds, "
+            "epoch_milliseconds or a pattern.",
         )
     return None
 
 
 def _fractions_of_days(values: np.ndarray, reader: Reader) -> bool:
-    """Whether long decimals come to whole seconds as days, and not as the sojourn unit."""
+    """Whether long decimals come to whole seconds as days, and not as the reader's unit."""
 
     def whole(numbers: np.ndarray) -> np.ndarray:
         return np.abs(numbers - np.round(numbers)) < 1e-3

@@ -10,13 +10,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sojourn.inputs.tabular.reader import AnyReader
 from sojourn.inputs.tabular.values.cells import as_text, is_text, matches, value_text
-from sojourn.inputs.tabular.values.reader import Reader
 
 _ZONE_NAME = re.compile(r"[\dMm]\s+(([A-Z][A-Za-z_-]+/){1,2}[A-Z][A-Za-z_-]+)\s*$")
 
 
-def without_zone_name(columns: list[pa.Array], reader: Reader) -> tuple[list[pa.Array], Reader]:
+def without_zone_name(columns: list[pa.Array], reader: AnyReader) -> tuple[list[pa.Array], AnyReader]:
     """Where all times end in one name, like Europe/Warsaw: the bare times, and a reader in that zone."""
     head = as_text(columns[0][:20]).to_pylist() if is_text(columns[0]) else []
     name = next((found[1] for cell in head if (found := _ZONE_NAME.search(cell))), None)
@@ -25,7 +25,7 @@ def without_zone_name(columns: list[pa.Array], reader: Reader) -> tuple[list[pa.
     texts, suffix = [value_text(column) for column in columns], rf"\s+{name}$"
     if any((matches(text, r"\d") & ~matches(text, suffix)).any() for text in texts):
         return columns, reader
-    zoned = replace(reader, log=reader.log.model_copy(update={"timezone": name}))
+    zoned = replace(reader, options=reader.options.model_copy(update={"timezone": name}))
     return [pc.replace_substring_regex(text, suffix, "") for text in texts], zoned
 
 
@@ -33,7 +33,7 @@ def to_utc(wall: np.ndarray, units: np.ndarray, zone: tzinfo) -> tuple[np.ndarra
     """UTC for stamps that are in the order written, oldest first, and the positions that stay in doubt.
 
     A time that the clocks skipped becomes NaT. One that they showed twice is the second of the two once the
-    log has stepped back within that hour; if it never does, it is taken as the first and is in doubt.
+    file has stepped back within that hour; if it never does, it is taken as the first and is in doubt.
     """
     index = pd.DatetimeIndex(wall)
     one, other = (

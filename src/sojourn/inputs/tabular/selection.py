@@ -1,26 +1,26 @@
 """Which rows of a table are records: those that `where` keeps, less blanks, comments and totals."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from sojourn.findings import Finding, listing
-from sojourn.inputs.operation_log.headers import TIMING
-from sojourn.inputs.operation_log.roles import Roles, column_index
 from sojourn.inputs.summary import VARIES, counted
-from sojourn.inputs.tabular.formats.table import Cells, RawTable
+from sojourn.inputs.tabular.formats.table import Cells, RawTable, Roles
+from sojourn.inputs.tabular.reader import Reader
 from sojourn.inputs.tabular.values.cells import as_text, distinct, flags, is_text, matches, value_text
-from sojourn.inputs.tabular.values.durations import unit_in
 from sojourn.inputs.tabular.values.names import BLANKS, fold
-from sojourn.inputs.tabular.values.reader import Reader
+from sojourn.inputs.tabular.vocabulary import unit_in
 
 _TOTAL = re.compile(
     r"((grand|sub) ?)?(totals?|totale|totaal|sum|summe|gesamt|suma|razem|итого|合计|合計)[:.]?"
 )
-_STATISTIC = re.compile(r"(average|mean|count):?")  # these may as well be states
+_STATISTIC = re.compile(r"(average|mean|count):?")  # these may as well be names
 _NOTE = re.compile(r"#(?!\d|n/a|[a-z/0]+[!?])|//|```")
 _RULE = re.compile(r"[-=_+:| ]*")
 _UNIT_LABEL = re.compile(
@@ -29,32 +29,49 @@ _UNIT_LABEL = re.compile(
 _FOOTER_ROWS = 6
 
 
-@dataclass(frozen=True)
-class Selection:
-    """The records' cells, and each column's header with any unit from the row below it."""
+class Landmarks(NamedTuple):
+    """The columns by which a record is told from a comment or a total."""
 
-    cells: Cells
-    labels: dict[int, str]
+    name: int  # says what the record is about, such as a state or an item
+    number: int  # holds a digit in every record: a time or a duration
+    moments: Sequence[tuple[int, ...]] = ()  # those that say when it began; two are a date and its clock
 
 
-def select_rows(table: RawTable, roles: Roles, reader: Reader) -> Selection:
-    filters = {column_index(name, table, "log.where"): values for name, values in reader.log.where.items()}
+class RowPlaces(NamedTuple):
+    """Where the records stand in their file. Unlike the cells, this is kept until they are validated."""
+
+    sheet: str | None
+    rows: np.ndarray  # the numbers that an editor shows
+    labels: dict[str, str]  # each role's headers, with any unit from the row below them
+    overlong: np.ndarray  # the positions of the rows with more fields than the header
+
+
+class Selection(NamedTuple):
+    """The records' cells: for each role, the columns that play it."""
+
+    roles: Roles
+    cells: dict[str, list[pa.Array]]
+    places: RowPlaces
+
+
+def select_rows(table: RawTable, roles: Roles, landmarks: Landmarks, reader: Reader) -> Selection:
+    where, section = reader.options.where, reader.options.section
+    filters = {table.column_index(name, "where", section): values for name, values in where.items()}
     used = sorted({index for indexes in roles.values() for index in indexes})
     cells = table.load(sorted({*used, *filters, *([0] if table.laid_out else [])}))
     labels = {index: table.label(index) for index in cells.columns}
-    dated = {
-        indexes[0]: indexes[1]
-        for role, indexes in roles.items()
-        if role in ("time", "start") and len(indexes) > 1
-    }
+    dated = {indexes[0]: indexes[1] for indexes in landmarks.moments if len(indexes) > 1}
     for date, clock in dated.items() if table.laid_out else ():
         cells = _with_dates_filled(cells, date, clock, reader)
     for index, values in filters.items():
         cells = _where(cells, index, values, labels[index], reader)
     cells = cells.keep(~_all_blank([cells.columns[index] for index in used if index not in dated]))
     if table.laid_out and len(cells.rows):
-        cells = _without_furniture(cells, table, roles, labels, reader)
-    return Selection(cells, labels)
+        cells = _only_records(cells, table, landmarks, labels, reader)
+    overlong = np.flatnonzero(np.isin(cells.rows, cells.overlong) if cells.overlong else [])
+    headers = {role: " + ".join(labels[index] for index in indexes) for role, indexes in roles.items()}
+    columns = {role: [cells.columns[index] for index in indexes] for role, indexes in roles.items()}
+    return Selection(roles, columns, RowPlaces(table.sheet, cells.rows, headers, overlong))
 
 
 def _with_dates_filled(cells: Cells, date: int, clock: int, reader: Reader) -> Cells:
@@ -93,12 +110,11 @@ def _all_blank(columns: list[pa.Array]) -> np.ndarray:
     return blank
 
 
-def _without_furniture(
-    cells: Cells, table: RawTable, roles: Roles, labels: dict[int, str], reader: Reader
+def _only_records(
+    cells: Cells, table: RawTable, landmarks: Landmarks, labels: dict[int, str], reader: Reader
 ) -> Cells:
     """Drops what is plainly no record. Anything doubtful stays, to be refused as an invalid row."""
-    count = len(cells.rows)
-    timing = next(roles[role] for role in TIMING if role in roles)[-1]
+    count, name, timing = len(cells.rows), landmarks.name, landmarks.number
     marked = matches(cells.columns[0], r"^\s*(#\D|//)")
     valued = matches(cells.columns[timing], r"\d")
     marks_comments = 2 * np.count_nonzero(marked & valued) <= np.count_nonzero(valued)  # else names like #A
@@ -106,8 +122,7 @@ def _without_furniture(
     suspect[-_FOOTER_ROWS:] = True
     positions = np.flatnonzero(suspect)[-100_000:]
     texts = {index: column.take(positions).to_pylist() for index, column in cells.columns.items()}
-    states = set(map(fold, (*reader.state_names, *reader.log.rename)))
-    state, timed = roles["state"][0], bool(roles.keys() & {"time", "start"})
+    known = set(map(fold, reader.vocabulary.names))
     keep = np.ones(count, bool)
     doubtful: dict[int, str] = {}
     last_record = count
@@ -116,33 +131,31 @@ def _without_furniture(
         filled = {index: cell for index, cell in row.items() if cell}
         at_foot = position == last_record - 1
         totalled = any(map(_TOTAL.fullmatch, filled.values()))
-        whole = valued[position] and state in filled and len(filled) > 1
+        whole = valued[position] and name in filled and len(filled) > 1
         if all(_RULE.fullmatch(cell) for cell in filled.values()) or all(
             cell == fold(table.header[index]) for index, cell in row.items()
         ):
             keep[position] = False
-        elif _NOTE.match(row[0]) and row[0] not in states and (marks_comments or not valued[position]):
+        elif _NOTE.match(row[0]) and row[0] not in known and (marks_comments or not valued[position]):
             keep[position] = False
             if whole and not row[0].startswith("# "):
                 doubtful[position] = texts[0][place]
         elif (
             at_foot
-            and not states & set(filled.values())
-            and (totalled or not (timed and whole))
+            and not known & set(filled.values())
+            and (totalled or not (landmarks.moments and whole))
             and _is_footer(filled, cells, position, timing)
         ):
             keep[position] = False
-            if state in filled and not totalled:
-                doubtful[position] = texts[state][place]
+            if name in filled and not totalled:
+                doubtful[position] = texts[name][place]
         elif (
             position < 2
-            and (timing in filled or state not in filled)
+            and (timing in filled or name not in filled)
             and all(_UNIT_LABEL.fullmatch(cell) or unit_in(f"in {cell}") for cell in row.values())
         ):
             keep[position] = False
-            labels.update(
-                {index: f"{labels[index]} ({cell.strip('()[]')})" for index, cell in filled.items()}
-            )
+            labels |= {index: f"{labels[index]} ({cell.strip('()[]')})" for index, cell in filled.items()}
         last_record -= at_foot and not keep[position]
     _report_passed_over(cells.rows, keep, doubtful, reader)
     return cells.keep(keep)
@@ -157,20 +170,20 @@ def _report_passed_over(rows: np.ndarray, keep: np.ndarray, doubtful: dict[int, 
     if doubtful:
         message = (
             "row(s) were passed over as comments or totals, but could be records: "
-            f"{listing(sorted(set(doubtful.values())))}. If they are, declare the `states`, "
-            "or take the # off a unit's name."
+            f"{listing(sorted(set(doubtful.values())))}. If they are, declare the "
+            f"`{reader.vocabulary.names_key}`, or take the # off a unit's name."
         )
         row = int(rows[min(doubtful)])
         reader.findings.append(counted("warning", "doubtful_rows", len(doubtful), message, row))
 
 
 def _is_footer(filled: dict[int, str], cells: Cells, position: int, timing: int) -> bool:
-    """A total, or a lone remark, in words that no row above it begins with."""
+    """A total, or a lone comment, in words that no row above it begins with."""
     lone = list(filled) == [0] and re.match(r"\D|\d+ (rows?|records?)\b", filled[0])
     if lone and timing != 0 and len(filled[0].split()) < 2 and not _TOTAL.fullmatch(filled[0]):
-        return False  # may be a state or a unit whose time was forgotten
+        return False  # may be a name whose time was forgotten
     if lone and timing == 0 and re.fullmatch(r"\w+\.? \d.*", filled[0]) and ":" in filled[0][-4:]:
-        return False  # may be a time like Jan 5 08:00 whose state was forgotten
+        return False  # may be a time like Jan 5 08:00 whose name was forgotten
     for index, cell in filled.items():
         if lone or _TOTAL.fullmatch(cell) or _STATISTIC.fullmatch(cell):
             above = cells.columns[index][:position]

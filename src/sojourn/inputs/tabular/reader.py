@@ -1,0 +1,27 @@
+"""What is known while one file is read."""
+
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from sojourn.findings import Finding
+from sojourn.inputs.tabular.vocabulary import Vocabulary
+from sojourn.study.tabular import TableOptions
+from sojourn.units import SECONDS
+
+
+@dataclass
+class Reader:
+    """Bare numbers and results are in `time_unit`. The file's `separator` hints at its decimal mark."""
+
+    options: TableOptions
+    time_unit: str
+    vocabulary: Vocabulary
+    separator: str | None = None
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def unit_seconds(self) -> int:
+        return SECONDS[self.time_unit]
+
+
+AnyReader = TypeVar("AnyReader", bound=Reader)  # a kind of record may extend the reader
