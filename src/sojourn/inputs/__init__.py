@@ -1,1 +1,8 @@
-"""From users' files to validated records."""
+"""From users' files to validated records, and from a log's records to sojourns.
+
+    file -> table of cells -> validated records     `tabular`, for any kind of record
+    the log's records -> sojourns                   `operation_log`
+    a log -> a first study                          `onboarding`
+
+Each package imports only those above it.
+"""

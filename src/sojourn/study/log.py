@@ -46,19 +46,11 @@ class Log(TableOptions):
     unit_from: Literal["file", "folder", "sheet"] | None = Field(
         None, description="What to name units after."
     )
-    day_starts: Name | None = Field(None, description="The clock time at which a shift sheet's date begins.")
 
     @property
     def spelt_states(self) -> list[str]:
         """The states that these keys name. Their spelling beats the log's."""
         return [*self.rename.values(), *([self.fill] if self.fill else []), *self.priority]
-
-    @field_validator("day_starts")
-    @classmethod
-    def _clock_time(cls, clock: str | None) -> str | None:
-        if clock is not None and not re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d", clock):
-            raise ValueError(f"'{clock}' is not a clock time. Write one like 06:00.")
-        return clock
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -37,6 +37,7 @@ class TableOptions(Section):
     )
     timezone: Name | None = Field(None, description="The zone of times that carry no offset.")
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="How to read 01/02/03.")
+    day_starts: Name | None = Field(None, description="The clock time at which a shift sheet's date begins.")
     time_format: Name | None = Field(None, description="What numeric times are, or a strptime pattern.")
     duration_unit: TimeUnit | None = Field(None, description="The unit of bare numbers under `duration`.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
@@ -75,6 +76,13 @@ class TableOptions(Section):
         letters = re.sub(r"[^a-z]", "", order.casefold())
         short = _DATE_ORDERS.get(letters, re.sub(r"(.)\1+", r"\1", letters))
         return short if short in _DATE_ORDERS.values() else order
+
+    @field_validator("day_starts")
+    @classmethod
+    def _clock_time(cls, clock: str | None) -> str | None:
+        if clock is not None and not re.fullmatch(r"([01]?\d|2[0-3]):[0-5]\d", clock):
+            raise ValueError(f"'{clock}' is not a clock time. Write one like 06:00.")
+        return clock
 
     @field_validator("decimal", mode="before")
     @classmethod

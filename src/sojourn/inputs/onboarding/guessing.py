@@ -14,6 +14,7 @@ from sojourn.inputs.operation_log.headers import TIMING, role_of
 from sojourn.inputs.operation_log.shaping.plausibility import means_no_data
 from sojourn.inputs.tabular.formats.table import RawTable
 from sojourn.inputs.tabular.values.names import fold, skeleton
+from sojourn.inputs.tabular.vocabulary import Hint
 
 _STATE_WORDS = re.compile(
     r"(?i)^(run|idle|stop|down|up$|on$|off$|fault|fail|stand|mainten|repair|activ|ready|ok$|produc|"
@@ -30,11 +31,11 @@ def guess_keys(table: RawTable, notes: list[str]) -> dict[str, Any]:
     """`columns` for the roles that need a look at the cells, and perhaps `where`."""
     columns = profiles(table)
     keys: dict[str, Any] = {}
-    moves = _moves(columns)
-    roles = _timing([column for column in columns if [column.name] not in moves.values()]) | moves
+    from_to = _transition_columns(columns)
+    roles = _timing([column for column in columns if [column.name] not in from_to.values()]) | from_to
     taken = {name for names in roles.values() for name in names}
     free = [column for column in columns if column.name not in taken and column.kind != "empty"]
-    if not moves and (signal := _signal(free)):
+    if not from_to and (signal := _signal(free)):
         tag, value, chosen = signal
         keys["where"] = {tag.name: chosen}
         roles["state"] = [value.name]
@@ -44,7 +45,7 @@ def guess_keys(table: RawTable, notes: list[str]) -> dict[str, Any]:
             f"The file mixes several signals. Only the rows of {listing(chosen)} are read, as the state."
         )
         free = [column for column in free if column not in (tag, value) and column.header]
-    elif not moves:
+    elif not from_to:
         spans = roles.keys() or {column.role for column in columns if column.kind != "text"}
         roles |= _states(free, events=not spans & {"duration", "end"})
     taken = {name for names in roles.values() for name in names}
@@ -53,7 +54,7 @@ def guess_keys(table: RawTable, notes: list[str]) -> dict[str, Any]:
     return {"columns": roles, **keys}
 
 
-def _moves(columns: Sequence[Profile]) -> dict[str, list[str]]:
+def _transition_columns(columns: Sequence[Profile]) -> dict[str, list[str]]:
     """Multi-state data sets head their states `from` and `to`, which elsewhere head times."""
     named = {fold(column.header): column for column in columns if column.is_category}
     if not {"from", "to"} <= named.keys() or any(column.role == "state" for column in columns):
@@ -65,8 +66,8 @@ def _moves(columns: Sequence[Profile]) -> dict[str, list[str]]:
 
 
 def _best(columns: Sequence[Profile], role: str) -> Profile | None:
-    ranked = [(role_of(column.header) or (role, 9), column) for column in columns if column.role == role]
-    return min(ranked, key=lambda pair: pair[0][1])[1] if ranked else None
+    hinted = [column for column in columns if column.role == role]
+    return min(hinted, key=lambda column: (role_of(column.header) or Hint(role, 9)).rank, default=None)
 
 
 def _timing(columns: Sequence[Profile]) -> dict[str, list[str]]:
@@ -219,13 +220,13 @@ def _changes(column: Profile) -> int:
 
 def _follows(state: Profile, other: Profile) -> bool:
     """Whether a column holds the same names as the state, and mostly the next row's."""
-    pairs = list(zip(other.cells, state.cells[1:], strict=False))
+    steps = list(zip(other.cells, state.cells[1:], strict=False))
     shared = len(state.counts.keys() & other.counts.keys())
-    linked = sum(one == two for one, two in pairs) > 0.5 * len(pairs)
+    linked = sum(one == two for one, two in steps) > 0.5 * len(steps)
     return (
         2 * shared > len(other.counts)
         and linked
-        and sum(map(str.__ne__, state.cells, other.cells)) > 0.3 * len(pairs)
+        and sum(map(str.__ne__, state.cells, other.cells)) > 0.3 * len(steps)
     )
 
 

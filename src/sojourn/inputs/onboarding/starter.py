@@ -34,15 +34,15 @@ _TRIES = 8
 
 @dataclass
 class _Draft:
-    """The settings so far, with a remark on each that was guessed."""
+    """The settings so far, with a comment on each that was guessed."""
 
     path: Path
     keys: dict[str, Any]
     unit: str = "hour"
-    remarks: dict[str, str] = field(default_factory=dict)
+    comments: dict[str, str] = field(default_factory=dict)
 
-    def guess(self, key: str, value: Any, remark: str) -> None:
-        self.keys[key], self.remarks[key] = value, remark
+    def guess(self, key: str, value: Any, comment: str) -> None:
+        self.keys[key], self.comments[key] = value, comment
 
     def tried(self, **changes: Any) -> tuple[Delivery, History]:
         log = Log.model_validate(self.keys | changes)
@@ -64,7 +64,7 @@ def starter_study(path: Path) -> tuple[str, list[str]]:
     if sojourns["started_at"].notna().any() and "duration" not in draft.keys["columns"]:
         _choose_unit(draft, sojourns)
     elif not _header_unit(draft):
-        draft.remarks["time_units"] = (
+        draft.comments["time_units"] = (
             f"Bare numbers are taken as {draft.unit}s. Correct `sojourn` if they are not."
         )
     states = sojourns["state"].cat.categories.tolist()
@@ -72,8 +72,8 @@ def starter_study(path: Path) -> tuple[str, list[str]]:
         f"{role} from {listing(names)}" for role, names in draft.keys["columns"].items() if names
     )
     found = f"That gives {len(sojourns):,} sojourns in {len(states)} states: {listing(states)}."
-    text = study_text(path.name.partition(".")[0] or "Plant", draft.unit, draft.keys, draft.remarks, states)
-    return text, [f"Took {roles}.", *notes, *draft.remarks.values(), found]
+    text = study_text(path.name.partition(".")[0] or "Plant", draft.unit, draft.keys, draft.comments, states)
+    return text, [f"Took {roles}.", *notes, *draft.comments.values(), found]
 
 
 def _first_draft(path: Path, notes: list[str]) -> _Draft:
@@ -122,8 +122,8 @@ def _leave_out_moments(draft: _Draft, table: RawTable) -> None:
     totals = Counter(filter(None, states))
     moments = [state for state, total in totals.items() if endless[state] > max(3, total / 2)]
     if moments and (lasting := [state for state in totals if state not in moments]):
-        remark = f"Rows of {listing(moments)} mostly have no end, so they are left out as mere messages."
-        draft.guess("where", {columns["state"][0]: lasting}, remark)
+        comment = f"Rows of {listing(moments)} mostly have no end, so they are left out as mere messages."
+        draft.guess("where", {columns["state"][0]: lasting}, comment)
 
 
 def _fit_duration_unit(draft: _Draft) -> None:
@@ -269,7 +269,7 @@ def _rank_states(draft: _Draft, records: pd.DataFrame) -> None:
         "priority",
         states,
         "Intervals overlap, and the results depend heavily on which state wins. `priority` is only a guess, "
-        "the rarest state first: put it in your plant's order before you trust any figure.",
+        "the rarest state first: put it in your plant's order before you trust any result.",
     )
 
 
@@ -285,7 +285,7 @@ def _close_holes(draft: _Draft, sojourns: pd.DataFrame) -> None:
         draft.guess(
             "max_gap",
             longest,
-            "Short holes part the intervals, as when ends are inclusive. They are bridged.",
+            "Short holes separate the intervals, as when ends are inclusive. They are bridged.",
         )
         return
     states = sojourns["state"].cat.categories

@@ -15,7 +15,7 @@ _HINTS = {
 _EQUIPMENT = """\
 # As it stands, this study gives the operation results: transitions, sojourn times and time shares.
 # For lifetime, risk and the best mix, remove the `# ` from the lines below and describe your equipment.
-# The parts and figures here are made up.
+# The parts and numbers here are made up.
 
 # components:  # kinds of part, with failures per year or a mean life in years
 #   pump: {rate: 0.2}
@@ -28,9 +28,9 @@ _EQUIPMENT = """\
 
 
 def study_text(
-    title: str, unit: str, keys: Mapping[str, Any], remarks: Mapping[str, str], states: Sequence[str]
+    title: str, unit: str, keys: Mapping[str, Any], comments: Mapping[str, str], states: Sequence[str]
 ) -> str:
-    lines = ["format: 1", f"title: {_yaml(title)}", *_comment(remarks.get("time_units"), "")]
+    lines = ["format: 1", f"title: {_yaml(title)}", *_comment(comments.get("time_units"), "")]
     lines += [
         f"time_units: {{sojourn: {unit}, lifetime: year}}  # second, minute, hour, day, week or year",
         "",
@@ -40,7 +40,7 @@ def study_text(
     for key, value in keys.items():
         if key != "columns":
             lines += [
-                *_comment(remarks.get(key), "  "),
+                *_comment(comments.get(key), "  "),
                 f"  {key}: {_yaml(_bare(value) if key == 'sheet' else value)}",
             ]
     lines += [f"  # {key}: {hint}" for key, hint in _HINTS.items() if key not in keys]
@@ -48,8 +48,8 @@ def study_text(
     return "\n".join([*lines, "", _EQUIPMENT + "\n".join(needs), ""])
 
 
-def _comment(remark: str | None, indent: str) -> list[str]:
-    printable = "".join(letter if letter.isprintable() else " " for letter in remark or "")
+def _comment(comment: str | None, indent: str) -> list[str]:
+    printable = "".join(letter if letter.isprintable() else " " for letter in comment or "")
     return textwrap.wrap(printable, 100, initial_indent=f"{indent}# ", subsequent_indent=f"{indent}# ")
 
 

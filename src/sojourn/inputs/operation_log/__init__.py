@@ -1,1 +1,5 @@
-"""From tables of cells to sojourns: reading, validating and shaping the log of states."""
+"""The log of operation states.
+
+`reading` makes each file a delivery: `roles` -> `parsing` -> `validation` -> `records`.
+`history` joins all deliveries into sojourns, by the steps in `shaping`.
+"""

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,13 @@ import pandas as pd
 from sojourn import limits
 from sojourn.findings import Finding
 from sojourn.inputs.delivery import Delivery
-from sojourn.inputs.operation_log.shaping.events import event_pieces
-from sojourn.inputs.operation_log.shaping.intervals import interval_pieces
-from sojourn.inputs.operation_log.shaping.ledger import GAP, Ledger, open_ledger
+from sojourn.inputs.operation_log.shaping.combined import GAP, CombinedLog, combine
+from sojourn.inputs.operation_log.shaping.events import event_segments
+from sojourn.inputs.operation_log.shaping.exports import Export, Kind, Rows, supersede
+from sojourn.inputs.operation_log.shaping.intervals import interval_segments
 from sojourn.inputs.operation_log.shaping.overlaps import Clash
-from sojourn.inputs.operation_log.shaping.parts import Kind, Part, Rows, supersede
-from sojourn.inputs.operation_log.shaping.plausibility import remark
-from sojourn.inputs.operation_log.shaping.spells import duration_pieces, to_spells
+from sojourn.inputs.operation_log.shaping.plausibility import check_plausibility
+from sojourn.inputs.operation_log.shaping.segments import duration_segments, to_sojourns
 from sojourn.inputs.operation_log.shaping.window import clip
 from sojourn.inputs.operation_log.states import TOO_MANY_STATES
 from sojourn.inputs.summary import summarize
@@ -27,7 +28,7 @@ from sojourn.study.log import Log, Window
 from sojourn.tables.logs import SOJOURNS
 
 Reasons = dict[int, list[Finding]]
-_PIECES = {"events": event_pieces, "intervals": interval_pieces, "durations": duration_pieces}
+_SEGMENTS = {"events": event_segments, "intervals": interval_segments, "durations": duration_segments}
 
 
 @dataclass(frozen=True)
@@ -49,26 +50,25 @@ def assemble(
 
     Raises `InputError` only for a window that cannot be applied to this log.
     """
-
-    def ledger_of(parts: Sequence[Part]) -> Ledger:
-        return open_ledger(parts, log, sojourn_unit, state_names)
-
-    parts = [
-        Part.of(position, delivery)
+    combining = partial(combine, log=log, sojourn_unit=sojourn_unit, state_names=state_names)
+    exports = [
+        Export.of(position, delivery)
         for position, delivery in enumerate(deliveries)
         if delivery.records is not None and len(delivery.records)
     ]
     held: Reasons = {position: [] for position, delivery in enumerate(deliveries) if delivery.records is None}
-    held |= _faulty_versions(parts, ledger_of)
+    held |= _faulty_versions(exports, combining)
     while True:
-        usable = [part for part in parts if part.position not in held]
+        usable = [export for export in exports if export.position not in held]
         misfits = _misfits(usable)
-        live, replaced = supersede([part for part in usable if part.position not in misfits])
+        live, replaced = supersede([export for export in usable if export.position not in misfits])
         findings: list[Finding] = []
         try:
             findings += _check_clock(live, log, sojourn_unit)
             sojourns = (
-                _sojourns(ledger_of(live), window, bool(state_names), findings) if live else SOJOURNS.frame()
+                _sojourn_table(combining(live), window, bool(state_names), findings)
+                if live
+                else SOJOURNS.frame()
             )
         except Clash as clash:
             held |= clash.reasons
@@ -78,80 +78,80 @@ def assemble(
             return History(sojourns, (*summarize([*standing, *replaced]), *findings), frozenset(held))
 
 
-def _faulty_versions(parts: Sequence[Part], ledger_of: Callable[[Sequence[Part]], Ledger]) -> Reasons:
+def _faulty_versions(
+    exports: Sequence[Export], combining: Callable[[Sequence[Export]], CombinedLog]
+) -> Reasons:
     """A file that overlapped itself stays out whole, even once a correction replaces the rows at fault."""
-    last = {part.name: part.position for part in parts}
+    last = {export.name: export.position for export in exports}
     reasons: Reasons = {}
-    for part in parts:
-        if part.kind.shape == "intervals" and part.position != last[part.name]:
+    for export in exports:
+        if export.kind.shape == "intervals" and export.position != last[export.name]:
             try:
-                interval_pieces(ledger_of([part]))
+                interval_segments(combining([export]))
             except Clash as clash:
                 reasons |= clash.reasons
     return reasons
 
 
-def _misfits(parts: Sequence[Part]) -> Reasons:
-    """The parts of another kind than those before them, or that bring too many states."""
+def _misfits(exports: Sequence[Export]) -> Reasons:
+    """The exports of another kind than those before them, or that bring too many states."""
     reasons: Reasons = {}
     kinds: dict[str, Kind] = {}
     states_of: dict[str, set[str]] = {}
     states: Counter[str] = Counter()
-    for part in parts:
-        wholly = part.name in kinds and None in (kinds[part.name].clock, part.kind.clock)
-        other = next((name for name in kinds if not (wholly and name == part.name)), None)
-        own = {fold(name) for role in ("state", "next_state") for name in part.names.get(role, ()) if name}
-        dropped = states_of.get(part.name, set())
+    for export in exports:
+        wholly = export.name in kinds and None in (kinds[export.name].clock, export.kind.clock)
+        other = next((name for name in kinds if not (wholly and name == export.name)), None)
+        own = {fold(name) for role in ("state", "next_state") for name in export.names.get(role, ()) if name}
+        dropped = states_of.get(export.name, set())
         total = len(states) + len(own - states.keys()) - sum(states[name] == 1 for name in dropped - own)
-        if other is not None and kinds[other] != part.kind:
-            reasons[part.position] = [_unlike(part, other, kinds[other])]
+        if other is not None and kinds[other] != export.kind:
+            reasons[export.position] = [_unlike(export, other, kinds[other])]
         elif total > limits.STATES:
             message = f"the file is held back: with it the log has {TOO_MANY_STATES}"
-            reasons[part.position] = [Finding("error", "too_many_states", message, part.name)]
+            reasons[export.position] = [Finding("error", "too_many_states", message, export.name)]
         else:
-            kinds[part.name], states_of[part.name] = part.kind, own
+            kinds[export.name], states_of[export.name] = export.kind, own
             if own != dropped:
                 states = states + Counter(own) - Counter(dropped)
     return reasons
 
 
-def _unlike(part: Part, name: str, kind: Kind) -> Finding:
-    if (kind.shape, kind.has_units) != (part.kind.shape, part.kind.has_units):
+def _unlike(export: Export, name: str, kind: Kind) -> Finding:
+    if (kind.shape, kind.has_units) != (export.kind.shape, export.kind.has_units):
         remedy = "Name the `columns` under `log`, export both alike"
     else:
-        remedy = (
-            "Set `timezone` under `log`"
-            if kind.dated and part.kind.dated
-            else "Set `time_format` under `log`"
-        )
-    other = "its earlier version" if name == part.name else name
+        remedy = f"Set `{'timezone' if kind.dated and export.kind.dated else 'time_format'}` under `log`"
+    other = "its earlier version" if name == export.name else name
     message = (
-        f"the file is held back: it holds {part.kind}, but {other} holds {kind}. {remedy}, "
+        f"the file is held back: it holds {export.kind}, but {other} holds {kind}. {remedy}, "
         "or retract one of them."
     )
-    return Finding("error", "unlike_files", message, part.name)
+    return Finding("error", "unlike_files", message, export.name)
 
 
-def _check_clock(parts: Sequence[Part], log: Log, sojourn_unit: str) -> list[Finding]:
+def _check_clock(exports: Sequence[Export], log: Log, sojourn_unit: str) -> list[Finding]:
     """Only the whole log can tell: a count of hours passes through the range of Excel's dates too."""
-    if not parts or parts[0].kind.clock != "numbers" or log.time_format or sojourn_unit == "day":
+    if not exports or exports[0].kind.clock != "numbers" or log.time_format or sojourn_unit == "day":
         return []
-    if not all(EXCEL_DAYS[0] <= part.span[0] and part.span[1] <= EXCEL_DAYS[1] for part in parts):
+    if not all(EXCEL_DAYS[0] <= export.span[0] and export.span[1] <= EXCEL_DAYS[1] for export in exports):
         return []
-    times = f"times like {parts[0].span[0]:.10g}"
+    times = f"times like {exports[0].span[0]:.10g}"
     remedy = "Set `time_format: excel` or `time_format: number` under `log`."
-    if any((part.rows["start"] % 1).any() for part in parts):
+    if any((export.rows["start"] % 1).any() for export in exports):
         message = f"{times} could be Excel dates or count {sojourn_unit}s. {remedy}"
         doubt = Finding("error", "ambiguous_time", message, data={"time_formats": ["excel", "number"]})
-        raise Clash({part.position: [replace(doubt, file=part.name)] for part in parts})
+        raise Clash({export.position: [replace(doubt, file=export.name)] for export in exports})
     message = f"{times} were taken to count {sojourn_unit}s, but could be Excel dates. {remedy}"
-    return [Finding("warning", "numbers_like_dates", message, parts[0].name)]
+    return [Finding("warning", "numbers_like_dates", message, exports[0].name)]
 
 
-def _standing_findings(deliveries: Sequence[Delivery], live: Sequence[Part], held: Reasons) -> list[Finding]:
+def _standing_findings(
+    deliveries: Sequence[Delivery], live: Sequence[Export], held: Reasons
+) -> list[Finding]:
     """Those of each name's latest delivery, and of earlier ones whose rows still count."""
     latest = {delivery.name: position for position, delivery in enumerate(deliveries)}
-    standing = {*latest.values(), *(part.position for part in live)}
+    standing = {*latest.values(), *(export.position for export in live)}
     return [
         finding
         for position in sorted(standing, key=lambda position: (natural(deliveries[position].name), position))
@@ -159,33 +159,32 @@ def _standing_findings(deliveries: Sequence[Delivery], live: Sequence[Part], hel
     ]
 
 
-def _sojourns(ledger: Ledger, window: Window, declared: bool, findings: list[Finding]) -> pd.DataFrame:
-    spells = clip(to_spells(_PIECES[ledger.kind.shape](ledger), ledger), window, ledger)
-    ledger.rows = {}
-    states, state_codes = _in_use(ledger.states, spells["state"], spells["next_state"])
-    remark(spells, states, declared, ledger)
-    findings += ledger.findings
-    files = [part.name for part in ledger.parts]
+def _sojourn_table(
+    combined: CombinedLog, window: Window, declared: bool, findings: list[Finding]
+) -> pd.DataFrame:
+    sojourns = clip(to_sojourns(_SEGMENTS[combined.kind.shape](combined), combined), window, combined)
+    combined.rows = {}
+    states, state_codes = _in_use(combined.states, sojourns["state"], sojourns["next_state"])
+    check_plausibility(sojourns, states, declared, combined)
+    findings += combined.findings
+    files = [export.name for export in combined.exports]
+    state, next_state = (_categorical(states, codes) for codes in state_codes)
+    units = sojourns["unit"] if combined.units else np.full(len(state), -1, np.int8)
     columns = {
-        "realization": _realizations(spells),
-        "state": pd.Categorical.from_codes(state_codes[0], pd.Index(states, dtype="str"), validate=False),
-        "next_state": pd.Categorical.from_codes(
-            state_codes[1], pd.Index(states, dtype="str"), validate=False
-        ),
-        "duration": spells["duration"] / ledger.ticks,
-        "censored": spells["next_state"] == GAP,
-        "file": _named(files, spells["source"]),
-        "row": spells["row"],
-        "unit": _named(
-            ledger.units, spells["unit"] if ledger.units else np.full(len(spells["row"]), -1, np.int8)
-        ),
+        "realization": _realizations(sojourns),
+        "state": state,
+        "next_state": next_state,
+        "duration": sojourns["duration"] / combined.ticks,
+        "censored": sojourns["next_state"] == GAP,
+        "file": _named(files, sojourns["source"]),
+        "row": sojourns["row"],
+        "unit": _named(combined.units, units),
     }
-    if ledger.kind.clock:
-        columns["start"] = spells["start"] / ledger.ticks
-    if ledger.kind.dated:
-        columns["started_at"] = pd.DatetimeIndex(
-            spells["start"].view("datetime64[us]"), copy=False
-        ).tz_localize("UTC")
+    if combined.kind.clock:
+        columns["start"] = sojourns["start"] / combined.ticks
+    if combined.kind.dated:
+        stamps = sojourns["start"].view("datetime64[us]")
+        columns["started_at"] = pd.DatetimeIndex(stamps, copy=False).tz_localize("UTC")
     return SOJOURNS.frame(pd.DataFrame(columns, copy=False))
 
 
@@ -204,11 +203,15 @@ def _in_use(names: Sequence[str], *codes: np.ndarray) -> tuple[list[str], list[n
 
 def _named(names: Sequence[str], codes: np.ndarray) -> pd.Categorical:
     kept, (recoded,) = _in_use(names, codes)
-    return pd.Categorical.from_codes(recoded, pd.Index(kept, dtype="str"), validate=False)
+    return _categorical(kept, recoded)
 
 
-def _realizations(spells: Rows) -> np.ndarray:
-    firsts = np.flatnonzero(spells["begins"])
-    units = spells["unit"][firsts]
+def _categorical(names: Sequence[str], codes: np.ndarray) -> pd.Categorical:
+    return pd.Categorical.from_codes(codes, pd.Index(names, dtype="str"), validate=False)
+
+
+def _realizations(sojourns: Rows) -> np.ndarray:
+    firsts = np.flatnonzero(sojourns["begins"])
+    units = sojourns["unit"][firsts]
     numbers = np.arange(len(firsts)) - np.searchsorted(units, units) + 1
-    return np.repeat(numbers, np.diff(firsts, append=len(spells["row"])))
+    return np.repeat(numbers, np.diff(firsts, append=len(sojourns["row"])))

@@ -10,11 +10,12 @@ from sojourn.findings import refuse
 from sojourn.inputs.operation_log.headers import TIMING
 from sojourn.inputs.operation_log.reader import LogReader
 from sojourn.inputs.operation_log.roles import assign_roles
-from sojourn.inputs.operation_log.states import joined, read_states, read_units, unit_groups
-from sojourn.inputs.operation_log.timing import Timing, read_timing
+from sojourn.inputs.operation_log.states import read_states, read_units, unit_groups
 from sojourn.inputs.operation_log.unused import unused_columns
 from sojourn.inputs.tabular.formats.table import RawTable, Roles
 from sojourn.inputs.tabular.selection import Landmarks, Selection
+from sojourn.inputs.tabular.timing import Timing, read_timing
+from sojourn.inputs.tabular.values.cells import joined
 
 
 @dataclass(frozen=True)

@@ -11,31 +11,32 @@ import numpy as np
 import pandas as pd
 
 from sojourn.findings import refuse
-from sojourn.inputs.operation_log.ordering import chronological
 from sojourn.inputs.operation_log.parsing import Parsed
 from sojourn.inputs.operation_log.reader import LogReader
 from sojourn.inputs.operation_log.states import UNOBSERVED, unit_groups
+from sojourn.inputs.summary import counted
+from sojourn.inputs.tabular.ordering import by_time, by_unit, runs_backwards
 from sojourn.inputs.tabular.validation import Columns, end_to_end
 
 
 def make_records(tables: Sequence[Parsed], bad: Sequence[np.ndarray], reader: LogReader) -> pd.DataFrame:
     """`bad` holds the positions of each table's rows that are to be skipped."""
-    parts = [
+    sheets = [
         _in_order(_columns(table, own), table.timing.zoned, reader)
         for table, own in zip(tables, bad, strict=True)
     ]
-    columns = parts[0]
-    if len(parts) > 1:
+    columns = sheets[0]
+    if len(sheets) > 1:
         layouts = [
-            (table.timing.zoned, {name: column.dtype.kind for name, column in part.items()})
-            for table, part in zip(tables, parts, strict=True)
+            (table.timing.zoned, {name: column.dtype.kind for name, column in sheet.items()})
+            for table, sheet in zip(tables, sheets, strict=True)
         ]
         if any(layout != layouts[0] for layout in layouts):
             raise refuse(
                 "mixed_sheets",
                 "the sheets differ in their columns or kind of time. List only like ones under `sheet`.",
             )
-        columns = {name: end_to_end([part[name] for part in parts]) for name in columns}
+        columns = {name: end_to_end([sheet[name] for sheet in sheets]) for name in columns}
         columns = _in_order(columns, tables[0].timing.zoned, reader)
     for name in ("time", "start", "end"):
         if name in columns and tables[0].timing.zoned:
@@ -85,5 +86,34 @@ def _in_order(columns: Columns, zoned: bool, reader: LogReader) -> Columns:
     if times is None or not len(times):
         return columns
     units = unit_groups(columns.get("unit"), len(times))
-    order = chronological(times, units, columns["row"], zoned, reader)
+    order = _chronological(times, units, columns["row"], zoned, reader)
     return columns if order is None else {name: column.take(order) for name, column in columns.items()}
+
+
+def _chronological(
+    times: np.ndarray, units: np.ndarray, rows: np.ndarray, zoned: bool, reader: LogReader
+) -> np.ndarray | None:
+    """The order to keep the rows in, or None for the one that they have. Equal stamps keep theirs."""
+    order, written = by_unit(units), times
+    if order is not None:
+        times, units = times[order], units[order]
+    if reader.options.order == "file":
+        return order
+    if runs_backwards(written, times, units):
+        message = "row(s) are listed newest first, and were read from the bottom up."
+        reader.findings.append(counted("info", "newest_first", len(rows), message))
+        order = (np.arange(len(rows)) if order is None else order)[::-1]
+        times, units = times[::-1], units[::-1]
+    sorting = by_time(times, units)
+    if sorting is None:
+        return order
+    behind = np.flatnonzero((units[1:] == units[:-1]) & (times[1:] < times[:-1])) + 1
+    zone = " If the clocks changed, set `timezone`." if times.dtype.kind == "M" and not zoned else ""
+    message = (
+        "time(s) step back from the row before, and the rows were sorted by time. If they "
+        "belong to several machines, name the `unit` column; if their order is right and the clock is not, "
+        f"set `order: file` under `log`.{zone}"
+    )
+    first = rows[behind if order is None else order[behind]].min()
+    reader.findings.append(counted("warning", "time_steps_back", behind.size, message, int(first)))
+    return sorting if order is None else order[sorting]

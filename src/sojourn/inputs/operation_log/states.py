@@ -6,13 +6,12 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from sojourn import limits
 from sojourn.findings import Finding, listing, refuse
 from sojourn.inputs.operation_log.reader import LogReader
 from sojourn.inputs.summary import VARIES
-from sojourn.inputs.tabular.values.cells import NO_VALUE, as_text, distinct
+from sojourn.inputs.tabular.values.cells import NO_VALUE, distinct
 from sojourn.inputs.tabular.values.names import BLANKS, fold, tidy
 
 UNOBSERVED = ""  # the state of a record that marks a gap; no real state has an empty name
@@ -21,16 +20,6 @@ TOO_MANY_STATES = (
     "column was taken for the state: name the right one under `log.columns`, keep one signal's rows with "
     "`where`, or group the values with `rename`."
 )
-
-
-def joined(parts: Sequence[pa.Array]) -> pa.Array:
-    if len(parts) == 1:
-        return parts[0]
-    texts = [
-        pc.replace_substring_regex(pc.utf8_trim_whitespace(as_text(part)), r"^(\d+)\.0+$", r"\1")
-        for part in parts
-    ]
-    return pc.utf8_trim_whitespace(pc.binary_join_element_wise(*texts, " "))
 
 
 def read_units(cells: pa.Array) -> pd.Categorical:
@@ -62,8 +51,8 @@ def read_states(
     """Renamed, and spelt as in the study. For a column of next states, give the `states` seen beside it."""
     head = cells[: 100 * limits.STATES]
     allowed = 10 * limits.STATES + len(reader.options.rename) + len(reader.options.unobserved)
-    for part in (head, cells) if len(head) < len(cells) else (cells,):  # a sensor column fails on its head
-        codes, texts = distinct(part)
+    for some in (head, cells) if len(head) < len(cells) else (cells,):  # a sensor column fails on its head
+        codes, texts = distinct(some)
         used = np.flatnonzero(_occurring(codes, texts))
         if len(used) > allowed:
             raise refuse("too_many_states", f"this column has {TOO_MANY_STATES}", column=label)

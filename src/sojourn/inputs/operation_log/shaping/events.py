@@ -2,45 +2,46 @@
 
 import numpy as np
 
-from sojourn.findings import Finding
-from sojourn.inputs.operation_log.ordering import by_time
-from sojourn.inputs.operation_log.shaping.ledger import GAP, Ledger
-from sojourn.inputs.operation_log.shaping.parts import Rows, pick
+from sojourn.inputs.operation_log.shaping.combined import GAP, CombinedLog
+from sojourn.inputs.operation_log.shaping.exports import Rows, pick
 from sojourn.inputs.operation_log.shaping.repeats import without_repeats
-from sojourn.inputs.operation_log.shaping.spells import following, same_as_next
+from sojourn.inputs.operation_log.shaping.segments import following, same_as_next
+from sojourn.inputs.tabular.ordering import by_time
 
 
-def event_pieces(ledger: Ledger) -> Rows:
-    rows = _in_order(ledger)
+def event_segments(combined: CombinedLog) -> Rows:
+    rows = _in_order(combined)
     joined = same_as_next(rows["unit"])
-    if ledger.log.order == "file":
-        rows = {**rows, "start": _steadied(rows, joined, ledger)}
+    if combined.log.order == "file":
+        rows = {**rows, "start": _steadied(rows, joined, combined)}
     starts, ends = rows["start"], following(rows["start"])
-    if ledger.log.max_gap is not None:
-        noise = 0 if ledger.kind.dated else 1e-14 * np.abs(ends)
-        silent = joined & (ends - starts > ledger.longest_gap + noise)
+    if combined.log.max_gap is not None:
+        noise = 0 if combined.kind.dated else 1e-14 * np.abs(ends)
+        silent = joined & (ends - starts > combined.longest_gap + noise)
         message = "silence(s) are longer than `max_gap`. Nothing is counted across them."
-        ledger.note("info", "silences", silent & (rows["state"] != GAP), rows, message)
+        combined.note("info", "silences", silent & (rows["state"] != GAP), rows, message)
         joined &= ~silent
     ends[~joined] = starts[~joined]
-    if ledger.log.max_gap is None:
-        _notice_silence(rows, ends, joined, ledger)
-    pieces = {**rows, "end": ends, "joined": joined}
-    return {**pieces, "duration": np.maximum(ends - starts, 0)} if ledger.log.order == "file" else pieces
+    if combined.log.max_gap is None:
+        _notice_silence(rows, ends, joined, combined)
+    segments = {**rows, "end": ends, "joined": joined}
+    return (
+        {**segments, "duration": np.maximum(ends - starts, 0)} if combined.log.order == "file" else segments
+    )
 
 
-def _in_order(ledger: Ledger) -> Rows:
-    rows = ledger.rows
-    if ledger.log.order == "file":
+def _in_order(combined: CombinedLog) -> Rows:
+    rows = combined.rows
+    if combined.log.order == "file":
         rows = {**rows, "written": np.arange(len(rows["row"]))}
     order = by_time(rows["start"], rows["unit"])
-    if order is not None and len(ledger.parts) > 1:
-        _notice_mingling(rows, order, ledger)
-    rows = without_repeats(pick(rows, order), ["start"], ledger)
+    if order is not None and len(combined.exports) > 1:
+        _notice_mingling(rows, order, combined)
+    rows = without_repeats(pick(rows, order), ["start"], combined)
     return pick(rows, np.argsort(rows["written"])) if "written" in rows else rows
 
 
-def _notice_mingling(rows: Rows, order: np.ndarray, ledger: Ledger) -> None:
+def _notice_mingling(rows: Rows, order: np.ndarray, combined: CombinedLog) -> None:
     """Overlapping exports repeat each other. Files that alternate instead may be different machines."""
     unit, source, times = (rows[name][order] for name in ("unit", "source", "start"))
     tied = same_as_next(times) & same_as_next(unit)
@@ -48,18 +49,15 @@ def _notice_mingling(rows: Rows, order: np.ndarray, ledger: Ledger) -> None:
     goes_on = (same_as_next(rows["source"]) & same_as_next(rows["unit"]))[order]
     mingled = alone & following(alone) & goes_on & same_as_next(unit) & ~same_as_next(source)
     if np.count_nonzero(mingled) > 2:
-        ledger.note(
-            "warning",
-            "files_interleave",
-            mingled,
-            {name: rows[name][order] for name in ("source", "row")},
-            "time(s) the rows of one file fall between those of another that lacks them, "
-            "and they were read as "
-            "one sequence. If each file is another machine's, set `unit_from: file` under `log`.",
+        message = (
+            "time(s) the rows of one file fall between those of another that lacks them, and they were read "
+            "as one sequence. If each file is another machine's, set `unit_from: file` under `log`."
         )
+        places = {"source": source, "row": rows["row"][order]}
+        combined.note("warning", "files_interleave", mingled, places, message)
 
 
-def _steadied(rows: Rows, joined: np.ndarray, ledger: Ledger) -> np.ndarray:
+def _steadied(rows: Rows, joined: np.ndarray, combined: CombinedLog) -> np.ndarray:
     """A lone stale stamp takes the time of the row before it. A clock that stays behind was set back."""
     times = rows["start"]
     behind = np.append(False, (joined & (following(times) < times))[:-1])
@@ -67,11 +65,11 @@ def _steadied(rows: Rows, joined: np.ndarray, ledger: Ledger) -> np.ndarray:
     message = (
         "time(s) step back. Under `order: file` the rows keep their order, and the step counts as no time."
     )
-    ledger.note("warning", "time_steps_back", behind, rows, message)
+    combined.note("warning", "time_steps_back", behind, rows, message)
     return np.where(behind & (~joined | (following(times) >= before)), before, times)
 
 
-def _notice_silence(rows: Rows, ends: np.ndarray, joined: np.ndarray, ledger: Ledger) -> None:
+def _notice_silence(rows: Rows, ends: np.ndarray, joined: np.ndarray, combined: CombinedLog) -> None:
     """A log of samples repeats its state at a steady beat, so a long wait between rows is missing data."""
     if 2 * np.count_nonzero(joined & same_as_next(rows["state"])) < len(joined) or len(joined) < 10:
         return
@@ -80,9 +78,8 @@ def _notice_silence(rows: Rows, ends: np.ndarray, joined: np.ndarray, ledger: Le
     share = waits[longest] / max(waits.sum(dtype=float), 1e-300)
     if share > 0.1 and waits[longest] > 50 * np.median(waits[joined][:: len(waits) // 10_000 + 1]) > 0:
         message = (
-            f"no row follows this one for {waits[longest] / ledger.ticks:,.6g} {ledger.sojourn_unit}s, "
-            "which is "
-            f"{share:.0%} of the log, and all of it counts as '{ledger.states[rows['state'][longest]]}'. "
+            f"no row follows this one for {combined.length(waits[longest])}, which is {share:.0%} of the "
+            f"log, and all of it counts as '{combined.states[rows['state'][longest]]}'. "
             "If nothing was recorded then, set `max_gap` under `log`."
         )
-        ledger.findings.append(Finding("warning", "dominant_silence", message, *ledger.place(rows, longest)))
+        combined.warn("dominant_silence", message, rows, longest)

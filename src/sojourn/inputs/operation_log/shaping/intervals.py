@@ -3,45 +3,46 @@
 import numpy as np
 import pandas as pd
 
-from sojourn.findings import Finding
-from sojourn.inputs.operation_log.shaping.ledger import GAP, UNSTATED, Ledger
+from sojourn.inputs.operation_log.shaping.combined import GAP, UNSTATED, CombinedLog
+from sojourn.inputs.operation_log.shaping.exports import Rows, pick
 from sojourn.inputs.operation_log.shaping.overlaps import covering, without_overlaps
-from sojourn.inputs.operation_log.shaping.parts import Rows, pick
 from sojourn.inputs.operation_log.shaping.repeats import without_repeats
-from sojourn.inputs.operation_log.shaping.spells import following, same_as_next
+from sojourn.inputs.operation_log.shaping.segments import following, same_as_next
 
 _ORDER = ("start", "open", "end")
 
 
-def interval_pieces(ledger: Ledger) -> Rows:
+def interval_segments(combined: CombinedLog) -> Rows:
     """Raises `Clash` where intervals overlap and nothing settles it."""
-    rows = ledger.rows
-    if ledger.log.priority and rows["open"].any():
+    rows = combined.rows
+    if combined.log.priority and rows["open"].any():
         rows = _with_open_ends(rows)
-    laps = _laps(rows, ledger)
-    rows = _sorted({**rows, "machine": rows["unit"], "unit": laps})
+    runs = _clock_runs(rows, combined)
+    rows = _sorted({**rows, "machine": rows["unit"], "unit": runs})
     if "next_state" in rows:
         rows = _with_known_next_states(rows)
-    rows = without_repeats(rows, _ORDER, ledger)
+    rows = without_repeats(rows, _ORDER, combined)
     same = _same_interval(rows) & same_as_next(rows.get("next_state", rows["state"]))
     doubled = np.append(False, same[:-1])
-    ledger.note("info", "repeated_rows", doubled, rows, "row(s) repeat an interval exactly, and count once.")
+    combined.note(
+        "info", "repeated_rows", doubled, rows, "row(s) repeat an interval exactly, and count once."
+    )
     copies = np.diff(np.flatnonzero(~doubled), append=len(doubled)).astype(np.int32)
-    rows = _snapped(_without_closed_opens({**pick(rows, ~doubled), "copies": copies}, ledger), ledger)
-    pieces = _across_holes(without_overlaps(rows, ledger), ledger)
-    return {**pieces, "unit": pieces["machine"]}
+    rows = _snapped(_without_closed_opens({**pick(rows, ~doubled), "copies": copies}, combined), combined)
+    segments = _across_holes(without_overlaps(rows, combined), combined)
+    return {**segments, "unit": segments["machine"]}
 
 
-def _laps(rows: Rows, ledger: Ledger) -> np.ndarray:
-    """Under `order: file` a start that steps back within a file begins a new lap of the unit's clock."""
-    if ledger.log.order != "file" or ledger.log.priority:
+def _clock_runs(rows: Rows, combined: CombinedLog) -> np.ndarray:
+    """Under `order: file` a start that steps back within a file begins a new run of the unit's clock."""
+    if combined.log.order != "file" or combined.log.priority:
         return rows["unit"]
     same = same_as_next(rows["unit"])
     back = np.append(
         False, (same & same_as_next(rows["source"]) & (following(rows["start"]) < rows["start"]))[:-1]
     )
     message = "start(s) step back. Under `order: file` a new realization begins at each."
-    ledger.note("warning", "time_steps_back", back, rows, message)
+    combined.note("warning", "time_steps_back", back, rows, message)
     return np.cumsum(back | np.append(False, ~same[:-1]))
 
 
@@ -72,11 +73,11 @@ def _with_open_ends(rows: Rows) -> Rows:
     return {**rows, "end": np.where(rows["open"] & (rows["state"] != GAP), latest, rows["end"])}
 
 
-def _without_closed_opens(rows: Rows, ledger: Ledger) -> Rows:
+def _without_closed_opens(rows: Rows, combined: CombinedLog) -> Rows:
     """An interval that was open in one export gives way to what another knows of that time."""
     if not rows["open"].any():
         return rows
-    if not ledger.log.priority:
+    if not combined.log.priority:
         return pick(rows, ~(rows["open"] & covering(rows)[0]))
     closed = (
         pd.Series(~rows["open"]).groupby([rows[key] for key in ("unit", "state", "start")]).transform("any")
@@ -85,69 +86,62 @@ def _without_closed_opens(rows: Rows, ledger: Ledger) -> Rows:
     message = (
         "interval(s) have no end, and count as lasting through all that follows in their file. Check them."
     )
-    ledger.note("warning", "still_open", rows["open"] & (rows["end"] > rows["start"]), rows, message)
+    combined.note("warning", "still_open", rows["open"] & (rows["end"] > rows["start"]), rows, message)
     return rows
 
 
-def _snapped(rows: Rows, ledger: Ledger) -> Rows:
+def _snapped(rows: Rows, combined: CombinedLog) -> Rows:
     """An end that misses the next start by no more than rounding meets it."""
     starts, ends = following(rows["start"]), rows["end"]
-    noise = 0 if ledger.kind.dated else 1e-13 * np.abs(ends)
+    noise = 0 if combined.kind.dated else 1e-13 * np.abs(ends)
     if "slack" in rows:
-        noise = noise + rows["slack"].astype(float) * ledger.ticks + 1000 * ledger.kind.dated
+        noise = noise + rows["slack"].astype(float) * combined.ticks + 1000 * combined.kind.dated
     near = same_as_next(rows["unit"]) & ~rows["open"] & (np.abs(starts - ends) <= noise)
     return {**rows, "end": np.where(near, starts, ends)}
 
 
-def _across_holes(rows: Rows, ledger: Ledger) -> Rows:
+def _across_holes(rows: Rows, combined: CombinedLog) -> Rows:
     same, starts = same_as_next(rows["unit"]), following(rows["start"])
     lengths = np.where(same, starts - rows["end"], 0)
-    noise = 0 if ledger.kind.dated else 1e-14 * np.abs(starts)
-    bridged = (lengths > 0) & (lengths <= ledger.longest_gap + noise)
+    noise = 0 if combined.kind.dated else 1e-14 * np.abs(starts)
+    bridged = (lengths > 0) & (lengths <= combined.longest_gap + noise)
     holes = (lengths > 0) & ~bridged
-    ledger.note(
-        "info", "holes_bridged", bridged, rows, "hole(s) up to `max_gap` count toward the state before them."
-    )
-    ledger.note(
-        "warning",
-        "never_closed",
-        holes & rows["open"] & (rows["state"] != GAP),
-        rows,
+    message = "hole(s) up to `max_gap` count toward the state before them."
+    combined.note("info", "holes_bridged", bridged, rows, message)
+    message = (
         "interval(s) were left open and no file closes them, so each is censored and a gap follows. "
-        "Add an export that includes their ends.",
+        "Add an export that includes their ends."
     )
+    combined.note("warning", "never_closed", holes & rows["open"] & (rows["state"] != GAP), rows, message)
     rows = {**rows, "end": np.where(bridged, starts, rows["end"]), "joined": same & ~holes}
     holes &= ~rows["open"]
-    if ledger.log.fill is None:
-        _notice_holes(rows, holes, lengths, ledger)
+    if combined.log.fill is None:
+        _notice_holes(rows, holes, lengths, combined)
         return rows
-    ledger.note(
-        "info", "holes_filled", holes, rows, f"hole(s) between intervals count as '{ledger.log.fill}'."
+    combined.note(
+        "info", "holes_filled", holes, rows, f"hole(s) between intervals count as '{combined.log.fill}'."
     )
     filler = np.zeros(len(holes) + np.count_nonzero(holes), bool)
     filler[np.cumsum(1 + holes)[holes] - 1] = True
-    pieces = pick({**rows, "joined": rows["joined"] | holes}, np.repeat(np.arange(len(holes)), 1 + holes))
-    pieces["start"][filler], pieces["end"][filler] = rows["end"][holes], starts[holes]
-    pieces["state"][filler] = ledger.code_of(ledger.log.fill)
-    if "next_state" in pieces:
-        pieces["next_state"][filler] = UNSTATED
-    return pieces
+    segments = pick({**rows, "joined": rows["joined"] | holes}, np.repeat(np.arange(len(holes)), 1 + holes))
+    segments["start"][filler], segments["end"][filler] = rows["end"][holes], starts[holes]
+    segments["state"][filler] = combined.code_of(combined.log.fill)
+    if "next_state" in segments:
+        segments["next_state"][filler] = UNSTATED
+    return segments
 
 
-def _notice_holes(rows: Rows, holes: np.ndarray, lengths: np.ndarray, ledger: Ledger) -> None:
+def _notice_holes(rows: Rows, holes: np.ndarray, lengths: np.ndarray, combined: CombinedLog) -> None:
     count = np.count_nonzero(holes)
-    if count <= np.count_nonzero(rows["joined"]) or (
-        "next_state" in rows and (rows["next_state"] >= 0).any()
-    ):
-        ledger.note(
-            "info", "gaps", holes, rows, "hole(s) between intervals are gaps. Nothing is counted across them."
-        )
+    stated = "next_state" in rows and (rows["next_state"] >= 0).any()
+    if count <= np.count_nonzero(rows["joined"]) or stated:
+        message = "hole(s) between intervals are gaps. Nothing is counted across them."
+        combined.note("info", "gaps", holes, rows, message)
         return
+    typical = f"{np.median(lengths[holes]) / combined.ticks:.4g} {combined.sojourn_unit}s"
     message = (
-        f"{count:,} hole(s) part most of the intervals, "
-        f"typically by {np.median(lengths[holes]) / ledger.ticks:.4g} "
-        f"{ledger.sojourn_unit}s, and nothing is counted across them. If the log lists stops only, "
-        "name the state "
-        "between them with `fill` under `log`. If the holes mean nothing, bridge them with `max_gap`."
+        f"{count:,} hole(s) separate most of the intervals, typically by {typical}, and nothing is counted "
+        "across them. If the log lists stops only, name the state between them with `fill` under `log`. "
+        "If the holes mean nothing, bridge them with `max_gap`."
     )
-    ledger.findings.append(Finding("warning", "gaps", message, *ledger.place(rows, int(np.argmax(holes)))))
+    combined.warn("gaps", message, rows, int(np.argmax(holes)))

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from sojourn.findings import Finding, listing
-from sojourn.inputs.operation_log.shaping.ledger import GAP, UNSTATED, Ledger
-from sojourn.inputs.operation_log.shaping.parts import Rows, pick, shown
-from sojourn.inputs.operation_log.shaping.spells import following, same_as_next
+from sojourn.inputs.operation_log.shaping.combined import GAP, UNSTATED, CombinedLog
+from sojourn.inputs.operation_log.shaping.exports import Rows, pick, shown
+from sojourn.inputs.operation_log.shaping.segments import following, same_as_next
 
 _SHOWN = 5
 
@@ -32,23 +32,18 @@ def covering(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     return np.append(False, same[:-1]) & (starts < ends[holder]), holder
 
 
-def without_overlaps(rows: Rows, ledger: Ledger) -> Rows:
+def without_overlaps(rows: Rows, combined: CombinedLog) -> Rows:
     inside, holder = covering(rows)
     if not inside.any():
         return rows
-    if ledger.log.priority:
-        ledger.note(
-            "info",
-            "overlaps_settled",
-            inside,
-            rows,
-            "interval(s) overlap an earlier one. `priority` settled them.",
-        )
-        return _by_priority(rows, inside, ledger)
+    if combined.log.priority:
+        message = "interval(s) overlap an earlier one. `priority` settled them."
+        combined.note("info", "overlaps_settled", inside, rows, message)
+        return _by_priority(rows, inside, combined)
     agree = (rows["state"] == rows["state"][holder]) & (rows["source"] != rows["source"][holder])
     if (clashing := np.flatnonzero(inside & ~agree)).size:
-        raise _clash(rows, clashing, holder[clashing], ledger)
-    # Exports cut at their period's edge each hold a part of one interval.
+        raise _clash(rows, clashing, holder[clashing], combined)
+    # Exports cut at their period's edge each hold some of one interval.
     rows = pick(rows, ~inside | (rows["end"] > rows["end"][holder]))
     cut = same_as_next(rows["unit"]) & (following(rows["start"]) < rows["end"])
     return _cut(rows, np.where(cut, following(rows["start"]), rows["end"]))
@@ -61,24 +56,24 @@ def _cut(rows: Rows, ends: np.ndarray) -> Rows:
     return {**rows, **stated, "end": ends, "open": rows["open"] & ~early}
 
 
-def _by_priority(rows: Rows, inside: np.ndarray, ledger: Ledger) -> Rows:
+def _by_priority(rows: Rows, inside: np.ndarray, combined: CombinedLog) -> Rows:
     """Cuts the overlapping stretches at every start and end, and gives each cut to the first state there."""
-    tangled = inside | following(inside)
-    knots = pick(rows, tangled)
-    count = len(knots["row"])
-    units, times = np.tile(knots["unit"], 2), np.concatenate([knots["start"], knots["end"]])
+    overlapping = inside | following(inside)
+    contested = pick(rows, overlapping)
+    count = len(contested["row"])
+    units, times = np.tile(contested["unit"], 2), np.concatenate([contested["start"], contested["end"]])
     order = np.lexsort((times, units))
     new = np.append(True, ~(same_as_next(units[order]) & same_as_next(times[order]))[:-1])
     points = np.empty(2 * count, int)
     points[order] = np.cumsum(new) - 1
     edges, cuts = times[order][new], np.arange(np.count_nonzero(new))
 
-    listed = list(dict.fromkeys([GAP, *map(ledger.code_of, ledger.log.priority)]))
-    present = np.unique(knots["state"]).tolist()
+    listed = list(dict.fromkeys([GAP, *map(combined.code_of, combined.log.priority)]))
+    present = np.unique(contested["state"]).tolist()
     winner, by_default = np.full(len(cuts), -1), np.zeros(len(cuts), bool)
     rivals = []
     for state in [*(s for s in listed if s in present), *(s for s in present if s not in listed)]:
-        own = np.flatnonzero(knots["state"] == state)
+        own = np.flatnonzero(contested["state"] == state)
         reach = np.maximum.accumulate(points[count:][own])
         furthest = own[
             np.maximum.accumulate(np.where(np.diff(reach, prepend=-1) > 0, np.arange(len(own)), 0))
@@ -88,18 +83,18 @@ def _by_priority(rows: Rows, inside: np.ndarray, ledger: Ledger) -> Rows:
         rivals.append(np.stack([furthest[latest], winner])[:, covered & by_default])
         won = covered & (winner < 0)
         winner[won], by_default[won] = furthest[latest[won]], state not in listed
-    if (pairs := np.unique(np.sort(np.concatenate(rivals, axis=1), axis=0), axis=1)).size:
-        raise _clash(knots, pairs[1], pairs[0], ledger)
+    if (rivalries := np.unique(np.sort(np.concatenate(rivals, axis=1), axis=0), axis=1)).size:
+        raise _clash(contested, rivalries[1], rivalries[0], combined)
 
     held = np.flatnonzero(winner >= 0)
-    settled = {**_cut(pick(knots, winner[held]), edges[held + 1]), "start": edges[held]}
-    merged = {name: np.concatenate([rows[name][~tangled], settled[name]]) for name in rows}
+    settled = {**_cut(pick(contested, winner[held]), edges[held + 1]), "start": edges[held]}
+    merged = {name: np.concatenate([rows[name][~overlapping], settled[name]]) for name in rows}
     return pick(merged, np.lexsort((merged["end"], merged["start"], merged["unit"])))
 
 
-def _clash(rows: Rows, later: np.ndarray, earlier: np.ndarray, ledger: Ledger) -> Clash:
+def _clash(rows: Rows, later: np.ndarray, earlier: np.ndarray, combined: CombinedLog) -> Clash:
     """Holds back each file that overlaps itself, or one that came before it and stays."""
-    positions = np.array([part.position for part in ledger.parts])
+    positions = np.array([export.position for export in combined.exports])
     one, other = positions[rows["source"][later]], positions[rows["source"][earlier]]
     blamed, against = np.maximum(one, other), np.minimum(one, other)
     own, rival = np.where(one == blamed, later, earlier), np.where(one == blamed, earlier, later)
@@ -109,44 +104,33 @@ def _clash(rows: Rows, later: np.ndarray, earlier: np.ndarray, ledger: Ledger) -
         cases = cases[~np.isin(against[cases], list(reasons))]
         if cases.size:
             cases = cases[np.argsort(rows["row"][own[cases]], kind="stable")]
-            reasons[position] = list(_reasons(rows, own[cases], rival[cases], ledger))
+            reasons[position] = list(_reasons(rows, own[cases], rival[cases], combined))
     return Clash(reasons)
 
 
-def _reasons(rows: Rows, own: np.ndarray, rivals: np.ndarray, ledger: Ledger) -> Iterator[Finding]:
+def _reasons(rows: Rows, own: np.ndarray, rivals: np.ndarray, combined: CombinedLog) -> Iterator[Finding]:
     def told(index: int) -> str:
-        state = "unobserved" if rows["state"][index] == GAP else f"'{ledger.states[rows['state'][index]]}'"
-        return (
-            f"{state} from {shown(rows['start'][index], ledger.kind)} to "
-            f"{shown(rows['end'][index], ledger.kind)}"
-        )
+        state = "unobserved" if rows["state"][index] == GAP else f"'{combined.states[rows['state'][index]]}'"
+        start, end = (shown(rows[key][index], combined.kind) for key in ("start", "end"))
+        return f"{state} from {start} to {end}"
 
-    file = ledger.place(rows, own[0])[0]
+    file = combined.place(rows, own[0])[0]
     for index, rival in zip(own[:_SHOWN], rivals[:_SHOWN], strict=True):
-        other_file, other_row = ledger.place(rows, rival)
-        place = (
-            f"row {other_row}"
-            if rows["source"][index] == rows["source"][rival]
-            else f"{other_file}, row {other_row}"
-        )
-        yield Finding(
-            "error", "overlap", f"{told(index)} overlaps {told(rival)} ({place}).", *ledger.place(rows, index)
-        )
+        other_file, other_row = combined.place(rows, rival)
+        elsewhere = "" if rows["source"][index] == rows["source"][rival] else f"{other_file}, "
+        message = f"{told(index)} overlaps {told(rival)} ({elsewhere}row {other_row})."
+        yield Finding("error", "overlap", message, *combined.place(rows, index))
     codes = np.unique(rows["state"][np.concatenate([own, rivals])])
-    states = [ledger.states[code] for code in codes if code != GAP]
+    states = [combined.states[code] for code in codes if code != GAP]
     remedy = (
         f"Add {listing(states, most=20)} to `priority` under `log`, in the order in which they should win."
-        if ledger.log.priority
+        if combined.log.priority
         else "Say which state wins with `priority` under `log`, listing in that order "
         f"{listing(states, most=20)}; or correct the rows."
     )
-    if not ledger.kind.has_units:
+    if not combined.kind.has_units:
         remedy += " If they belong to different machines, name the `unit` column or set `unit_from`."
     in_file = rows["source"] == rows["source"][own[0]]
     count = len(np.unique(own)) + (rows["copies"][in_file] - 1).sum()
-    yield Finding(
-        "error",
-        "file_held_back",
-        f"the file is held back whole: {count:,} of its intervals overlap others. {remedy}",
-        file,
-    )
+    message = f"the file is held back whole: {count:,} of its intervals overlap others. {remedy}"
+    yield Finding("error", "file_held_back", message, file)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sojourn.inputs.operation_log.shaping.ledger import Ledger
-from sojourn.inputs.operation_log.shaping.parts import Rows, pick
+from sojourn.inputs.operation_log.shaping.combined import CombinedLog
+from sojourn.inputs.operation_log.shaping.exports import Rows, pick
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,10 @@ class _Run:
     closes: bool
 
 
-def without_repeats(rows: Rows, keys: Sequence[str], ledger: Ledger) -> Rows:
+def without_repeats(rows: Rows, keys: Sequence[str], combined: CombinedLog) -> Rows:
     """`rows` are sorted by unit, `keys` and source. A record stays with the first file that brought it."""
     source = rows["source"]
-    if len(ledger.parts) == 1:
+    if len(combined.exports) == 1:
         return rows
     tied = np.logical_and.reduce([rows[key][1:] == rows[key][:-1] for key in ("unit", *keys)])
     shared = np.flatnonzero(tied & (source[1:] != source[:-1]))
@@ -50,44 +50,40 @@ def without_repeats(rows: Rows, keys: Sequence[str], ledger: Ledger) -> Rows:
     )
     alike = np.logical_and.reduceat(like_first, offsets)
 
-    ranks = _arrival_ranks(ledger)[source]
+    ranks = _arrival_ranks(combined)[source]
     keep = np.ones(len(source), bool)
     keep[members] = ranks[members] == np.minimum.reduceat(ranks[members], offsets)[group]
     order = np.arange(len(source))
     disputed = np.zeros(len(source), bool)
     if not alike.all():
-        extents = _Extents(rows, ledger)
+        extents = _Extents(rows, combined)
         for first, size in zip(firsts[~alike].tolist(), sizes[~alike].tolist(), strict=True):
             merged, disputed[first] = _merge(extents.runs(first, size), rows["state"], ranks)
             order[first : first + len(merged)] = merged
             keep[first : first + size] = np.arange(size) < len(merged)
-    ledger.note(
-        "info", "repeated_records", ~keep, rows, "record(s) stand in more than one file, and count once."
-    )
-    if ledger.kind.shape == "events":
-        ledger.note(
-            "warning",
-            "files_disagree",
-            disputed,
-            rows,
+    message = "record(s) stand in more than one file, and count once."
+    combined.note("info", "repeated_records", ~keep, rows, message)
+    if combined.kind.shape == "events":
+        message = (
             "time(s) have different states in different files, and all were kept. Retract the wrong file, or "
-            "set `unit_from: file` under `log` if each file is another machine's.",
+            "set `unit_from: file` under `log` if each file is another machine's."
         )
+        combined.note("warning", "files_disagree", disputed, rows, message)
     return pick(rows, order[keep])
 
 
-def _arrival_ranks(ledger: Ledger) -> np.ndarray:
+def _arrival_ranks(combined: CombinedLog) -> np.ndarray:
     """Under `order: file` a record stays in the earlier file, where its place in the sequence is known."""
-    if ledger.log.order == "file":
-        return np.arange(len(ledger.parts), dtype=np.int32)
-    return np.array([part.seniority for part in ledger.parts], np.int32)
+    if combined.log.order == "file":
+        return np.arange(len(combined.exports), dtype=np.int32)
+    return np.array([export.seniority for export in combined.exports], np.int32)
 
 
 class _Extents:
     """How far each file reaches for each unit."""
 
-    def __init__(self, rows: Rows, ledger: Ledger) -> None:
-        self.rows, self.parts = rows, ledger.parts
+    def __init__(self, rows: Rows, combined: CombinedLog) -> None:
+        self.rows, self.exports = rows, combined.exports
         self._known: dict[int, dict[int, tuple[float, float]]] = {}
 
     def _of(self, unit: int) -> dict[int, tuple[float, float]]:
@@ -108,10 +104,9 @@ class _Extents:
         runs = []
         for source, own in by_source.items():
             earliest, latest = spans[source]
-            if earliest == latest and time in self.parts[source].span:
-                earliest, latest = self.parts[
-                    source
-                ].span  # the other units' rows show which way the file goes
+            if earliest == latest and time in self.exports[source].span:
+                # The other units' rows show which way the file goes.
+                earliest, latest = self.exports[source].span
             runs.append(_Run(own, earliest < time, latest > time))
         return runs
 

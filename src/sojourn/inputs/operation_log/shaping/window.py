@@ -7,8 +7,8 @@ import pyarrow as pa
 
 from sojourn.findings import Finding, InputError, refuse
 from sojourn.inputs.operation_log.reader import log_reader
-from sojourn.inputs.operation_log.shaping.ledger import GAP, Ledger
-from sojourn.inputs.operation_log.shaping.parts import Rows, pick, shown
+from sojourn.inputs.operation_log.shaping.combined import GAP, CombinedLog
+from sojourn.inputs.operation_log.shaping.exports import Rows, pick, shown
 from sojourn.inputs.tabular.values.cells import read_numbers
 from sojourn.inputs.tabular.values.stamps import Stamps, read_stamps
 from sojourn.inputs.tabular.values.times import read_times
@@ -16,53 +16,50 @@ from sojourn.study import STUDY_FILE
 from sojourn.study.log import Log, Window
 
 
-def clip(spells: Rows, window: Window, ledger: Ledger) -> Rows:
+def clip(sojourns: Rows, window: Window, combined: CombinedLog) -> Rows:
     """A sojourn cut at the window's start begins a realization; one cut at its end is censored."""
-    if (window.start is None and window.end is None) or not len(spells["row"]):
-        return spells
-    if ledger.kind.clock is None:
+    if (window.start is None and window.end is None) or not len(sojourns["row"]):
+        return sojourns
+    if combined.kind.clock is None:
         raise _refusal(
             "a log of durations has no times to choose by. Remove `window`, or name a `start` column."
         )
-    starts, ends = spells["start"], spells["start"] + spells["duration"]
-    first = starts.min() if window.start is None else _time("start", window.start, ledger)
-    last = ends.max() + 1 if window.end is None else _time("end", window.end, ledger)
+    starts, ends = sojourns["start"], sojourns["start"] + sojourns["duration"]
+    first = starts.min() if window.start is None else _time("start", window.start, combined)
+    last = ends.max() + 1 if window.end is None else _time("end", window.end, combined)
     inside = (starts < last) & ((ends > first) | (starts >= first))
     if first >= last or not inside.any():
         raise _refusal(
-            f"nothing was observed in it. The log runs from {shown(starts.min(), ledger.kind)} to "
-            f"{shown(ends.max(), ledger.kind)}. Widen or remove the window."
+            f"nothing was observed in it. The log runs from {shown(starts.min(), combined.kind)} to "
+            f"{shown(ends.max(), combined.kind)}. Widen or remove the window."
         )
     clipped = np.maximum(starts, first)
     cut = (starts < first) | (ends > last)
-    spells = {
-        **spells,
+    sojourns = {
+        **sojourns,
         "start": clipped,
-        "duration": np.where(cut, np.minimum(ends, last) - clipped, spells["duration"]),
-        "next_state": np.where(ends > last, GAP, spells["next_state"]),
-        "begins": spells["begins"] | np.append(True, ~inside[:-1]),
+        "duration": np.where(cut, np.minimum(ends, last) - clipped, sojourns["duration"]),
+        "next_state": np.where(ends > last, GAP, sojourns["next_state"]),
+        "begins": sojourns["begins"] | np.append(True, ~inside[:-1]),
     }
-    message = (
-        f"`window` leaves out {np.count_nonzero(~inside):,} sojourn(s) and cuts "
-        f"{np.count_nonzero(cut & inside):,}."
-    )
-    ledger.findings.append(Finding("info", "window", message))
-    return pick(spells, inside)
+    message = f"`window` leaves out {(~inside).sum():,} sojourn(s) and cuts {(cut & inside).sum():,}."
+    combined.findings.append(Finding("info", "window", message))
+    return pick(sojourns, inside)
 
 
 def _refusal(message: str) -> InputError:
     return refuse("invalid_window", f"window: {message}", STUDY_FILE)
 
 
-def _time(key: str, text: str, ledger: Ledger) -> float:
-    log, texts = ledger.log, pa.array([text])
+def _time(key: str, text: str, combined: CombinedLog) -> float:
+    log, texts = combined.log, pa.array([text])
     time: np.ndarray | Stamps
     try:
-        if not ledger.kind.dated and log.time_format != "elapsed":
+        if not combined.kind.dated and log.time_format != "elapsed":
             time = read_numbers(texts, Log(), None)
         else:
-            time = read_times([texts], "", log_reader(log, ledger.sojourn_unit))
-            if ledger.kind.dated and (not isinstance(time, Stamps) or np.isnat(time.values[0])):
+            time = read_times([texts], "", log_reader(log, combined.sojourn_unit))
+            if combined.kind.dated and (not isinstance(time, Stamps) or np.isnat(time.values[0])):
                 time = read_stamps(texts, log)
     except InputError as error:
         raise InputError(
@@ -81,11 +78,10 @@ def _time(key: str, text: str, ledger: Ledger) -> float:
     stamp = time.values[0]
     if not time.zoned[0] and log.zone is not None:
         stamp = stamp - np.timedelta64(log.zone.utcoffset(stamp.item()))
-    elif time.zoned[0] != ("known" in str(ledger.kind.clock)):
+    elif time.zoned[0] != combined.kind.zoned:
         message = (
-            f"the window's {key} was compared with the log's times as if both were UTC, "
-            "since only one of them "
-            "has a zone. Set `timezone` under `log` if that is wrong."
+            f"the window's {key} was compared with the log's times as if both were UTC, since only one of "
+            "them has a zone. Set `timezone` under `log` if that is wrong."
         )
-        ledger.findings.append(Finding("warning", "window_zone", message, STUDY_FILE))
+        combined.findings.append(Finding("warning", "window_zone", message, STUDY_FILE))
     return int(stamp.astype(np.int64))

@@ -1,6 +1,6 @@
 """Parquet files and DataFrames, whose columns have types."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,25 +14,6 @@ from sojourn.inputs.tabular.formats.table import SAMPLE_ROWS, Cells, RawTable, l
 from sojourn.inputs.tabular.values.cells import as_text
 
 
-class _Sample(Sequence[Sequence[str]]):
-    """The first rows as text, made only if a guess needs them."""
-
-    def __init__(self, first_rows: Callable[[], Sequence[pa.Array]]) -> None:
-        self._first_rows = first_rows
-        self._rows: list[tuple[str, ...]] | None = None
-
-    def _made(self) -> list[tuple[str, ...]]:
-        if self._rows is None:
-            self._rows = list(zip(*map(_shown, self._first_rows()), strict=True))
-        return self._rows
-
-    def __len__(self) -> int:
-        return len(self._made())
-
-    def __getitem__(self, index):  # type: ignore[no-untyped-def]
-        return self._made()[index]
-
-
 def parquet_table(source: Path | bytes) -> RawTable:
     def opened(**options: object) -> pq.ParquetFile:
         return pq.ParquetFile(source if isinstance(source, Path) else pa.BufferReader(source), **options)
@@ -43,9 +24,7 @@ def parquet_table(source: Path | bytes) -> RawTable:
     scalars = [index for index, leaf in enumerate(leaves) if not leaf.max_repetition_level]
     paths = [leaves[index].path for index in scalars]
     # As dictionaries, long texts that repeat take no more memory than they do on disk.
-    texts = [
-        leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY" and not leaf.max_repetition_level
-    ]
+    texts = [leaves[index].path for index in scalars if leaves[index].physical_type == "BYTE_ARRAY"]
 
     def guarded(indexes: Sequence[int], groups: int) -> pq.ParquetFile:
         unpacked = sum(
@@ -62,14 +41,14 @@ def parquet_table(source: Path | bytes) -> RawTable:
         columns = {index: _whole(table[paths[index]]) for index in indexes}
         return Cells(columns, np.arange(1, metadata.num_rows + 1, dtype=np.int32))
 
-    def first_rows() -> list[pa.Array]:
+    def first_rows() -> list[tuple[str, ...]]:
         file = guarded(range(len(paths)), min(metadata.num_row_groups, 1))
         batch = next(file.iter_batches(SAMPLE_ROWS, columns=paths), None)
-        return [] if batch is None else [_whole(column) for column in _flat(pa.table(batch)).columns]
+        return [] if batch is None else _as_rows(map(_whole, _flat(pa.table(batch)).columns))
 
     if repeated := [path for path in paths if paths.count(path) > 1]:
         raise refuse("ambiguous_column", f"two columns are named '{repeated[0]}'. Rename one of them.")
-    return RawTable(tuple(paths), _Sample(first_rows), load)
+    return RawTable(tuple(paths), first_rows, load)
 
 
 def frame_table(frame: pd.DataFrame) -> RawTable:
@@ -83,10 +62,10 @@ def frame_table(frame: pd.DataFrame) -> RawTable:
         columns = {index: _from_pandas(frame.iloc[:, index]) for index in indexes}
         return Cells(columns, np.arange(1, len(frame) + 1, dtype=np.int32))
 
-    def first_rows() -> list[pa.Array]:
-        return [_from_pandas(frame.iloc[:SAMPLE_ROWS, index]) for index in range(frame.shape[1])]
+    def first_rows() -> list[tuple[str, ...]]:
+        return _as_rows(_from_pandas(frame.iloc[:SAMPLE_ROWS, index]) for index in range(frame.shape[1]))
 
-    return RawTable(tuple(map(str, frame.columns)), _Sample(first_rows), load)
+    return RawTable(tuple(map(str, frame.columns)), first_rows, load)
 
 
 def _from_pandas(column: pd.Series) -> pa.Array:
@@ -113,6 +92,10 @@ def _whole(cells: pa.Array | pa.ChunkedArray) -> pa.Array:
     if pa.types.is_dictionary(cells.type) and pa.types.is_temporal(cells.type.value_type):
         return cells.dictionary_decode()
     return cells.cast(pa.string()) if pa.types.is_null(cells.type) else cells
+
+
+def _as_rows(columns: Iterable[pa.Array]) -> list[tuple[str, ...]]:
+    return list(zip(*map(_shown, columns), strict=True))
 
 
 def _shown(cells: pa.Array) -> list[str]:

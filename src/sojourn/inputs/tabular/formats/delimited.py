@@ -29,7 +29,7 @@ from sojourn.inputs.tabular.formats.table import (
 from sojourn.inputs.tabular.reader import Reader
 
 _ALIGNED = "  "  # columns lined up with spaces or tabs, whose cells may hold single spaces
-# In order of preference: a comma may be a decimal mark, and a space part of a time.
+# In order of preference: a comma may be a decimal mark, and a space may stand inside a time.
 _SEPARATORS = ("\t", ";", "|", ",", _ALIGNED, " ")
 _LINE_END = re.compile(rb"\r\n|\r|\n")
 _SPACED_DATE_TIME = r"\d+[-/.]\d+[-/.]\d+ \d+:[\d:.]+"
@@ -56,7 +56,7 @@ def delimited_table(data: bytes, reader: Reader) -> RawTable:
     def load(indexes: Sequence[int]) -> Cells:
         return _regular(data, separator, layout, indexes) or _irregular(data, separator, layout, indexes)
 
-    return RawTable(layout.header, layout.sample, load, True, separator, findings=layout.findings)
+    return RawTable(layout.header, lambda: layout.sample, load, True, separator, findings=layout.findings)
 
 
 def _has_row_names(data: bytes, top: Sequence[NumberedRow], separator: str) -> bool:

@@ -178,10 +178,10 @@ def _keyed_table(records: Iterable[tuple[int, Any]]) -> RawTable:
     header = tuple(keys)
 
     def column(key: str) -> pa.Array:
-        parts = zip(batches, numbers, strict=True)
-        return pa.concat_arrays([batch.get(key, pa.nulls(len(rows), pa.string())) for batch, rows in parts])
+        sized = zip(batches, numbers, strict=True)
+        return pa.concat_arrays([batch.get(key, pa.nulls(len(rows), pa.string())) for batch, rows in sized])
 
     def load(indexes: Sequence[int]) -> Cells:
         return Cells({index: column(header[index]) for index in indexes}, np.concatenate(numbers))
 
-    return RawTable(header, [[row.get(key, "") for key in header] for row in sample], load)
+    return RawTable(header, lambda: [[row.get(key, "") for key in header] for row in sample], load)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -41,19 +42,24 @@ class Cells:
 
 @dataclass(frozen=True)
 class RawTable:
-    """A header, the first rows as text, and the means to load only the columns that are needed.
+    """A header, and the means to load the first rows or only the columns that are needed.
 
     Headers are empty where the file has none. A `laid_out` table was made for the eye, and may hold titles,
     comments and totals among its rows.
     """
 
     header: tuple[str, ...]
-    sample: Sequence[Sequence[str]]
+    first_rows: Callable[[], Sequence[Sequence[str]]]
     load: Callable[[Sequence[int]], Cells]
     laid_out: bool = False
     separator: str | None = None
     sheet: str | None = None
     findings: list[Finding] = field(default_factory=list)
+
+    @cached_property
+    def sample(self) -> Sequence[Sequence[str]]:
+        """The first rows as text, made only if a guess needs them."""
+        return self.first_rows()
 
     def label(self, index: int) -> str:
         return self.header[index] or str(index + 1)
@@ -148,7 +154,7 @@ def grid_table(
     def load(indexes: Sequence[int]) -> Cells:
         return gather((row for row in grid() if row[0] >= layout.first_row), indexes)
 
-    return RawTable(layout.header, layout.sample, load, laid_out=True, sheet=sheet, findings=layout.findings)
+    return RawTable(layout.header, lambda: layout.sample, load, True, None, sheet, layout.findings)
 
 
 def too_large(what: str) -> InputError:

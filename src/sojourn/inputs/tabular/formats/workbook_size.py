@@ -11,7 +11,7 @@ from sojourn.inputs.tabular.formats.table import size, too_large
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _SHARED_TEXT = re.compile(rb't="s"[^>]*><(?:\w+:)?v>(\d+)')
-_ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[ />])([^>]*)>")
+_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[ />])([^>]*)>")
 
 
 def check_size(data: bytes) -> None:
@@ -19,14 +19,14 @@ def check_size(data: bytes) -> None:
     if not data.startswith(b"PK"):
         return
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = [part for part in archive.infolist() if part.filename.endswith((".xml", ".bin"))]
-        if sum(part.file_size for part in parts) > limits.WORKBOOK_BYTES:
+        members = [member for member in archive.infolist() if member.filename.endswith((".xml", ".bin"))]
+        if sum(member.file_size for member in members) > limits.WORKBOOK_BYTES:
             raise too_large(f"unpacks to over {size(limits.WORKBOOK_BYTES)}")
         cells = 0
-        for part in parts:
-            if "worksheets/" in part.filename or part.filename == "content.xml":
-                with archive.open(part) as stream:
-                    cells += (_ods_cells if part.filename == "content.xml" else _xlsx_cells)(stream)
+        for member in members:
+            if "worksheets/" in member.filename or member.filename == "content.xml":
+                with archive.open(member) as stream:
+                    cells += (_ods_cells if member.filename == "content.xml" else _xlsx_cells)(stream)
         if cells > limits.SHEET_CELLS:
             raise too_large(f"spans over {limits.SHEET_CELLS:,} cells (is a stray one far from the table?)")
         if _shared_bytes(archive, cells) > limits.WORKBOOK_BYTES:
@@ -57,7 +57,7 @@ def _xlsx_cells(stream: IO[bytes]) -> int:
 def _ods_cells(stream: IO[bytes]) -> int:
     total = width = height = row = column = 0
     for chunk in _whole_tags(stream):
-        for tag, attributes in _ODS_PART.findall(chunk):
+        for tag, attributes in _ODS_TAG.findall(chunk):
             repeated = re.search(rb'-repeated="(\d+)"', attributes)
             count = int(repeated[1]) if repeated else 1
             if tag == b"table":

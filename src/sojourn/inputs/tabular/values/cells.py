@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -47,6 +47,17 @@ def distinct(cells: pa.Array) -> tuple[np.ndarray, pa.Array]:
 def each_distinct(texts: pa.Array, change: Callable[[str], str | None]) -> pa.Array:
     codes, values = distinct(texts)
     return pa.array([change(value) for value in values.to_pylist()], pa.string()).take(codes)
+
+
+def joined(columns: Sequence[pa.Array]) -> pa.Array:
+    """Several columns as one text, with spaces between."""
+    if len(columns) == 1:
+        return columns[0]
+    texts = [
+        pc.replace_substring_regex(pc.utf8_trim_whitespace(as_text(column)), r"^(\d+)\.0+$", r"\1")
+        for column in columns
+    ]
+    return pc.utf8_trim_whitespace(pc.binary_join_element_wise(*texts, " "))
 
 
 def value_text(cells: pa.Array) -> pa.Array:

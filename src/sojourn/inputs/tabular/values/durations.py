@@ -70,7 +70,7 @@ def _scaled(values: np.ndarray, seconds: float, reader: Reader) -> np.ndarray:
 
 
 def _leading_unit(spellings: pa.Array, header: str, reader: Reader) -> int:
-    """Seconds in the first part of 1:30."""
+    """Seconds in the first field of 1:30."""
     if reader.options.duration_unit:
         return 60 if reader.options.duration_unit in ("minute", "second") else 3600
     if re.search(r"(?i)h ?: ?m", header):
@@ -93,10 +93,10 @@ def _seconds(text: str, lead: int, decimal: str | None) -> float:
         return -_seconds(text.lstrip("- "), lead, decimal)
     if clock := _CLOCK.fullmatch(text.removesuffix("h").strip()):
         days, first, second, third, fraction = clock.groups()
-        part = float(fraction.replace(",", ".")) if fraction else 0.0
+        rest = float(fraction.replace(",", ".")) if fraction else 0.0
         if third is None and not days and (fraction or lead == 60):
-            return float(first) * 60 + int(second) + part
-        return float(days or 0) * 86_400 + float(first) * 3600 + int(second) * 60 + int(third or 0) + part
+            return float(first) * 60 + int(second) + rest
+        return float(days or 0) * 86_400 + float(first) * 3600 + int(second) * 60 + int(third or 0) + rest
     if iso := _ISO.fullmatch(text):
         text = "".join(iso.groups(""))
     text = re.sub(r"(?<=\dh) ?([0-5]\d)$", r"\1m", text)

@@ -13,7 +13,7 @@ from sojourn.inputs.tabular.values.dates import read_dates
 from sojourn.study.tabular import TableOptions
 
 NAT = np.datetime64("NaT", "us")
-_PARTS = (
+_FIELDS = (
     r"^(?P<date>|.*?\D)(?P<hour>\d{1,2}):(?P<minute>\d{1,2})"
     r"(?::(?P<second>\d{1,2})(?:[.,:](?P<fraction>\d+))?)?(?P<rest>|[^\d:].*)$"
 )
@@ -90,11 +90,11 @@ def read_stamps(texts: pa.Array, options: TableOptions) -> Stamps:
             return typed_stamps(texts.cast(kind))
         except pa.ArrowInvalid:
             continue
-    parts = _split(pc.utf8_lower(texts))
-    hour, minute, second = (_digits(parts[name]) for name in ("hour", "minute", "second"))
-    fraction = _digits(pc.utf8_rpad(pc.utf8_slice_codeunits(parts["fraction"], 0, 6), 6, "0"))
+    fields = _split(pc.utf8_lower(texts))
+    hour, minute, second = (_digits(fields[name]) for name in ("hour", "minute", "second"))
+    fraction = _digits(pc.utf8_rpad(pc.utf8_slice_codeunits(fields["fraction"], 0, 6), 6, "0"))
 
-    codes, surroundings = distinct(pc.binary_join_element_wise(parts["date"], parts["rest"], "\n"))
+    codes, surroundings = distinct(pc.binary_join_element_wise(fields["date"], fields["rest"], "\n"))
     dates, halves, offsets = zip(
         *(_around(text, options.timezone is not None) for text in surroundings.to_pylist()), strict=True
     )
@@ -122,10 +122,10 @@ def _split(texts: pa.Array) -> dict[str, pa.Array]:
         if not bare.any():
             break
         texts = pc.if_else(bare, pc.replace_substring_regex(texts, pattern, replacement), texts)
-    found = pc.extract_regex(texts, _PARTS)
-    parts = {field.name: pc.struct_field(found, field.name) for field in found.type}
-    parts["date"] = pc.coalesce(parts["date"], texts)
-    return {name: pc.fill_null(part, "") for name, part in parts.items()}
+    found = pc.extract_regex(texts, _FIELDS)
+    fields = {field.name: pc.struct_field(found, field.name) for field in found.type}
+    fields["date"] = pc.coalesce(fields["date"], texts)
+    return {name: pc.fill_null(text, "") for name, text in fields.items()}
 
 
 def _digits(texts: pa.Array) -> np.ndarray:

@@ -32,7 +32,7 @@ _COMPACT = r"^(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0
 
 
 def read_times(columns: Sequence[pa.Array], header: str, reader: Reader) -> np.ndarray | Stamps:
-    """The columns end to end, because one decision on their spelling must hold for all of them."""
+    """The columns end to end, because all of them must be read in one spelling."""
     format = reader.options.time_format
     if len({column.type for column in columns}) > 1:
         columns = [as_text(column) for column in columns]
@@ -127,11 +127,11 @@ def _fractions_of_days(values: np.ndarray, reader: Reader) -> bool:
     return bool(len(long) >= 3 and whole(long * 86_400).all() and not whole(long * reader.unit_seconds).all())
 
 
-def join_time(parts: Sequence[pa.Array]) -> pa.Array:
-    """One text from a date and a clock, or from year, month, day and so on. Empty without the last part."""
-    if len(parts) == 1:
-        return parts[0]
-    texts = [value_text(part) for part in parts]
+def join_time(columns: Sequence[pa.Array]) -> pa.Array:
+    """One text from a date and a clock, or from year, month, day and so on. Empty without the last column."""
+    if len(columns) == 1:
+        return columns[0]
+    texts = [value_text(column) for column in columns]
     if len(texts) >= 3 and all(_mostly(text, r"^\d{1,4}$") for text in texts[:3]):
         date, clock = pc.binary_join_element_wise(*texts[:3], "-"), texts[3:]
         if len(clock) > 1:

@@ -1,4 +1,4 @@
-"""All parts' records in one set of arrays, with one code and one spelling for each state and unit."""
+"""All exports' records in one set of arrays, with one code and one spelling for each state and unit."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from sojourn.findings import Finding, Severity
-from sojourn.inputs.operation_log.ordering import by_unit
-from sojourn.inputs.operation_log.shaping.parts import Kind, Part, Rows, pick
+from sojourn.inputs.operation_log.shaping.exports import Export, Kind, Rows, pick
 from sojourn.inputs.operation_log.states import UNOBSERVED
 from sojourn.inputs.summary import counted
+from sojourn.inputs.tabular.ordering import by_unit
 from sojourn.inputs.tabular.values.names import fold
 from sojourn.sorting import natural
 from sojourn.study.log import Log
@@ -22,10 +22,10 @@ _VOTES = 100
 
 
 @dataclass
-class Ledger:
-    """`rows` are grouped by unit. `source` is a place in `parts`, which are in the log's own order."""
+class CombinedLog:
+    """`rows` are grouped by unit. `source` is a place in `exports`, which are in the log's own order."""
 
-    parts: list[Part]
+    exports: list[Export]
     rows: Rows
     states: list[str]
     units: list[str]
@@ -35,7 +35,7 @@ class Ledger:
 
     @property
     def kind(self) -> Kind:
-        return self.parts[0].kind
+        return self.exports[0].kind
 
     @property
     def ticks(self) -> int:
@@ -52,7 +52,15 @@ class Ledger:
         return self.states.index(state) if state in self.states else folded.index(fold(state))
 
     def place(self, rows: Rows, index: int) -> tuple[str, int]:
-        return self.parts[rows["source"][index]].name, int(rows["row"][index])
+        return self.exports[rows["source"][index]].name, int(rows["row"][index])
+
+    def length(self, ticks: float) -> str:
+        return f"{ticks / self.ticks:,.6g} {self.sojourn_unit}s"
+
+    def warn(self, code: str, message: str, rows: Rows | None = None, index: int = 0) -> None:
+        """A warning on the whole log, or on one of `rows`."""
+        file, row = (None, None) if rows is None else self.place(rows, index)
+        self.findings.append(Finding("warning", code, message, file, row))
 
     def note(self, severity: Severity, code: str, where: np.ndarray, rows: Rows, message: str) -> None:
         """A finding that counts the rows under a mask and points at the first, if there are any."""
@@ -61,48 +69,63 @@ class Ledger:
             self.findings.append(replace(counted(severity, code, count, message, row), file=file))
 
 
-def open_ledger(parts: Sequence[Part], log: Log, sojourn_unit: str, state_names: Sequence[str]) -> Ledger:
-    parts = sorted(parts, key=lambda part: (_period(part, log), natural(part.name), part.position))
+def combine(
+    exports: Sequence[Export], log: Log, sojourn_unit: str, state_names: Sequence[str]
+) -> CombinedLog:
+    exports = sorted(
+        exports, key=lambda export: (_period(export, log), natural(export.name), export.position)
+    )
     findings: list[Finding] = []
-    states, state_codes = _spell(parts, ("state", "next_state"), state_names, log.spelt_states, findings)
-    units, unit_codes = _spell(parts, ("unit",), (), (), findings)
+    states, state_codes = _unify_spellings(
+        exports, ("state", "next_state"), state_names, log.spelt_states, findings
+    )
+    units, unit_codes = _unify_spellings(exports, ("unit",), (), (), findings)
     state_codes[UNOBSERVED] = GAP
 
-    def column(part: Part, name: str) -> np.ndarray:
-        if name in part.names:
+    def column(export: Export, name: str) -> np.ndarray:
+        if name in export.names:
             codes, kind = (unit_codes, _small(units)) if name == "unit" else (state_codes, _small(states))
-            return np.array([*(codes[text] for text in part.names[name]), GAP], kind)[part.rows[name]]
-        if name in part.rows:
-            return part.rows[name]
-        return np.full(len(part), UNSTATED if name == "next_state" else 0, np.int8)
+            return np.array([*(codes[text] for text in export.names[name]), GAP], kind)[export.rows[name]]
+        if name in export.rows:
+            return export.rows[name]
+        return np.full(len(export), UNSTATED if name == "next_state" else 0, np.int8)
 
-    names = dict.fromkeys(["unit", *(name for part in parts for name in part.rows)])
+    names = dict.fromkeys(["unit", *(name for export in exports for name in export.rows)])
     coded = [
-        {**{name: column(part, name) for name in names}, "source": np.full(len(part), number, _small(parts))}
-        for number, part in enumerate(parts)
+        {
+            **{name: column(export, name) for name in names},
+            "source": np.full(len(export), number, _small(exports)),
+        }
+        for number, export in enumerate(exports)
     ]
-    return Ledger(parts, _grouped_by_unit(coded), states, units, log, sojourn_unit, findings)
+    return CombinedLog(exports, _grouped_by_unit(coded), states, units, log, sojourn_unit, findings)
 
 
-def _grouped_by_unit(parts: Sequence[Rows]) -> Rows:
+def _grouped_by_unit(exports: Sequence[Rows]) -> Rows:
     """Files list their units in runs, so ordering the runs is far quicker than ordering the rows."""
-    if len(parts) == 1:
-        return pick(parts[0], by_unit(parts[0]["unit"]))
-    starts = [np.flatnonzero(np.append(True, part["unit"][1:] != part["unit"][:-1])) for part in parts]
-    lengths = [np.diff(own, append=len(part["unit"])) for part, own in zip(parts, starts, strict=True)]
+    if len(exports) == 1:
+        return pick(exports[0], by_unit(exports[0]["unit"]))
+    starts = [
+        np.flatnonzero(np.append(True, export["unit"][1:] != export["unit"][:-1])) for export in exports
+    ]
+    lengths = [np.diff(own, append=len(export["unit"])) for export, own in zip(exports, starts, strict=True)]
     order = np.argsort(
-        np.concatenate([part["unit"][own] for part, own in zip(parts, starts, strict=True)]), kind="stable"
+        np.concatenate([export["unit"][own] for export, own in zip(exports, starts, strict=True)]),
+        kind="stable",
     )
     ordered = np.concatenate(lengths)[order]
     places = np.empty_like(ordered)
     places[order] = np.cumsum(ordered) - ordered
     total = ordered.sum()
-    rows = {name: np.empty(total, np.result_type(*{part[name].dtype for part in parts})) for name in parts[0]}
+    rows = {
+        name: np.empty(total, np.result_type(*{export[name].dtype for export in exports}))
+        for name in exports[0]
+    }
     own_places = np.split(places, np.cumsum([len(own) for own in starts[:-1]]))
-    for part, first, length, place in zip(parts, starts, lengths, own_places, strict=True):
-        targets = np.repeat(place - first, length) + np.arange(len(part["unit"]))
+    for export, first, length, place in zip(exports, starts, lengths, own_places, strict=True):
+        targets = np.repeat(place - first, length) + np.arange(len(export["unit"]))
         for name, column in rows.items():
-            column[targets] = part[name]
+            column[targets] = export[name]
     return rows
 
 
@@ -110,14 +133,14 @@ def _small(items: Sequence[object]) -> np.dtype:
     return np.min_scalar_type(-len(items) - 2)
 
 
-def _period(part: Part, log: Log) -> tuple[float, ...]:
-    if part.kind.clock is None:
+def _period(export: Export, log: Log) -> tuple[float, ...]:
+    if export.kind.clock is None:
         return ()
-    return (part.rows["start"][np.argmin(part.rows["row"])],) if log.order == "file" else part.span
+    return (export.rows["start"][np.argmin(export.rows["row"])],) if log.order == "file" else export.span
 
 
-def _spell(
-    parts: Sequence[Part],
+def _unify_spellings(
+    exports: Sequence[Export],
     roles: Sequence[str],
     declared: Sequence[str],
     own: Sequence[str],
@@ -125,12 +148,12 @@ def _spell(
 ) -> tuple[list[str], dict[str, int]]:
     """The names in order, and each spelling's place among them. The study's `own` spellings win."""
     spellings: dict[str, list[str]] = {}
-    seen = dict.fromkeys(name for part in parts for role in roles for name in part.names.get(role, ()))
+    seen = dict.fromkeys(name for export in exports for role in roles for name in export.names.get(role, ()))
     for name in dict.fromkeys([*own, *seen]):
         if name != UNOBSERVED and name not in declared:
             spellings.setdefault(fold(name), []).append(name)
     uses = _first_uses(
-        parts, roles, {name for group in spellings.values() if len(group) > 1 for name in group}
+        exports, roles, {name for group in spellings.values() if len(group) > 1 for name in group}
     )
     chosen = {key: group[0] if group[0] in own else _usual(group, uses) for key, group in spellings.items()}
     names = [*declared, *sorted(chosen.values(), key=natural)]
@@ -150,15 +173,15 @@ def _usual(group: Sequence[str], uses: dict[str, set[float]]) -> str:
     return Counter(name for _, name in earliest).most_common(1)[0][0] if earliest else min(group)
 
 
-def _first_uses(parts: Sequence[Part], roles: Sequence[str], names: set[str]) -> dict[str, set[float]]:
+def _first_uses(exports: Sequence[Export], roles: Sequence[str], names: set[str]) -> dict[str, set[float]]:
     """The first times at which each name occurs, or its first places in a log without times."""
     uses: dict[str, set[float]] = {}
     before = 0
-    for part in parts if names else ():
+    for export in exports if names else ():
         for role in roles:
-            for code, name in enumerate(part.names.get(role, ())):
-                if name in names and (places := np.flatnonzero(part.rows[role] == code)).size:
-                    times = np.unique(part.rows["start"][places]) if part.kind.clock else before + places
+            for code, name in enumerate(export.names.get(role, ())):
+                if name in names and (places := np.flatnonzero(export.rows[role] == code)).size:
+                    times = np.unique(export.rows["start"][places]) if export.kind.clock else before + places
                     uses.setdefault(name, set()).update(times[:_VOTES].tolist())
-        before += len(part)
+        before += len(export)
     return uses

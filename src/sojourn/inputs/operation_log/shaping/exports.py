@@ -12,7 +12,8 @@ from sojourn.inputs.delivery import Delivery
 from sojourn.inputs.summary import VARIES
 from sojourn.inputs.tabular.values.names import fold
 
-Rows = dict[str, np.ndarray]
+Rows = dict[str, np.ndarray]  # columns of one length, by name
+_ZONED, _UNZONED = "dates in a known zone", "dates without a zone"
 
 
 def pick(rows: Rows, which: np.ndarray | None) -> Rows:
@@ -32,7 +33,11 @@ class Kind:
 
     @property
     def dated(self) -> bool:
-        return self.clock not in (None, "numbers")
+        return self.clock in (_ZONED, _UNZONED)
+
+    @property
+    def zoned(self) -> bool:
+        return self.clock == _ZONED
 
     def __str__(self) -> str:
         clock = f" timed by {self.clock}" if self.clock else ""
@@ -40,8 +45,11 @@ class Kind:
 
 
 @dataclass(frozen=True)
-class Part:
-    """Names are codes into `names`. Stamps are integer microseconds. Events have a `start` and no `end`."""
+class Export:
+    """One delivery's records, at `position` in the order of arrival.
+
+    Names are codes into `names`. Stamps are integer microseconds. Events have a `start` and no `end`.
+    """
 
     position: int
     seniority: int  # the position of the file's first version
@@ -51,16 +59,14 @@ class Part:
     names: dict[str, list[str]]
 
     @classmethod
-    def of(cls, position: int, delivery: Delivery) -> "Part":
+    def of(cls, position: int, delivery: Delivery) -> "Export":
         assert delivery.records is not None
         rows, names, clock = {}, {}, None
         for column, values in delivery.records.items():
             if isinstance(values.dtype, pd.CategoricalDtype):
                 rows[column], names[column] = values.array.codes, values.dtype.categories.tolist()
             elif values.dtype.kind == "M":
-                clock = (
-                    "dates in a known zone" if getattr(values.dtype, "tz", None) else "dates without a zone"
-                )
+                clock = _ZONED if getattr(values.dtype, "tz", None) else _UNZONED
                 rows[column] = values.to_numpy("datetime64[us]")
             else:
                 rows[column] = values.to_numpy()
@@ -87,38 +93,40 @@ def shown(time: float, kind: Kind) -> str:
     if not kind.dated:
         return f"{time:.12g}"
     stamp = np.datetime64(int(time), "us").astype("datetime64[s]")
-    return f"{stamp}{' UTC' if 'known' in str(kind.clock) else ''}".replace("T", " ", 1)
+    return f"{stamp}{' UTC' if kind.zoned else ''}".replace("T", " ", 1)
 
 
-def supersede(parts: Sequence[Part]) -> tuple[list[Part], list[Finding]]:
-    """What still counts of the parts, given as they arrived, and what each file's last change replaced."""
-    versions: dict[str, list[Part]] = {}
+def supersede(exports: Sequence[Export]) -> tuple[list[Export], list[Finding]]:
+    """What still counts of the exports, given as they arrived, and what each file's last change replaced."""
+    versions: dict[str, list[Export]] = {}
     findings = {}
-    for part in parts:
-        earlier = versions.get(part.name, [])
-        remains = [rest for old in earlier if (rest := _remains(old, part))]
-        versions[part.name] = [*remains, replace(part, seniority=earlier[0].seniority) if earlier else part]
+    for export in exports:
+        earlier = versions.get(export.name, [])
+        remains = [rest for old in earlier if (rest := _remains(old, export))]
+        versions[export.name] = [
+            *remains,
+            replace(export, seniority=earlier[0].seniority) if earlier else export,
+        ]
         if earlier:
             kept = sum(map(len, remains))
-            findings[part.name] = _replacement(part, sum(map(len, earlier)) - kept, kept)
-    live = sorted((part for own in versions.values() for part in own), key=lambda part: part.position)
+            findings[export.name] = _replacement(export, sum(map(len, earlier)) - kept, kept)
+    live = sorted((export for own in versions.values() for export in own), key=lambda export: export.position)
     return live, list(findings.values())
 
 
-def _replacement(part: Part, replaced: int, kept: int) -> Finding:
-    if part.kind.clock is None:
+def _replacement(export: Export, replaced: int, kept: int) -> Finding:
+    if export.kind.clock is None:
         message = f"{replaced:,} earlier row(s) were all replaced, since the file changed and has no times."
     else:
-        first, last = (shown(time, part.kind) for time in part.span)
+        first, last = (shown(time, export.kind) for time in export.span)
         message = (
-            f"{replaced:,} earlier row(s) were replaced, since the file changed. "
-            f"It now covers {first} to {last}; "
-            f"its {kept:,} earlier row(s) outside that span are kept."
+            f"{replaced:,} earlier row(s) were replaced, since the file changed. It now covers "
+            f"{first} to {last}; its {kept:,} earlier row(s) outside that span are kept."
         )
-    return Finding("info", "rows_replaced", message, part.name, data=VARIES)
+    return Finding("info", "rows_replaced", message, export.name, data=VARIES)
 
 
-def _remains(old: Part, new: Part) -> Part | None:
+def _remains(old: Export, new: Export) -> Export | None:
     if old.kind.clock is None or new.kind.clock is None:
         return None
     first, last = new.span
@@ -131,7 +139,7 @@ def _remains(old: Part, new: Part) -> Part | None:
     return replace(old, rows=rows) if len(rows["row"]) else None
 
 
-def _intervals_outside(old: Part, new: Part) -> Rows:
+def _intervals_outside(old: Export, new: Export) -> Rows:
     """One unit's long interval may reach far beyond an export's period, so it speaks for that unit alone."""
     starts, ends = old.rows["start"], old.rows["end"]
     period = pd.DataFrame({"start": new.rows["start"], "end": new.rows["end"]}).groupby(_units(new, new))
@@ -146,9 +154,9 @@ def _intervals_outside(old: Part, new: Part) -> Rows:
     return pick(rows, ~(within_own | within_all))
 
 
-def _units(part: Part, other: Part) -> np.ndarray:
-    """The part's units as codes of the other's, and -1 for one that it lacks."""
-    if "unit" not in part.rows:
-        return np.zeros(len(part), np.int8)
+def _units(export: Export, other: Export) -> np.ndarray:
+    """The export's units as codes of the other's, and -1 for one that it lacks."""
+    if "unit" not in export.rows:
+        return np.zeros(len(export), np.int8)
     places = {fold(name): place for place, name in enumerate(other.names["unit"])}
-    return np.array([places.get(fold(name), -1) for name in part.names["unit"]])[part.rows["unit"]]
+    return np.array([places.get(fold(name), -1) for name in export.names["unit"]])[export.rows["unit"]]

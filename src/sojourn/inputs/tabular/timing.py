@@ -9,13 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sojourn.findings import InputError, refuse
-from sojourn.inputs.operation_log.ordering import is_newest_first
-from sojourn.inputs.operation_log.reader import LogReader
-from sojourn.inputs.operation_log.shifts import on_calendar_days
-from sojourn.inputs.operation_log.states import joined
 from sojourn.inputs.summary import counted
+from sojourn.inputs.tabular.ordering import is_newest_first
+from sojourn.inputs.tabular.reader import Reader
 from sojourn.inputs.tabular.selection import Selection
-from sojourn.inputs.tabular.values.cells import flags, matches, value_text
+from sojourn.inputs.tabular.shifts import on_calendar_days
+from sojourn.inputs.tabular.values.cells import flags, joined, matches, value_text
 from sojourn.inputs.tabular.values.dates import NOT_ENDED
 from sojourn.inputs.tabular.values.durations import read_durations
 from sojourn.inputs.tabular.values.stamps import NAT, Stamps
@@ -41,7 +40,8 @@ class Timing:
     skipped: dict[str, np.ndarray] = field(default_factory=dict)
 
 
-def read_timing(selection: Selection, units: np.ndarray, reader: LogReader) -> Timing:
+def read_timing(selection: Selection, units: np.ndarray, reader: Reader) -> Timing:
+    """`units` tells apart the sequences of rows, whose order settles the hour that clocks repeat."""
     timing = Timing()
     roles, cells, rows = selection.roles, selection.cells, selection.places.rows
     if "duration" in roles:
@@ -91,7 +91,7 @@ def _on_one_clock(
     timing: Timing,
     rows: np.ndarray,
     units: np.ndarray,
-    reader: LogReader,
+    reader: Reader,
 ) -> np.ndarray:
     """All in UTC, or all on the wall clock if neither the file nor the study gives a zone."""
     count = len(rows)
@@ -103,7 +103,7 @@ def _on_one_clock(
     if (odd := (values < _PLAUSIBLE[0]) | (values > _PLAUSIBLE[1])).any():
         values = np.where(odd, NAT, values)
     if stamps.dateless.any():
-        values = _date_the_ends(values, stamps.dateless, count, rows)
+        values = _date_the_ends(values, stamps.dateless, rows, reader.options.section)
     known = ~np.isnat(values)
     local = known & ~zoned
     timing.zoned = reader.options.zone is not None or bool((known & zoned).any())
@@ -112,8 +112,8 @@ def _on_one_clock(
     if reader.options.zone is None:
         raise refuse(
             "ambiguous_time",
-            "this time has no offset from UTC, though others have. Give its zone under `log`, "
-            "as in `timezone: Europe/Warsaw`.",
+            "this time has no offset from UTC, though others have. Give its zone under "
+            f"`{reader.options.section}`, as in `timezone: Europe/Warsaw`.",
             row=int(rows[np.argmax(local) % count]),
         )
     # Start, end, start, end: the order in which the clock showed them.
@@ -134,12 +134,13 @@ def _on_one_clock(
     return utc
 
 
-def _date_the_ends(values: np.ndarray, dateless: np.ndarray, count: int, rows: np.ndarray) -> np.ndarray:
+def _date_the_ends(values: np.ndarray, dateless: np.ndarray, rows: np.ndarray, section: str) -> np.ndarray:
+    count = len(rows)
     if 2 * dateless[:count].sum() > count:
         raise refuse(
             "no_date",
-            "these are clock times without a date. Join a date column under `log.columns`, as in "
-            "`time: [Date, Clock]`, or set `time_format: elapsed` under `log` if they count up from a start.",
+            f"these are clock times without a date. Join a date column under `{section}.columns`, as in "
+            "`[Date, Clock]`, or set `time_format: elapsed` if they count up from a start.",
             row=int(rows[np.argmax(dateless)]),
         )
     starts = np.where(dateless[:count], NAT, values[:count])
@@ -162,7 +163,7 @@ def _left_open(cells: pa.Array, values: np.ndarray) -> np.ndarray:
     return missing
 
 
-def _add_other_end(timing: Timing, reader: LogReader) -> None:
+def _add_other_end(timing: Timing, reader: Reader) -> None:
     durations = timing.values["duration"]
     given, other, sign = ("start", "end", 1) if "start" in timing.values else ("end", "start", -1)
     times = timing.values[given]
@@ -175,7 +176,7 @@ def _add_other_end(timing: Timing, reader: LogReader) -> None:
 
 
 def _rounding(durations: np.ndarray) -> float:
-    """Half of the last decimal place, as 0.33 h may stand for 20 minutes. Round figures count as exact."""
+    """Half of the last decimal place, as 0.33 h may stand for 20 minutes. Round numbers count as exact."""
     known = durations[np.abs(durations) < 1e12]
     for places in range(10):
         scaled = known * 10.0**places

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from sojourn.findings import Finding, InputError
-from sojourn.inputs.operation_log.ordering import is_newest_first
-from sojourn.inputs.operation_log.reader import LogReader
+from sojourn.inputs.tabular.ordering import is_newest_first
+from sojourn.inputs.tabular.reader import Reader
 
 _DAY = np.timedelta64(1, "D")
 _NIGHT = np.timedelta64(12, "h")
 
 
-def on_calendar_days(times: np.ndarray, rows: np.ndarray, units: np.ndarray, reader: LogReader) -> np.ndarray:
+def on_calendar_days(times: np.ndarray, rows: np.ndarray, units: np.ndarray, reader: Reader) -> np.ndarray:
     """`times` were joined from a date and a clock, and are in the order written."""
     days = times.astype("datetime64[D]")
     if reader.options.day_starts:
@@ -34,8 +34,8 @@ def on_calendar_days(times: np.ndarray, rows: np.ndarray, units: np.ndarray, rea
     opening = str(days[first] + earliest.astype("m8[m]"))[11:]
     message = (
         f"in {overnight.sum():,} place(s) the clock passes midnight but the date does not change. "
-        "If these are night shifts, say under `log` when a date's first shift begins, "
-        f"as in `day_starts: {opening}`. If the dates are right, write `day_starts: 00:00`."
+        f"If these are night shifts, say under `{reader.options.section}` when a date's first shift "
+        f"begins, as in `day_starts: {opening}`. If the dates are right, write `day_starts: 00:00`."
     )
     doubt = Finding("warning", "night_shift", message, row=int(rows[first]), data={"day_starts": opening})
     if any(finding.code == "dates_filled_down" for finding in reader.findings):
