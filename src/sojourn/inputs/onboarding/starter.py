@@ -146,9 +146,8 @@ def _likeliest_records(draft: _Draft) -> pd.DataFrame | None:
     loose = replace(draft, keys=draft.keys | {"skip_bad_rows": _MOST_SKIPPED})
     records = loose.tried()[0].records
     if records is None:
-        records = loose.tried(date_order=min(("dmy", "mdy"), key=lambda order: _span(loose, order)))[
-            0
-        ].records
+        order = min(("dmy", "mdy"), key=lambda order: _span(loose, order))
+        records = loose.tried(date_order=order)[0].records
     return records if records is not None and len(records) else None
 
 
@@ -174,45 +173,34 @@ def _improve(draft: _Draft, delivery: Delivery, history: History) -> bool:
     unset = Log.model_fields.keys() - draft.keys.keys()
     if "ambiguous_date" in found and "date_order" in unset:
         order = min(found["ambiguous_date"].data["date_orders"], key=lambda order: _span(draft, order))
-        draft.guess(
-            "date_order",
-            order,
-            f"Dates could be read two ways; {order} puts them closest together. Check it.",
-        )
+        comment = f"Dates could be read two ways; {order} puts them closest together. Check it."
+        draft.guess("date_order", order, comment)
     elif "ambiguous_number" in found and "decimal" in unset:
-        draft.guess(
-            "decimal", "point", "Numbers like 1,234 or 1.234 are read with a decimal point. Check it."
-        )
+        comment = "Numbers like 1,234 or 1.234 are read with a decimal point. Check it."
+        draft.guess("decimal", "point", comment)
     elif "ambiguous_time" in found and "excel" in found["ambiguous_time"].data.get("time_formats", ()):
-        draft.guess(
-            "time_format", "excel", "The times look like Excel dates. Write `number` if they are not."
-        )
+        comment = "The times look like Excel dates. Write `number` if they are not."
+        draft.guess("time_format", "excel", comment)
     elif "no_date" in found and draft.keys["columns"].get("start") and "duration" in draft.keys["columns"]:
         draft.keys["columns"]["start"] = []  # bare clocks wrap at midnight, and the durations need none
     elif "night_shift" in found and "day_starts" in unset:
         clock = found["night_shift"].data["day_starts"]
-        draft.guess(
-            "day_starts", clock, f"Clock times before {clock} are taken to be on the next day. Check it."
-        )
+        comment = f"Clock times before {clock} are taken to be on the next day. Check it."
+        draft.guess("day_starts", clock, comment)
     elif "no_date" in found and "time_format" in unset:
-        draft.guess(
-            "time_format", "elapsed", "The times have no date, and are taken to count up from a start."
-        )
+        comment = "The times have no date, and are taken to count up from a start."
+        draft.guess("time_format", "elapsed", comment)
     elif "unobserved" in unset and _lacks_states(draft, history):
-        draft.guess(
-            "unobserved", ["", "-"], "A row without a state is taken to mean no data, and makes a gap."
-        )
+        comment = "A row without a state is taken to mean no data, and makes a gap."
+        draft.guess("unobserved", ["", "-"], comment)
     elif delivery.records is None:
         return "skip_bad_rows" in unset and _allow_skipping(draft, found.get("file_held_back"))
     elif {"overlap", "time_steps_back"} & found.keys() and "unit_from" in unset and _sheet_per_unit(draft):
-        draft.guess(
-            "unit_from", "sheet", "The sheets cover the same times, so each is taken to be one machine's."
-        )
+        comment = "The sheets cover the same times, so each is taken to be one machine's."
+        draft.guess("unit_from", "sheet", comment)
     elif "no_data_state" in found:
-        values = [
-            *draft.keys.get("unobserved", ()),
-            *no_data_values(history.sojourns["state"].cat.categories),
-        ]
+        states = history.sojourns["state"].cat.categories
+        values = [*draft.keys.get("unobserved", ()), *no_data_values(states)]
         draft.guess("unobserved", values, f"{listing(values)} is taken to mean no data, and makes a gap.")
     elif "overlap" in found and "priority" in unset:
         _rank_states(draft, delivery.records)
@@ -282,17 +270,13 @@ def _close_holes(draft: _Draft, sojourns: pd.DataFrame) -> None:
     )
     if one_day or holes.median() < 0.1 * sojourns["duration"].median():
         longest = float(f"{holes[holes <= 3 * holes.median()].max() * 1.05:.2g}")
-        draft.guess(
-            "max_gap",
-            longest,
-            "Short holes separate the intervals, as when ends are inclusive. They are bridged.",
-        )
+        comment = "Short holes separate the intervals, as when ends are inclusive. They are bridged."
+        draft.guess("max_gap", longest, comment)
         return
     states = sojourns["state"].cat.categories
     state = next((state for state in states if _BENIGN.fullmatch(state)), "running")
-    draft.guess(
-        "fill", state, f"The log seems to list stops only, so the time between them counts as '{state}'."
-    )
+    comment = f"The log seems to list stops only, so the time between them counts as '{state}'."
+    draft.guess("fill", state, comment)
 
 
 def _choose_unit(draft: _Draft, sojourns: pd.DataFrame) -> None:

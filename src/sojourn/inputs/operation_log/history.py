@@ -65,11 +65,8 @@ def assemble(
         findings: list[Finding] = []
         try:
             findings += _check_clock(live, log, sojourn_unit)
-            sojourns = (
-                _sojourn_table(combining(live), window, bool(state_names), findings)
-                if live
-                else SOJOURNS.frame()
-            )
+            declared = bool(state_names)
+            sojourns = _table(combining(live), window, declared, findings) if live else SOJOURNS.frame()
         except Clash as clash:
             held |= clash.reasons
         else:
@@ -78,9 +75,7 @@ def assemble(
             return History(sojourns, (*summarize([*standing, *replaced]), *findings), frozenset(held))
 
 
-def _faulty_versions(
-    exports: Sequence[Export], combining: Callable[[Sequence[Export]], CombinedLog]
-) -> Reasons:
+def _faulty_versions(exports: Sequence[Export], combining: Callable[..., CombinedLog]) -> Reasons:
     """A file that overlapped itself stays out whole, even once a correction replaces the rows at fault."""
     last = {export.name: export.position for export in exports}
     reasons: Reasons = {}
@@ -159,9 +154,7 @@ def _standing_findings(
     ]
 
 
-def _sojourn_table(
-    combined: CombinedLog, window: Window, declared: bool, findings: list[Finding]
-) -> pd.DataFrame:
+def _table(combined: CombinedLog, window: Window, declared: bool, findings: list[Finding]) -> pd.DataFrame:
     sojourns = clip(to_sojourns(_SEGMENTS[combined.kind.shape](combined), combined), window, combined)
     combined.rows = {}
     states, state_codes = _in_use(combined.states, sojourns["state"], sojourns["next_state"])

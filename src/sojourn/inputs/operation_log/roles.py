@@ -160,6 +160,7 @@ def _holds_words(table: RawTable, index: int) -> bool:
 
 
 def _settle_next_state(roles: Roles, named: Roles, table: RawTable) -> None:
+    """Events have no use for a next state, unless it is the only state that they give."""
     if "time" not in roles or "next_state" not in roles:
         return
     (time, *_), (following, *_) = roles["time"], roles["next_state"]
