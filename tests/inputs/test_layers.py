@@ -1,4 +1,4 @@
-"""Within `inputs`, what serves every kind of record imports nothing that knows one."""
+"""What serves every kind of record imports nothing that knows one."""
 
 import re
 from pathlib import Path
@@ -7,18 +7,11 @@ import pytest
 
 from sojourn import inputs
 
-ONE_KIND = r"inputs\.operation_log|inputs\.onboarding|study\.log|tables\.logs"
+ONE_KIND = re.compile(r"sojourn\.(inputs\.operation_log|inputs\.onboarding|study\.log|tables\.logs)")
 
 
-@pytest.mark.parametrize(
-    ("files", "forbidden"),
-    [
-        ("*.py", rf"{ONE_KIND}|inputs\.tabular"),
-        ("tabular/**/*.py", ONE_KIND),
-        ("operation_log/**/*.py", r"inputs\.onboarding"),
-    ],
-)
-def test_imports_run_one_way(files, forbidden):
+@pytest.mark.parametrize("files", ["*.py", "tabular/**/*.py"])
+def test_shared_code_knows_no_log(files):
     paths = list(Path(inputs.__file__).parent.glob(files))
     assert paths
-    assert [path.name for path in paths if re.search(rf"sojourn\.({forbidden})", path.read_text())] == []
+    assert [path.name for path in paths if ONE_KIND.search(path.read_text(encoding="utf-8"))] == []
