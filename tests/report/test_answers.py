@@ -1,6 +1,7 @@
 """The opening of the report says the right things."""
 
 import math
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -130,7 +131,11 @@ def test_the_page_is_small_repeatable_and_refers_to_nothing_outside(page):
     links = {element.get(key) for element in page.root.iter() for key in ("href", "src")} - {None, "data:,"}
     assert links
     assert all(link.startswith("#") and page.part(link[1:]) is not None for link in links)
-    assert "url(" not in page.html
+    clips = re.findall(r"url\((.*?)\)", page.html)
+    assert all(clip.startswith("#") and page.part(clip[1:]) is not None for clip in clips)
+    assert "http" not in page.html.replace("http-equiv", "")
+    ids = [element.get("id") for element in page.root.iterfind(".//*[@id]")]
+    assert len(ids) == len(set(ids))
 
 
 def test_the_terminals_summary_needs_no_plotting_library():

@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -12,10 +13,12 @@ import pytest
 from PIL import Image
 
 from editions import Page, blank, having, many_states, study_of, terminal
+from sojourn.report.charts import axes
 from sojourn.report.charts.block_diagram import diagrams
 from sojourn.report.charts.histograms import histograms
 from sojourn.report.charts.palette import INK, MODEL_STROKES, RULE, badges
 from sojourn.report.charts.risk import risk_chart_png, risk_charts
+from sojourn.report.charts.svg import inline
 from sojourn.report.charts.timeline import timeline
 from sojourn.tables.logs import SOJOURNS
 from sojourn.tables.operation import STATES
@@ -26,13 +29,17 @@ def lines(chart, colour):
     root = ElementTree.fromstring(chart)
 
     def strokes(colour):
-        paths = (path for path in root.iter("path") if path.get("stroke", "").startswith(colour))
-        return [np.array(re.findall(r"-?[\d.]+", path.get("d")), float).reshape(-1, 2) for path in paths]
+        paths = (
+            path for path in root.iterfind(".//g/path[@d]") if f"stroke: {colour}" in path.get("style", "")
+        )
+        dots = (dot for dot in root.iter("use") if f"stroke: {colour}" in dot.get("style"))
+        outlines = [*(path.get("d") for path in paths), *(f"{dot.get('x')} {dot.get('y')}" for dot in dots)]
+        return [np.array(re.findall(r"-?[\d.]+", outline), float).reshape(-1, 2) for outline in outlines]
 
     def scale(axis, anchor):
         places = [line[0, axis] for line in strokes(RULE) if line[0, axis] == line[1, axis]]
         numbers = [text for text in root.iter("text") if re.fullmatch(r"[\d.,]+%?", text.text)]
-        numbers = [text for text in numbers if text.get("text-anchor") == anchor]
+        numbers = [text for text in numbers if f"text-anchor: {anchor}" in text.get("style")]
         if len(numbers) < 2:
             return np.poly1d([1, 0])
         values = [float(text.text.strip("%").replace(",", "")) for text in numbers]
@@ -152,8 +159,22 @@ def test_the_png_is_small_and_needs_two_tables(models):
         assert ((np.abs(pixels - colour).sum(axis=2) < 30).sum() > 200) == (model in models)
 
 
+def test_a_chart_keeps_any_text_as_it_is_and_warns_of_no_font():
+    figure, _ = axes.chart((300, 200), "$a$ font: 1.2345 <b> 待機", "انتظار")
+    with warnings.catch_warnings(action="error"):
+        root = ElementTree.fromstring(inline(figure, '"odd"\x07'))
+    assert {"$a$ font: 1.2345 <b> 待機", "انتظار"} <= {text.text for text in root.iter("text")}
+    assert root.attrib == {
+        "class": "chart",
+        "viewBox": "0 0 300 200",
+        "role": "img",
+        "aria-label": '"odd"\\x07',
+    }
+    assert root.find(".//style") is None
+
+
 def test_drawing_neither_changes_nor_trips_on_the_users_settings():
-    with matplotlib.rc_context({"text.usetex": True}):
+    with matplotlib.rc_context({"text.usetex": True, "svg.fonttype": "path", "savefig.bbox": "tight"}):
         before = dict(matplotlib.rcParams)
         assert "Time since new" in Page(terminal()).text("lifetime")
         assert risk_chart_png(terminal().study, blank(terminal().study).tables).startswith(b"\x89PNG")

@@ -79,7 +79,7 @@ def badges(study: Study, states: pd.DataFrame) -> Badges:
     return {
         name: Badge(
             name,
-            name if short else str(number),
+            visible(name) if short else str(number),
             caption,
             brief,
             *colours.get(name, (OTHER, INK)),
