@@ -6,7 +6,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from sojourn.findings import Finding
-from sojourn.report.answers import MODEL_NAMES, Answers, figure, percent, span
+from sojourn.models.registry import HEADLINE_MODELS
+from sojourn.report.answers import Answers, shares_of_time
+from sojourn.report.quantities import percent, rounded, span
+from sojourn.report.rows import records
 from sojourn.store.reading import StoredTables
 from sojourn.study.schema import Study
 from sojourn_pipelines.terminal import grid
@@ -22,19 +25,23 @@ def summary(study: Study, tables: StoredTables) -> str:
     heading = f"{study.title or version.study}, version {version.number}"
     sojourns, transitions = (_counted(top[f"{noun}s"], noun) for noun in ("sojourn", "transition"))
     source = f"{sojourns} and {transitions} from {_counted(top['files'], 'log file')}"
-    lines = [heading, "From the figures in study.yaml" if study.operation and not top["files"] else source]
+    if answers.one_state:
+        source = "One operation state, so no log is needed"
+    elif study.operation and not top["files"]:
+        source = "From the figures in study.yaml"
+    lines = [heading, source]
     if version.number > 1:
         lines.append(textwrap.fill(f"Since version {version.number - 1}: {version.changes}.", _WIDTH))
-    shares = [_shares(answers)] if top["states"] else []
+    shares = [_shares(answers)] if top["states"] and not answers.one_state else []
     return "\n\n".join(["\n".join(lines), *_lifetimes(answers), *shares])
 
 
 def brief(tables: StoredTables) -> str:
     top = tables["headline"].iloc[-1]
     means = [
-        f"{span(top[f'{model}_mean'], top['lifetime_unit'], familiar=False)} ({model})"
-        for model in ("mixture", "ageing")
-        if pd.notna(top[f"{model}_mean"])
+        f"{span(top[f'{model.name}_mean'], top['lifetime_unit'], familiar=False)} ({model.name})"
+        for model in HEADLINE_MODELS
+        if pd.notna(top[f"{model.name}_mean"])
     ]
     counts = [_counted(top[f"{kind}s"], kind) for kind in ("error", "warning") if top[f"{kind}s"]]
     return ", ".join(
@@ -46,7 +53,7 @@ def findings_of(tables: StoredTables) -> list[Finding]:
     """Errors and warnings, and the notes on deliveries. Other notes are in the report."""
     rows = tables["findings"]
     rows = rows[(rows["severity"] != "info") | rows["code"].eq("rows_replaced")].drop(columns="stage")
-    return [Finding(**row) for row in rows.astype(object).where(rows.notna(), None).to_dict("records")]
+    return [Finding(**row) for row in records(rows)]
 
 
 def _counted(number: int, noun: str) -> str:
@@ -65,7 +72,7 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
         (f"Risk reaches {study.permitted * 100:g}% after", "risk_time", "risk_time"),
         ("Availability", "availability", "availability"),
     ):
-        values = [top[f"{model}_{column}"] for model in models]
+        values = [top[f"{model.name}_{column}"] for model in models]
         if pd.isna(values).all():
             continue
         timed = column != "availability"
@@ -73,14 +80,14 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
         rows.append(["", *(answers.simulated(model, column) for model in models)])
         ends = [answers.interval(quantity, model) for model in models]
         rows.append(
-            ["  95% interval", *(" to ".join(map(figure if timed else percent, end or ())) for end in ends)]
+            ["  95% interval", *(" to ".join(map(rounded if timed else percent, end or ())) for end in ends)]
         )
     rows.append(["Mean with the best mix", *(answers.gain(model) or "" for model in models)])
     rows.append(["", *(answers.simulated(model, "mean", top["best_scenario"]) for model in models)])
     gains = [answers.interval("gain", model, top["best_scenario"]) for model in models]
-    rows.append(["  95% interval of the gain", *(" to ".join(map(figure, ends or ())) for ends in gains)])
+    rows.append(["  95% interval of the gain", *(" to ".join(map(rounded, ends or ())) for ends in gains)])
     level = f"At level {study.critical_level} or better" if study.plant and study.plant.levels > 1 else ""
-    header = [level, *(f"{MODEL_NAMES[model]} ({model})" for model in models)]
+    header = [level, *(f"{model.title} ({model.name})" for model in models)]
     yield grid(header, [row for row in rows if any(row[1:])], [False] * len(header))
     if reason := answers.why_models_differ():
         yield textwrap.fill(reason, _WIDTH)
@@ -88,9 +95,7 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
 
 def _shares(answers: Answers) -> str:
     study, states = answers.study, answers.tables["states"]
-    shown = states.loc[
-        states["limit_probability"].fillna(states["observed_share"]).fillna(0).nlargest(_STATES_SHOWN).index
-    ].sort_index()
+    shown = states.loc[shares_of_time(states).nlargest(_STATES_SHOWN).index].sort_index()
     labels = {
         name: textwrap.shorten(spec.label or "", _LABEL_WIDTH, placeholder="...")
         for name, spec in study.states.items()
@@ -101,8 +106,8 @@ def _shares(answers: Answers) -> str:
         "long-run share": shown["limit_probability"].map(percent),
         "in the log": shown["observed_share"].map(percent),
         "best mix": shown["state"].map(best).astype(float).map(percent),
-        f"mean stay ({study.sojourn_unit}s)": [
-            "-" if pd.isna(mean) else figure(mean) for mean in shown["mean_sojourn"]
+        f"mean sojourn ({study.sojourn_unit}s)": [
+            "-" if pd.isna(mean) else rounded(mean) for mean in shown["mean_sojourn"]
         ],
     }
     columns = {title: cells for title, cells in columns.items() if title == "State" or set(cells) != {"-"}}

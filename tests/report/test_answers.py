@@ -11,8 +11,8 @@ import pytest
 
 from editions import Page, analysed, having, pumps, terminal, walk
 from plants import deliver, events, refresh, stored
-from sojourn.report.advice import mix_advice
-from sojourn.report.answers import Answers
+from sojourn.models.registry import AGEING, MIXTURE
+from sojourn.report.sections import advice
 from sojourn.store.changes import Changes, Move
 
 
@@ -29,7 +29,7 @@ def test_the_terminal_opens_with_both_models(page):
     assert "22.1 days" in page.answer("mixture_risk_time")
     assert "97.7%" in page.answer("ageing_availability")
     assert "lasts 43% less" in page.text("answers")
-    assert page.part("errors") is None
+    assert page.element("errors") is None
 
 
 def test_intervals_are_in_the_unit_of_their_figure(page):
@@ -45,10 +45,10 @@ def test_intervals_are_in_the_unit_of_their_figure(page):
 
 def test_the_advice_goes_by_wear_carried_over(page):
     """The published formula would put pipe_350 first, and promise 9%."""
-    assert "Improve pipe_600 first" in page.text("answers")
-    assert "gains little once wear is carried over" in page.text("answers")
-    assert "77.0 days (+0.8%)" in page.text("answers")
-    assert "147 days (+9.3%)" in page.text("answers")
+    assert "Improve pipe_600 first" in page.text("advice")
+    assert "gains little once wear is carried over" in page.text("advice")
+    assert "77.0 days (+0.8%)" in page.text("advice")
+    assert "147 days (+9.3%)" in page.text("advice")
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_a_mix_is_recommended_only_as_far_as_the_figures_go(factor, error, gain,
             {"quantity": "gain", "scenario": "optimal", "model": "ageing", "low": gain[0], "high": gain[1]}
         ],
     )
-    assert mix_advice(Answers(edition.study, edition.tables)).verdict.endswith(verdict)
+    assert advice.context(edition)["verdict"].endswith(verdict)
 
 
 def test_simulated_figures_carry_their_standard_error():
@@ -102,11 +102,11 @@ def test_a_file_that_was_held_back_comes_before_every_figure(station):
 
 def test_moves_are_given_in_their_own_terms():
     moves = (
-        Move("sojourns", 1000, 1149),
-        Move("mean lifetime (ageing)", 0.25, 0.2, "year", "year"),
-        Move("risk time (ageing)", 15, 0.04, "day", "year"),
-        Move("mean lifetime (mixture)", math.nan, math.inf, "", "year"),
-        *(Move(f"share of time in z{n}", 0.1, 0.1 + n / 100) for n in range(1, 6)),
+        Move("sojourns", "count", 1000, 1149),
+        Move("mean lifetime", "time", 0.25, 0.2, "year", "year", AGEING),
+        Move("risk time", "time", 15, 0.04, "day", "year", AGEING),
+        Move("mean lifetime", "time", math.nan, math.inf, "", "year", MIXTURE),
+        *(Move("share of time in", "share", 0.1, 0.1 + n / 100, state=f"z{n}") for n in range(1, 6)),
     )
     page = Page(replace(terminal(), changes=Changes(1, 2, ("a.csv was added",), moves)))
     assert page.rows("changes")[:5] == [
@@ -116,7 +116,7 @@ def test_moves_are_given_in_their_own_terms():
         ["Stays", "1,000", "1,149", "+149"],
         ["Share of time in z5", "10.0%", "15.0%", "+5.0 points"],
     ]
-    assert "fell by 20%" in page.text("changes")
+    assert "The mean lifetime (wear carried over) fell by 20%." in page.text("changes")
     assert "2 more states moved less" in page.text("changes")
 
 
@@ -130,9 +130,9 @@ def test_the_page_is_small_repeatable_and_refers_to_nothing_outside(page):
     assert Page(terminal()).html == page.html
     links = {element.get(key) for element in page.root.iter() for key in ("href", "src")} - {None, "data:,"}
     assert links
-    assert all(link.startswith("#") and page.part(link[1:]) is not None for link in links)
+    assert all(link.startswith("#") and page.element(link[1:]) is not None for link in links)
     clips = re.findall(r"url\((.*?)\)", page.html)
-    assert all(clip.startswith("#") and page.part(clip[1:]) is not None for clip in clips)
+    assert all(clip.startswith("#") and page.element(clip[1:]) is not None for clip in clips)
     assert "http" not in page.html.replace("http-equiv", "")
     ids = [element.get("id") for element in page.root.iterfind(".//*[@id]")]
     assert len(ids) == len(set(ids))

@@ -35,16 +35,14 @@ def test_names_stay_text_everywhere():
     assert not {"script", "img"} & {element.tag for element in page.root.iter()}
     assert not re.findall(r"<b>\$line|<i>_pump|<u>Plant|[\x07\u202e]", page.html)
     assert words(page.root.find(".//h1")) == "</title><u>Plant"
-    drawn = {
-        part: [words(text) for text in page.part(part).iter("text")] for part in ("timeline", "equipment")
-    }
+    drawn = {id: [words(text) for text in page.element(id).iter("text")] for id in ("timeline", "equipment")}
     assert "bell\\x07\\u202eend" in page.text("shares")
-    assert "bell\\x07\\u202eend" in [words(text) for text in page.part("operation").iter("text")]
+    assert "bell\\x07\\u202eend" in [words(text) for text in page.element("operation").iter("text")]
     for name in ODD_NAMES[:4]:
         assert name in page.text("shares")
         assert name in drawn["timeline"]
     assert "<b>$line$" in drawn["equipment"]
-    assert "Improve <i>_pump first" in page.text("answers")
+    assert "Improve <i>_pump first" in page.text("advice")
 
 
 def test_a_finding_sets_keys_as_code_but_not_names():
@@ -68,7 +66,7 @@ def test_no_components():
     page = Page(analysed(study_of(), log))
     assert "spends 75.0% of its time in on" in page.text("answers")
     assert "add components" in page.text("answers")
-    assert page.part("lifetime") is None
+    assert page.element("lifetime") is None
     assert_no_gaps(page)
 
 
@@ -86,8 +84,8 @@ def test_expert_figures_and_no_log():
     page = Page(edition)
     assert "with no log" in page.text()
     assert f"{edition.tables['headline']['mixture_mean'].item():.3g} years" in page.answer("mixture_mean")
-    assert "current mix against the attainable one" in page.text("decisions")
-    assert page.part("timeline") is None
+    assert "current mix against the attainable one" in page.text("priorities")
+    assert page.element("timeline") is None
     assert_no_gaps(page)
 
 
@@ -120,7 +118,7 @@ def test_several_closed_classes_give_the_observed_shares_alone():
 
 def test_forty_long_names_can_be_told_apart():
     page = Page(many_states(40))
-    labels = [words(head) for head in page.part("matrix").findall("tr/th")]
+    labels = [words(head) for head in page.element("matrix").findall("tr/th")]
     assert sorted(int(re.search(r"berth (\d+)", label)[1]) for label in labels) == list(range(40))
     assert len(page.rows("shares")) == 40
 

@@ -13,13 +13,14 @@ import pytest
 from PIL import Image
 
 from editions import Page, blank, having, many_states, study_of, terminal
+from sojourn.models.registry import AGEING, MIXTURE
 from sojourn.report.charts import axes
 from sojourn.report.charts.block_diagram import diagrams
-from sojourn.report.charts.histograms import histograms
 from sojourn.report.charts.palette import INK, MODEL_STROKES, RULE, badges
 from sojourn.report.charts.risk import risk_chart_png, risk_charts
 from sojourn.report.charts.svg import inline
 from sojourn.report.charts.timeline import timeline
+from sojourn.report.sections import sojourns
 from sojourn.tables.logs import SOJOURNS
 from sojourn.tables.operation import STATES
 
@@ -49,7 +50,7 @@ def lines(chart, colour):
     return [np.column_stack([across(line[:, 0]), up(line[:, 1])]) for line in strokes(colour)]
 
 
-@pytest.mark.parametrize(("model", "days"), [("ageing", 15.5), ("mixture", 22.1)])
+@pytest.mark.parametrize(("model", "days"), [(AGEING, 15.5), (MIXTURE, 22.1)])
 def test_a_risk_curve_meets_the_permitted_level_at_its_risk_time(model, days):
     chart = risk_charts(terminal().study, terminal().tables).early
     times, risks = lines(chart, MODEL_STROKES[model].colour)[0].T
@@ -63,17 +64,17 @@ def test_a_close_view_draws_no_curve_that_has_no_point_in_it():
     edition = having(terminal(), risk_curve=points.query("model != 'ageing' or time == 0 or time > 0.1"))
     charts = risk_charts(edition.study, edition.tables)
     assert charts.coarse == ["ageing"]
-    (dot,) = lines(charts.early, MODEL_STROKES["ageing"].colour)
+    (dot,) = lines(charts.early, MODEL_STROKES[AGEING].colour)
     assert dot.mean(axis=0) == pytest.approx([15.5, 5], abs=0.1)
 
 
 def test_a_fitted_law_is_drawn_on_the_scale_of_its_histogram():
     edition = terminal()
-    shown = histograms(edition, badges(edition.study, edition.tables["states"])).rows
+    shown = sojourns.context(edition)["histograms"].rows
     row = next(row for row in shown if row["p_value"] is not None)
-    pair = f"from_state == '{row['from_state']}' and to_state == '{row['to_state']}'"
+    transition = f"from_state == '{row['from_state']}' and to_state == '{row['to_state']}'"
     bins, law = (
-        edition.tables[name].query(pair) for name in ("sojourn_histograms", "transition_distributions")
+        edition.tables[name].query(transition) for name in ("sojourn_histograms", "transition_distributions")
     )
     low, high, total = bins["low"].iloc[1], bins["high"].iloc[1], bins["count"].sum()
     expected = total * np.diff(np.interp([low, high], law["time"], law["cdf"])).item()
@@ -154,9 +155,9 @@ def test_the_png_is_small_and_needs_two_tables(models):
     png = risk_chart_png(terminal().study, tables)
     pixels = np.asarray(Image.open(io.BytesIO(png)).convert("RGB"), int)
     assert len(png) < 40_000
-    for model in ("mixture", "ageing"):
+    for model in (MIXTURE, AGEING):
         colour = list(bytes.fromhex(MODEL_STROKES[model].colour[1:]))
-        assert ((np.abs(pixels - colour).sum(axis=2) < 30).sum() > 200) == (model in models)
+        assert ((np.abs(pixels - colour).sum(axis=2) < 30).sum() > 200) == (model.name in models)
 
 
 def test_a_chart_keeps_any_text_as_it_is_and_warns_of_no_font():

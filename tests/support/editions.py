@@ -127,17 +127,17 @@ class Page(HTMLParser):
         if self._open and self._open[-1] != "style":
             self._builder.data(data)
 
-    def part(self, id):
+    def element(self, id):
         return self.root.find(f".//*[@id='{id}']")
 
     def text(self, id=None):
-        return words(self.root if id is None else self.part(id))
+        return words(self.root if id is None else self.element(id))
 
     def answer(self, figure):
         return words(self.root.find(f".//*[@data-figure='{figure}']"))
 
     def rows(self, id):
-        rows = ([words(cell) for cell in row.findall("td")] for row in self.part(id).iter("tr"))
+        rows = ([words(cell) for cell in row.findall("td")] for row in self.element(id).iter("tr"))
         return [row for row in rows if row]
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from sojourn.models.registry import HEADLINE_MODELS
 from sojourn.report.formats import cell_text
 from sojourn.store.changes import Move, compare
 from sojourn.store.layout import Store
@@ -13,16 +14,8 @@ from sojourn_pipelines.commands.show import print_rows
 from sojourn_pipelines.folders import study_folder
 from sojourn_pipelines.terminal import grid, say
 
-_ON_SCREEN = (
-    "version",
-    "created_at",
-    "files",
-    "sojourns",
-    "mixture_mean",
-    "ageing_mean",
-    "errors",
-    "changes",
-)
+_MEANS = [f"{model.name}_mean" for model in HEADLINE_MODELS]
+_ON_SCREEN = ["version", "created_at", "files", "sojourns", *_MEANS, "errors", "changes"]
 
 
 def show_history(folder: Path, format: str) -> None:
@@ -58,4 +51,5 @@ def _cells(move: Move) -> tuple[str, ...]:
         f"{cell_text(value)} {unit and unit + 's'}".strip() if value == value else "-"
         for value, unit in values
     )
-    return move.figure, *texts, "" if move.relative is None else f"{move.relative:+.2%}"
+    label = f"{move.quantity} ({move.model.name})" if move.model else f"{move.quantity} {move.state or ''}"
+    return label.rstrip(), *texts, "" if move.relative is None else f"{move.relative:+.2%}"

@@ -1,92 +1,71 @@
-"""The results in plain words, for the terminal's summary and the report alike."""
+"""The results that the terminal's summary and several sections of the report share."""
 
 import math
 from collections.abc import Mapping
 
 import pandas as pd
 
-from sojourn.report.rows import matching
+from sojourn.models.registry import AGEING, HEADLINE_MODELS, MIXTURE, MODELS, Model
+from sojourn.report.quantities import in_unit, rounded, span
+from sojourn.report.rows import Excerpt, first, largest, matching
 from sojourn.study.schema import Study
-from sojourn.units import SECONDS
 
-NOTABLE_DIFFERENCE = 0.1
-
-MODEL_NAMES = {
-    "mixture": "published formula",
-    "ageing": "wear carried over",
-    "restart": "as new at each change",
-}
+LEADING_FIRST = sorted(MODELS.values(), key=lambda model: model.headline)[::-1]
+MOST_RANKED, _MOST_STATES = 15, 40
+_NOTABLE_DIFFERENCE = 0.1
 
 
-def figure(value: float, digits: int = 3) -> str:
-    """Rounded for reading, without an exponent unless it is extreme."""
-    if math.isnan(value):
-        return "unknown"
-    if math.isinf(value):
-        return "unlimited"
-    if value == 0 or not 1e-5 <= abs(value) < 1e12:
-        return f"{value:.{digits}g}"
-    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+def according_to(model: Model) -> str:
+    """The words that say whose figure it is."""
+    phrases = {MIXTURE: f"by the {model.title}", AGEING: f"with {model.title}"}
+    return phrases.get(model, f"by the {model.name} model")
 
 
-def percent(share: float) -> str:
-    """With enough digits that a share is never shown as none or all when it is not."""
-    if math.isnan(share):
-        return "-"
-    nearest = min(share, 1 - share)
-    return f"{share:.{min(9, max(1, -1 - math.floor(math.log10(nearest)))) if nearest > 0 else 0}%}"
+def shares_of_time(states: pd.DataFrame) -> pd.Series:
+    """What ranks the states: the limit probability, or else the share in the log."""
+    return states["limit_probability"].fillna(states["observed_share"]).fillna(0)
 
 
-def easy_unit(value: float, unit: str) -> str:
-    """The unit in which a length of time is easiest to picture."""
-    if not 0 < value < math.inf or 1 <= value < 100:
-        return unit
-    seconds = value * SECONDS[unit]
-    return next(
-        (name for name in ("year", "day", "hour", "minute") if seconds >= 2 * SECONDS[name]), "second"
-    )
-
-
-def in_unit(value: float, unit: str, other: str) -> float:
-    return value * SECONDS[unit] / SECONDS[other]
-
-
-def span(value: float, unit: str, familiar: bool = True) -> str:
-    """A length of time, and in brackets the same in a unit that is easier to picture."""
-    if not math.isfinite(value):
-        return figure(value)
-    text, easy = f"{figure(value)} {unit}s", easy_unit(value, unit)
-    if familiar and easy != unit:
-        text += f" ({figure(in_unit(value, unit, easy))} {easy}s)"
-    return text
+def headline_models_in(rows: pd.DataFrame) -> list[Model]:
+    """Those that have rows here, the leading one first."""
+    return [model for model in reversed(HEADLINE_MODELS) if model.name in set(rows["model"])]
 
 
 class Answers:
-    """A version's main figures at the critical level, for the current mix unless said otherwise."""
+    """A version's main figures at the critical level, for the current mix unless said otherwise.
+
+    `models` are the headline models that have a mean lifetime. The last leads: it is the one to plan on.
+    A plant with `one_state` has no operation process, and so no sojourns, transitions or mix to speak of.
+    """
 
     def __init__(self, study: Study, tables: Mapping[str, pd.DataFrame]) -> None:
         self.study = study
         self.tables = tables
         self.headline = tables["headline"].iloc[-1]
         self.unit = study.time_units.lifetime
-        self.models = [model for model in ("mixture", "ageing") if pd.notna(self.headline[f"{model}_mean"])]
+        self.models = [model for model in HEADLINE_MODELS if pd.notna(self.mean(model))]
+        self.one_state = (
+            len(study.states) == len(tables["states"]) == 1
+            and not self.headline["sojourns"]
+            and tables["transitions"].empty
+        )
 
-    def interval(self, quantity: str, model: str, scenario: str = "current") -> tuple[float, float] | None:
-        rows = self.tables["intervals"]
-        rows = rows[
-            (rows["quantity"] == quantity) & (rows["model"] == model) & (rows["scenario"] == scenario)
-        ]
+    def mean(self, model: Model, best_mix: bool = False) -> float:
+        return float(self.headline[f"best_{model.name}_mean" if best_mix else f"{model.name}_mean"])
+
+    def interval(self, quantity: str, model: Model, scenario: str = "current") -> tuple[float, float] | None:
+        rows = matching(self.tables["intervals"], quantity=quantity, model=model.name, scenario=scenario)
         rows = rows[rows["level"].fillna(self.study.critical_level) == self.study.critical_level]
         ends = rows[["low", "high"]].dropna()
         return None if ends.empty else (float(ends.iat[0, 0]), float(ends.iat[0, 1]))
 
-    def simulated(self, model: str, column: str, scenario: str = "current") -> str:
+    def simulated(self, model: Model, column: str = "mean", scenario: str = "current") -> str:
         """A mark for a `mean`, `risk_time` or `availability` that is not exact, with its standard error."""
         if column == "availability":
-            rows = matching(self.tables["availability"], scenario=scenario, model=model)
+            rows = self.tables["availability"]
         else:
-            level = self.study.critical_level
-            rows = matching(self.tables["lifetimes"], scenario=scenario, model=model, level=level)
+            rows = matching(self.tables["lifetimes"], level=self.study.critical_level)
+        rows = matching(rows, scenario=scenario, model=model.name)
         columns = (
             ["risk_time_method", "risk_time_error"] if column == "risk_time" else ["method", "standard_error"]
         )
@@ -95,33 +74,33 @@ class Answers:
             return ""
         if pd.isna(error):
             return method
-        size = f"{figure(100 * error, 2)} percentage points" if column == "availability" else figure(error, 2)
-        return f"{method}, standard error {size}"
+        if column == "availability":
+            return f"{method}, standard error {rounded(100 * error, 2)} percentage points"
+        return f"{method}, standard error {rounded(error, 2)}"
 
     def why_models_differ(self) -> str | None:
-        if len(self.models) < 2:
-            return None
-        mixture, ageing = self.headline["mixture_mean"], self.headline["ageing_mean"]
-        if mixture == ageing or abs(ageing - mixture) <= NOTABLE_DIFFERENCE * min(mixture, ageing):
+        """Why the mixture and ageing models disagree, where they notably do."""
+        mixture, ageing = self.mean(MIXTURE), self.mean(AGEING)
+        if not abs(ageing - mixture) > _NOTABLE_DIFFERENCE * min(mixture, ageing):
             return None
         premise = "The published formula keeps the plant in one state for life."
+        plan = f"on the figure {according_to(self.models[-1])}."
         if math.isinf(mixture):
             return (
                 f"{premise} In some state nothing that is needed can fail, so its mean has no limit. The "
-                "real plant moves on to states that do need equipment: plan on the figure with wear carried "
-                "over."
+                f"real plant moves on to states that do need equipment: plan {plan}"
             )
         if ageing < mixture:
             less = "over 99%" if ageing < mixture / 100 else f"{1 - ageing / mixture:.0%}"
             return (
-                f"With wear carried over, the plant lasts {less} less. {premise} The "
-                "real one keeps changing state, so equipment that failed in one state stops it in the next "
-                "that needs it. Plan on the figure with wear carried over."
+                f"With wear carried over, the plant lasts {less} less. {premise} The real one keeps changing "
+                "state, so equipment that failed in one state stops it in the next that needs it. "
+                f"Plan {plan}"
             )
         more = (
-            "has no limit to its mean life"
-            if math.isinf(ageing)
-            else f"lasts {ageing / mixture - 1:.0%} longer"
+            f"lasts {ageing / mixture - 1:.0%} longer"
+            if ageing < math.inf
+            else "has no limit to its mean life"
         )
         rest = (
             "equipment rests while it is not needed"
@@ -130,19 +109,47 @@ class Answers:
         )
         return (
             f"With wear carried over, the plant {more}. {premise} The real one starts as observed and keeps "
-            f"changing state, and {rest}. Plan on the figure with wear carried over."
+            f"changing state, and {rest}. Plan {plan}"
         )
 
-    def gain(self, model: str, unit: str | None = None) -> str | None:
+    def gain(self, model: Model, unit: str | None = None) -> str | None:
         """What the best mix does to the mean lifetime, in the study's unit or another."""
-        now, best = self.headline[f"{model}_mean"], self.headline[f"best_{model}_mean"]
-        if pd.isna(best) or pd.isna(now):
+        now, best = self.mean(model), self.mean(model, best_mix=True)
+        if pd.isna(best) or pd.isna(now) or self.one_state:
             return None
         change = f" ({best / now - 1:+.1%})" if best < math.inf and 0 < now < math.inf else ""
         unit = unit or self.unit
         return span(in_unit(best, self.unit, unit), unit, familiar=False) + change
 
     def best_mix(self) -> pd.DataFrame:
-        """The rows of `optimum` for the best mix that can be had."""
-        rows = self.tables["optimum"]
-        return rows[rows["scenario"] == self.headline["best_scenario"]]
+        """The rows of `optimum` for the best mix that can be had, each with the `shift` in its share."""
+        rows = matching(self.tables["optimum"], scenario=self.headline["best_scenario"])
+        return rows.assign(shift=rows["optimal_probability"] - rows["current_probability"])
+
+    def parts(self) -> tuple[Excerpt, list[Model]]:
+        """Kinds of part by what a lower rate gains, and the models that give a gain, the leading first."""
+        kinds = matching(self.tables["importance"], subject="component").set_index("component")
+        rows, gains = (
+            matching(kinds, model=MIXTURE.name)[["criticality"]],
+            kinds.dropna(subset="relative_gain"),
+        )
+        models = headline_models_in(gains)
+        for model in models:
+            own = matching(gains, model=model.name)[["relative_gain", "mean_gain", "standard_error"]]
+            rows = rows.join(own.add_prefix(f"{model.name}_"), how="outer")
+        order = [*(f"{model.name}_relative_gain" for model in models), "criticality"]
+        return first(rows.sort_values(order, ascending=False).reset_index(), MOST_RANKED), models
+
+    def time_shares(self) -> Excerpt:
+        """Rows of `states`, with the ends of their intervals and the lifetime in that state alone."""
+        rows = self.tables["states"]
+        for quantity in ("limit_probability", "mean_sojourn"):
+            ends = matching(self.tables["intervals"], quantity=quantity)
+            ends = ends.loc[ends["to_state"].isna()].set_index("state")[["low", "high"]]
+            rows = rows.join(ends.add_prefix(f"{quantity}_"), on="state")
+        lives = matching(self.tables["state_lifetimes"], level=self.study.critical_level)
+        rows = rows.join(lives.set_index("state")["mean"].rename("lifetime"), on="state")
+        return largest(rows, shares_of_time(rows), _MOST_STATES)
+
+    def findings(self, severity: str, most: int) -> Excerpt:
+        return first(matching(self.tables["findings"], severity=severity), most)

@@ -34,8 +34,8 @@ def to_xlsx(tables: Named, path: Path) -> None:
     with replacing(path) as draft, xlsxwriter.Workbook(draft, options) as book:
         bold, dates = book.add_format({"bold": True}), book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
         for name, rows in tables:
-            for part, first in enumerate(range(0, max(len(rows), 1), SHEET_ROWS), 1):
-                sheet = book.add_worksheet(name if part == 1 else f"{name} ({part})")
+            for number, first in enumerate(range(0, max(len(rows), 1), SHEET_ROWS), 1):
+                sheet = book.add_worksheet(name if number == 1 else f"{name} ({number})")
                 sheet.freeze_panes(1, 0)
                 sheet.set_column(0, rows.num_columns - 1, 20)
                 sheet.write_row(0, 0, rows.column_names, bold)

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 Row: TypeAlias = dict[str, Any]
+Context: TypeAlias = dict[str, Any]  # a template's variables
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,10 @@ class Excerpt:
     def omitted(self) -> int:
         return self.total - len(self.rows)
 
+    def known(self, *columns: str) -> list[Any]:
+        """The values in these columns that are not missing."""
+        return [row[column] for row in self.rows for column in columns if row[column] is not None]
+
 
 def records(frame: pd.DataFrame) -> list[Row]:
     """With None for each missing value."""
@@ -27,6 +32,11 @@ def records(frame: pd.DataFrame) -> list[Row]:
 
 def first(frame: pd.DataFrame, most: int) -> Excerpt:
     return Excerpt(records(frame.head(most)), len(frame))
+
+
+def largest(frame: pd.DataFrame, sizes: pd.Series, most: int) -> Excerpt:
+    """The rows of greatest size, in the order in which they stand."""
+    return Excerpt(records(frame.loc[sizes.fillna(0).nlargest(most).index].sort_index()), len(frame))
 
 
 def matching(frame: pd.DataFrame, **values: object) -> pd.DataFrame:

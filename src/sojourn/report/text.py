@@ -20,12 +20,12 @@ def visible(text: str) -> str:
 
 def with_code(message: str) -> Markup:
     """A finding as HTML, with its `keys` set as code. A quoted name keeps any backticks of its own."""
-    message, parts, done = visible(message), [], 0
+    message, pieces, done = visible(message), [], 0
     for found in _QUOTED_OR_CODE.finditer(message):
         if found[1]:
-            parts += [escape(message[done : found.start()]), Markup("<code>{}</code>").format(found[1])]
+            pieces += [escape(message[done : found.start()]), Markup("<code>{}</code>").format(found[1])]
             done = found.end()
-    return Markup().join([*parts, message[done:]])
+    return Markup().join([*pieces, message[done:]])
 
 
 def width(text: str) -> float:

@@ -4,40 +4,38 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
+from sojourn.models.registry import HEADLINE_MODELS, Model
 from sojourn.store.reading import StoredTables
 from sojourn.study import STUDY_FILE
 from sojourn.study.document import Document, decode
 
-_FIGURES = {
-    "sojourns": "sojourns",
-    "transitions": "transitions",
-    "states": "states",
-    "mixture_mean": "mean lifetime (mixture)",
-    "ageing_mean": "mean lifetime (ageing)",
-    "mixture_risk_time": "risk time (mixture)",
-    "ageing_risk_time": "risk time (ageing)",
-    "mixture_availability": "availability (mixture)",
-    "ageing_availability": "availability (ageing)",
-    "best_mixture_mean": "mean lifetime with the best mix (mixture)",
-    "best_ageing_mean": "mean lifetime with the best mix (ageing)",
-    "warnings": "warnings",
-    "errors": "errors",
+Kind: TypeAlias = Literal["count", "time", "share"]
+
+# The columns of `headline` that each model has, with the model's name left out.
+_OF_EACH_MODEL: dict[str, tuple[str, Kind]] = {
+    "{}_mean": ("mean lifetime", "time"),
+    "{}_risk_time": ("risk time", "time"),
+    "{}_availability": ("availability", "share"),
+    "best_{}_mean": ("mean lifetime with the best mix", "time"),
 }
 
 
 @dataclass(frozen=True)
 class Move:
-    """A figure in both versions; NaN where one lacks it. The units differ if the study's were changed."""
+    """A quantity in both versions; NaN where one lacks it. The units differ if the study's were changed."""
 
-    figure: str
+    quantity: str
+    kind: Kind
     before: float
     after: float
     unit_before: str = ""
     unit: str = ""
+    model: Model | None = None
+    state: str | None = None
 
     @property
     def relative(self) -> float | None:
@@ -56,7 +54,7 @@ class Changes:
 
 
 def compare(old: StoredTables, new: StoredTables) -> Changes:
-    moves = [move for move in _figures(old, new) if not _same(move.before, move.after)]
+    moves = [move for move in _moves(old, new) if not _same(move.before, move.after)]
     return Changes(old.version.number, new.version.number, tuple(input_changes(old, new)), tuple(moves))
 
 
@@ -73,21 +71,25 @@ def _same(before: float, after: float) -> bool:
     return math.isclose(before, after, rel_tol=1e-9) or (math.isnan(before) and math.isnan(after))
 
 
-def _figures(old: StoredTables, new: StoredTables) -> Iterator[Move]:
-    before, after = (tables["headline"].iloc[-1] for tables in (old, new))
-    for column, figure in _FIGURES.items():
-        timed = column.endswith(("_mean", "_time"))
-        units = [
-            row["lifetime_unit"] if timed and pd.notna(row["lifetime_unit"]) else ""
-            for row in (before, after)
-        ]
-        was, now = (math.nan if pd.isna(row[column]) else float(row[column]) for row in (before, after))
-        yield Move(figure, was, now, *units)
+def _moves(old: StoredTables, new: StoredTables) -> Iterator[Move]:
+    tops = [tables["headline"].iloc[-1] for tables in (old, new)]
+
+    def move(column: str, quantity: str, kind: Kind, model: Model | None = None) -> Move:
+        before, after = (math.nan if pd.isna(top[column]) else float(top[column]) for top in tops)
+        was, now = (top.dropna().get("lifetime_unit", "") if kind == "time" else "" for top in tops)
+        return Move(quantity, kind, before, after, was, now, model)
+
+    yield from (move(column, column, "count") for column in ("sojourns", "transitions", "states"))
+    for column, (quantity, kind) in _OF_EACH_MODEL.items():
+        yield from (move(column.format(model.name), quantity, kind, model) for model in HEADLINE_MODELS)
+    yield from (move(column, column, "count") for column in ("warnings", "errors"))
     were, are = (
         dict(zip(t["states"]["state"], t["states"]["limit_probability"], strict=True)) for t in (old, new)
     )
     for state in were | are:
-        yield Move(f"share of time in {state}", were.get(state, math.nan), are.get(state, math.nan))
+        yield Move(
+            "share of time in", "share", were.get(state, math.nan), are.get(state, math.nan), state=state
+        )
 
 
 def _file_changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
@@ -120,11 +122,9 @@ def _study_changes(old: StoredTables, new: StoredTables) -> Iterator[str]:
         dict(_flat(Document(STUDY_FILE).parse(decode(t.study_file(), STUDY_FILE)))) for t in (old, new)
     )
     for key in were | are:
-        if were.get(key) != are.get(key):
-            yield (
-                f"{STUDY_FILE}: {key} changed from {were.get(key, '(not set)')} to "
-                f"{are.get(key, '(not set)')}"
-            )
+        was, now = were.get(key, "(not set)"), are.get(key, "(not set)")
+        if was != now:
+            yield f"{STUDY_FILE}: {key} changed from {was} to {now}"
     if were == are and list(were) != list(are):
         yield f"{STUDY_FILE}: its entries were reordered"
 

@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from sojourn.report.charts.palette import MUTED, RULE
 
@@ -33,7 +33,7 @@ def chart(
     axes.grid(color=RULE, linewidth=1)
     for axis, label in ((axes.xaxis, x_label), (axes.yaxis, y_label)):
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(FuncFormatter(plain))
+        axis.set_major_formatter(plain)
         axis.set_label_text(label, fontsize=FONT, color=MUTED)
     axes.xaxis.set_label_coords(0.5, -24 / (down - _BELOW - above))
     axes.yaxis.set_label_coords((FONT + 3 - left) / (across - left - right), 0.5)

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import cycle
 from typing import NamedTuple
 
 import pandas as pd
 
+from sojourn.report.answers import LEADING_FIRST, shares_of_time
 from sojourn.report.text import told_apart, visible, width
 from sojourn.study.schema import Study
 
@@ -33,11 +35,15 @@ class Stroke(NamedTuple):
     dashes: str
 
 
-MODEL_STROKES = {
-    "ageing": Stroke("#004488", "solid"),
-    "mixture": Stroke("#b8860b", "dashed"),
-    "restart": Stroke("#7a8591", "dotted"),
-}
+_STROKES = (
+    Stroke("#004488", "solid"),
+    Stroke("#b8860b", "dashed"),
+    Stroke("#7a8591", "dotted"),
+    Stroke("#bb5566", "solid"),
+    Stroke("#117733", "dashed"),
+    Stroke("#aa4499", "dotted"),
+)
+MODEL_STROKES = dict(zip(LEADING_FIRST, cycle(_STROKES)))
 
 
 @dataclass(frozen=True)
@@ -61,13 +67,7 @@ Badges = Mapping[str, Badge]
 
 def badges(study: Study, states: pd.DataFrame) -> Badges:
     """In the study's order. `rank` goes by share of time, and the states past `COLOURED` share a grey."""
-    shares = dict(
-        zip(
-            states["state"],
-            states["limit_probability"].fillna(states["observed_share"]).fillna(0),
-            strict=True,
-        )
-    )
+    shares = dict(zip(states["state"], shares_of_time(states), strict=True))
     names = list(dict.fromkeys([*study.states, *shares]))
     ranks = {name: rank for rank, name in enumerate(sorted(names, key=lambda name: -shares.get(name, 0)))}
     # Handed out in order, not by rank, so that colours last from one version to the next.

@@ -11,13 +11,14 @@ from markupsafe import Markup
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 from PIL import Image
 
-from sojourn.report.answers import MODEL_NAMES, easy_unit, in_unit
+from sojourn.models.registry import Model
 from sojourn.report.charts.axes import FONT, chart, in_percent, keep_text_literal, plain
 from sojourn.report.charts.palette import INK, MODEL_STROKES, MUTED
 from sojourn.report.charts.svg import inline
+from sojourn.report.quantities import easy_unit, in_unit
 from sojourn.report.rows import matching
 from sojourn.study.schema import Study
 from sojourn.tables.uncertainty import RISK_BAND
@@ -28,7 +29,7 @@ _WIDE_RANGE = 8  # lives that differ by more than this need a logarithmic axis
 
 @dataclass(frozen=True)
 class _Curve:
-    model: str
+    model: Model
     times: np.ndarray
     risks: np.ndarray
     risk_time: float
@@ -53,7 +54,7 @@ class RiskCharts:
 
     whole: Markup
     early: Markup | None
-    models: list[str]
+    models: list[Model]
     banded: list[str]
     coarse: list[str]
 
@@ -67,8 +68,8 @@ def risk_charts(study: Study, tables: Mapping[str, pd.DataFrame]) -> RiskCharts 
         inline(_whole(study, curves, _PANEL)[0], "Risk over the plant's whole life, for each model"),
         None if early is None else inline(early, "Risk until it passes the permitted level, for each model"),
         [curve.model for curve in curves],
-        [curve.model for curve in curves if curve.band is not None],
-        [curve.model for curve in curves if curve.coarse],
+        [curve.model.name for curve in curves if curve.band is not None],
+        [curve.model.name for curve in curves if curve.coarse],
     )
 
 
@@ -90,7 +91,7 @@ def risk_chart_png(study: Study, tables: Mapping[str, pd.DataFrame]) -> bytes:
 def _curves(study: Study, tables: Mapping[str, pd.DataFrame]) -> list[_Curve]:
     curves = []
     for model in MODEL_STROKES:
-        keys = {"scenario": "current", "model": model, "level": study.critical_level}
+        keys = {"scenario": "current", "model": model.name, "level": study.critical_level}
         points = matching(tables["risk_curve"], **keys)
         points = points[np.isfinite(points["time"]) & points["risk"].notna()].sort_values("time")
         if len(points) > 1 and points["time"].iloc[-1] > 0:
@@ -114,7 +115,7 @@ def _whole(study: Study, curves: list[_Curve], size: tuple[int, int], above: int
         axes.set_xlim(min(*starts, min(ends) / 10), max(ends))
         axes.xaxis.set_major_locator(LogLocator(numticks=7))
         axes.xaxis.set_minor_locator(NullLocator())
-        axes.xaxis.set_major_formatter(FuncFormatter(plain))
+        axes.xaxis.set_major_formatter(plain)
         axes.xaxis.label.set_text(f"Time since new ({study.time_units.lifetime}s, logarithmic)")
     else:
         axes.set_xlim(0, max(ends))
@@ -144,25 +145,19 @@ def _drawn(
     factor = in_unit(1, study.time_units.lifetime, unit)
     left = max(58, 30 + 7 * len(in_percent(study.permitted / 2)))
     figure, axes = chart(size, f"Time since new ({unit}s)", "Risk of failure (%)", left, above=above)
-    axes.yaxis.set_major_formatter(FuncFormatter(in_percent))
+    axes.yaxis.set_major_formatter(in_percent)
     for curve in curves:
         colour, dashes = MODEL_STROKES[curve.model]
         if curve.band is not None:
             times, low, high = curve.band[["time", "low", "high"]].to_numpy().T
             axes.fill_between(factor * times, low, high, color=colour, alpha=0.18, linewidth=0)
-        label = f"{MODEL_NAMES[curve.model]} ({curve.model})"
+        label = f"{curve.model.title} ({curve.model.name})"
         axes.plot(
             factor * curve.times, curve.risks, color=colour, linestyle=dashes, linewidth=2.2, label=label
         )
         if math.isfinite(curve.risk_time):
-            axes.plot(
-                factor * curve.risk_time,
-                study.permitted,
-                "o",
-                color=colour,
-                markersize=7,
-                zorder=3 + (curve is curves[0]),
-            )
+            layer = 4 if curve is curves[0] else 3  # the leading model's dot lies on top
+            axes.plot(factor * curve.risk_time, study.permitted, "o", color=colour, ms=7, zorder=layer)
     axes.axhline(
         study.permitted, color=INK, linewidth=1, label=f"permitted risk, {in_percent(study.permitted)}"
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from sojourn.report.answers import shares_of_time
 from sojourn.report.charts.palette import Badge, Badges
 from sojourn.report.rows import Row, records
 from sojourn.report.text import width
@@ -61,8 +62,7 @@ def state_graph(states: pd.DataFrame, transitions: pd.DataFrame, badges: Badges)
     if transitions.empty:
         return None
     by_state = states.set_index("state")
-    shares = by_state["limit_probability"].fillna(by_state["observed_share"]).fillna(0)
-    nodes = _nodes([badge for badge in badges.values() if badge.rank < MOST_STATES], shares)
+    nodes = _nodes([badge for badge in badges.values() if badge.rank < MOST_STATES], shares_of_time(by_state))
     rows = transitions[transitions["from_state"].isin(nodes) & transitions["to_state"].isin(nodes)]
     if rows["count"].hasnans:
         flows = rows["probability"] * rows["from_state"].map(by_state["embedded_probability"]).fillna(1)

@@ -41,10 +41,10 @@ def timeline(sojourns: pd.DataFrame, badges: Badges, unit: str) -> Timeline | No
     shown = sojourns.iloc[: edges[len(firsts)]]
     timed = not shown["start"].hasnans
     starts, durations = shown["start"].to_numpy(), shown["duration"].to_numpy()
-    stretches = [slice(begin, end) for begin, end in zip(firsts, edges[1:], strict=False)]
-    lanes = [starts[rows] if timed else np.cumsum(durations[rows]) - durations[rows] for rows in stretches]
+    of_unit = [slice(begin, end) for begin, end in zip(firsts, edges[1:], strict=False)]
+    lanes = [starts[rows] if timed else np.cumsum(durations[rows]) - durations[rows] for rows in of_unit]
     begin = min(lane.min() for lane in lanes)
-    end = max(lane[-1] + durations[rows][-1] for lane, rows in zip(lanes, stretches, strict=True))
+    end = max(lane[-1] + durations[rows][-1] for lane, rows in zip(lanes, of_unit, strict=True))
     if not end > begin:
         return None
 

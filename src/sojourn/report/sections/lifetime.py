@@ -1,0 +1,18 @@
+"""The risk curves, and every model's lifetimes."""
+
+from sojourn.report.answers import LEADING_FIRST
+from sojourn.report.charts.risk import risk_charts
+from sojourn.report.edition import Edition
+from sojourn.report.rows import Context, records
+
+
+def context(edition: Edition) -> Context | None:
+    if edition.tables["lifetimes"].empty:
+        return None
+    return {
+        "risk": risk_charts(edition.study, edition.tables),
+        "models": LEADING_FIRST,
+        "lifetimes": records(edition.tables["lifetimes"]),
+        "availability": records(edition.tables["availability"]),
+        "one_state": edition.answers.one_state,
+    }
