@@ -6,4 +6,12 @@ Floats = np.ndarray
 
 
 class TooComplex(Exception):
-    """A structure whose exact evaluation is out of reach. The message gives the cause and a remedy."""
+    """A structure whose exact evaluation is out of reach. The message gives the cause."""
+
+
+class TooManyPaths(TooComplex):
+    """The decision diagram is too large to build."""
+
+
+class TooManyCopies(TooComplex):
+    """A k-out-of-n gate takes too many products."""

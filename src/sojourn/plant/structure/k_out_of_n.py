@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sojourn.plant.structure.binomial import UpDown, exactly, tails
-from sojourn.plant.structure.counting import TooComplex
+from sojourn.plant.structure.counting import TooManyCopies
 
 _FEW_COPIES = 4  # are added one by one; more are added at once, by their binomial law
 _SHORT = 48  # rows, up to which a convolution runs over all times at once
@@ -34,9 +34,9 @@ class KOutOfN:
                 products += self._span(before) * self._span(copies)
             before += copies
         if products > _MOST_PRODUCTS:
-            raise TooComplex(
+            raise TooManyCopies(
                 f"it needs {self.at_least:,} out of {sum(self.copies):,} from {len(self.copies):,} unlike "
-                "blocks, which is too many to count exactly. Merge blocks with near-equal rates."
+                "blocks, which is too many to count exactly."
             )
 
     @property

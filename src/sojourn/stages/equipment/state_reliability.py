@@ -11,11 +11,17 @@ from sojourn.plant.equipment import Plant
 from sojourn.plant.exponentials import expand
 from sojourn.plant.levels import crossings, means_in_level
 from sojourn.plant.lifetime import Moments
-from sojourn.plant.structure.counting import TooComplex
+from sojourn.plant.structure.counting import TooComplex, TooManyCopies, TooManyPaths
 from sojourn.stages.equipment.component_laws import lifetimes_in
 from sojourn.stages.stage import stage
 from sojourn.tables.mixture import RELIABILITY_TERMS, STATE_LIFETIMES
 from sojourn.tables.output import Output
+
+_REMEDIES = {
+    TooManyCopies: "Merge blocks with near-equal rates.",
+    TooManyPaths: "Name the groups that paths have in common as blocks of their own, or list each path's "
+    "blocks in the order of flow.",
+}
 
 
 @stage(STATE_LIFETIMES, RELIABILITY_TERMS)
@@ -29,7 +35,7 @@ def state_reliability(component_laws: Output) -> Output:
         try:
             lives = [lifetimes.of(state, level) for level in range(1, plant.levels + 1)]
         except TooComplex as refusal:
-            refused.setdefault(str(refusal), []).append(state)
+            refused.setdefault(f"{refusal} {_REMEDIES[type(refusal)]}", []).append(state)
             continue
         moments = [life.moments if life else Moments(math.inf, math.inf) for life in lives]
         in_level = means_in_level(np.array([mean for mean, _ in moments]))

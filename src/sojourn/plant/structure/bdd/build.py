@@ -13,7 +13,7 @@ import numpy as np
 
 from sojourn.plant.structure.bdd.evaluate import DOWN, UP, Diagram, Layer
 from sojourn.plant.structure.bdd.ordering import Rule, orders
-from sojourn.plant.structure.counting import TooComplex
+from sojourn.plant.structure.counting import TooManyPaths
 
 # Edges made. Every order gets a small allowance before any gets a large one.
 ALLOWANCES = (20_000, 200_000, 1_500_000)
@@ -25,10 +25,7 @@ def build_diagram(copies: Sequence[int], rules: Sequence[Rule]) -> Diagram:
         for order in orders(len(copies), rules):
             with suppress(_OutOfEdges):
                 return _Builder(copies, order, allowance).diagram(rules)
-    raise TooComplex(
-        f"its {len(copies):,} blocks are shared between too many paths to evaluate exactly. Name the groups "
-        "that paths have in common as blocks of their own, or list each path's blocks in the order of flow."
-    )
+    raise TooManyPaths(f"its {len(copies):,} blocks are shared between too many paths to evaluate exactly.")
 
 
 class _OutOfEdges(Exception):
