@@ -17,7 +17,7 @@ from sojourn.models.switching.exact.inversion import Inversion
 from sojourn.models.switching.exact.lifetime import Exact
 from sojourn.models.switching.exact.state_space import StateSpace
 from sojourn.models.switching.plant_arrays import PlantArrays
-from sojourn.models.switching.simulation.draws import draws_from, uniforms_of
+from sojourn.models.switching.simulation.alias_table import alias_table, uniforms_of
 from sojourn.models.switching.simulation.simulator import Lives, Simulator
 from sojourn.models.transitions import Transitions
 from sojourn.stages.operation.process import process_from
@@ -53,25 +53,25 @@ def main() -> int:
     stages = ("transition_probabilities", "limit_probabilities", "fit_tests")
     process = process_from(*(evaluate(name, study, outputs) for name in stages))
     evaluate("optimization", study, outputs)
-    routes = Transitions.of(process, study.time_units.sojourn_in_lifetime)
-    equipment = PlantArrays.of(study.plant, routes.states, level=1, idle_wear=1)
-    model = Ageing(equipment, StateSpace.of(equipment), routes.longest)
+    transitions = Transitions.of(process, study.time_units.sojourn_in_lifetime)
+    equipment = PlantArrays.of(study.plant, transitions.states, level=1, idle_wear=1)
+    model = Ageing(equipment, StateSpace.of(equipment), transitions.longest)
 
     def simulate(threads: int) -> Lives:
-        draws = draws_from(routes, uniforms_of(routes))
-        return Simulator(equipment, restart=False, seed=1).run(draws, LIVES, 1e9, threads=threads)
+        table = alias_table(transitions, uniforms_of(transitions))
+        return Simulator(equipment, restart=False, seed=1).run(table, LIVES, 1e9, threads=threads)
 
     lives = simulate(2)
-    sojourns, exact = int(lives.passes.sum()), Exact(model, routes).summary.mean
+    sojourns, exact = int(lives.transition_counts.sum()), Exact(model, transitions).summary.mean
     print(f"{LIVES:,} lives of {sojourns / LIVES:.1f} sojourns each")
     print(f"mean {lives.times.mean():.6f} +- {lives.times.std() / LIVES**0.5:.6f}; exact {exact:.6f}\n")
     times = best_times(
         {
             "numpy, two uniforms a sojourn": lambda: draw_uniforms(2 * sojourns),
-            "kernel, two threads": lambda: simulate(2),
-            "kernel, one thread": lambda: simulate(1),
-            "exact mean and sd": lambda: Exact(model, replace(routes)).summary,
-            "exact curve and risk time": lambda: Inversion(Exact(model, replace(routes))).curve(0.05),
+            "event loop, two threads": lambda: simulate(2),
+            "event loop, one thread": lambda: simulate(1),
+            "exact mean and sd": lambda: Exact(model, replace(transitions)).summary,
+            "exact curve and risk time": lambda: Inversion(Exact(model, replace(transitions))).curve(0.05),
             "the whole stage": lambda: evaluate("switching_lifetimes", study, dict(outputs)),
         }
     )
@@ -79,7 +79,7 @@ def main() -> int:
     print(f"{'':32}{'wall s':>9}{'CPU s':>9}{'ratio':>8}")
     for name, (wall, cpu) in times.items():
         print(f"{name:32}{wall:9.4f}{cpu:9.4f}{wall / baseline:8.2f}")
-    ratio = times["kernel, two threads"][0] / baseline
+    ratio = times["event loop, two threads"][0] / baseline
     print(f"\nTwo threads take {ratio:.2f} times numpy's time; the target is at most {TARGET:g}.")
     return int(ratio > TARGET)
 

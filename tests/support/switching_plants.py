@@ -1,10 +1,11 @@
-"""Made-up plants that switch state, and slow, plain answers for them that share no code with the product."""
+"""Made-up plants that switch state, and slow, plain solutions of them that share no code with the product."""
 
 from itertools import product
 
 import numpy as np
 
 from sojourn.distributions.families import law_from, with_mean
+from sojourn.models.interface import Problem
 from sojourn.models.switching.solver import Switching
 from sojourn.models.transitions import Transitions
 from sojourn.operation.process import Process
@@ -57,7 +58,9 @@ def lines(copies, needs, rate=1.0, shape=1.0):
 
 
 def solver(plant, process, idle_wear=1.0, permitted=0.05, runs=4000, seed=1):
-    return Switching(Lifetimes(plant), Transitions.of(process), 1, idle_wear, permitted, runs, seed)
+    transitions = Transitions.of(process)
+    problem = Problem(Lifetimes(plant), {}, permitted, transitions, idle_wear, runs, seed)
+    return Switching(problem, transitions, level=1)
 
 
 def random_case(seed, laws=LAWS, shapes=(1.0,), mean_sojourn=None):
@@ -111,8 +114,8 @@ def _life(plant, state, block, kind, idle_wear):
 
 
 def markov_chain(plant, process, idle_wear, restart):
-    """For exponential sojourns and parts: the starting chances and the rates between all (transition under
-    way, live copies), with failure as the last row and column and an empty diagonal."""
+    """For exponential sojourns and parts: the starting probabilities and the rates between all (transition
+    under way, live copies), with failure as the last row and column and an empty diagonal."""
     copies = [(name, copy) for name, block in plant.blocks.items() for copy in range(block.copies)]
     new = (True,) * len(copies)
     places = [

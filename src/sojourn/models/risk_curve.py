@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 POINTS = 200
-LAST_RELIABILITY = 5e-5
+LAST_RELIABILITY = 5e-5  # where a curve ends
 
 
 class Curve(NamedTuple):
@@ -21,33 +21,24 @@ class Curve(NamedTuple):
     reliabilities: np.ndarray | None = None
 
     def points(self, permitted: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Times, reliabilities and risks."""
+        """Times, reliabilities and risks. The risk time is among them, so interpolation agrees with it."""
         if self.reliabilities is not None:
             return self.times, self.reliabilities, self.risks
-        times, risks = self.through(permitted)
+        times, risks = self.times, self.risks
+        if len(times) and 0 < self.risk_time < np.inf:
+            before, after = times < self.risk_time, times > self.risk_time
+            times = np.r_[times[before], self.risk_time, times[after]]
+            risks = np.r_[risks[before].clip(max=permitted), permitted, risks[after].clip(min=permitted)]
         return times, 1 - risks, risks
-
-    def through(self, permitted: float) -> tuple[np.ndarray, np.ndarray]:
-        """Times and risks with the risk time among them, so that reading between points agrees with it."""
-        if not len(self.times) or not 0 < self.risk_time < np.inf:
-            return self.times, self.risks
-        before, after = self.times < self.risk_time, self.times > self.risk_time
-        risks = (
-            np.minimum(self.risks[before], permitted),
-            [permitted],
-            np.maximum(self.risks[after], permitted),
-        )
-        return np.concatenate([self.times[before], [self.risk_time], self.times[after]]), np.concatenate(
-            risks
-        )
 
 
 NO_RISK = Curve(np.array([0.0, 1.0]), np.zeros(2), np.inf, 0.0)
+NO_CURVE = Curve(np.empty(0), np.empty(0), np.nan, np.nan)
 
 
 def thinned(times: np.ndarray, risks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Time 0, and about `POINTS` of many rising times, spaced well in time, in log time and in risk."""
-    shares = [(part - part[0]) / max(part[-1] - part[0], 1e-300) for part in (times, np.log(times), risks)]
+    shares = [(axis - axis[0]) / max(axis[-1] - axis[0], 1e-300) for axis in (times, np.log(times), risks)]
     steps = np.diff(np.dot((0.45, 0.3, 0.25), shares), prepend=0)
     # A jump in risk takes one point on either side, however high it is.
     length = np.cumsum(np.minimum(steps, 1 / POINTS))

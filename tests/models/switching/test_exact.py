@@ -1,4 +1,4 @@
-"""The exact route against Markov chains, closed forms and the model's limits."""
+"""The exact solver against Markov chains, closed forms and the model's limits."""
 
 import math
 from dataclasses import replace
@@ -24,11 +24,11 @@ from switching_plants import LAWS, cycle, law, lines, markov_chain, process_of, 
 
 
 def exact(plant, process, restart=False, idle_wear=1.0):
-    routes = Transitions.of(process)
+    transitions = Transitions.of(process)
     if restart:
-        return Exact(Restart(Lifetimes(plant), routes, 1), routes)
-    equipment = PlantArrays.of(plant, routes.states, 1, idle_wear)
-    return Exact(Ageing(equipment, StateSpace.of(equipment), routes.longest), routes)
+        return Exact(Restart(Lifetimes(plant), transitions, 1), transitions)
+    equipment = PlantArrays.of(plant, transitions.states, 1, idle_wear)
+    return Exact(Ageing(equipment, StateSpace.of(equipment), transitions.longest), transitions)
 
 
 def curve_of(solved, permitted):
@@ -40,13 +40,13 @@ def curve_of(solved, permitted):
 @pytest.mark.parametrize("spec", [*LAWS, {"family": "lognormal", "mu": 0, "sigma": 3.5}], ids=str)
 def test_quadrature_keeps_a_laws_mass_mean_and_second_moment(spec):
     sojourn = law_from(spec)
-    routes = Transitions.of(cycle(a=sojourn, b=sojourn), unit=3)
-    columns, times, weights = routes.nodes(0, np.array([0.3, 1.1, 5]))
-    ends, stays = weights * (columns == 0), weights * (columns == 1)
-    assert [ends.sum(), ends @ times / 3, stays.sum() / 3] == pytest.approx(
+    transitions = Transitions.of(cycle(a=sojourn, b=sojourn), unit=3)
+    measures, times, weights = transitions.quadrature[0].nodes(np.array([0.3, 1.1, 5]))
+    ends, survival = weights * (measures == 0), weights * (measures == 1)
+    assert [ends.sum(), ends @ times / 3, survival.sum() / 3] == pytest.approx(
         [1, *[sojourn.mean] * 2], rel=1e-8
     )
-    assert 2 * stays @ times == pytest.approx(ends @ times**2, rel=1e-7)
+    assert 2 * survival @ times == pytest.approx(ends @ times**2, rel=1e-7)
 
 
 @pytest.mark.parametrize("restart", [False, True])
@@ -151,9 +151,9 @@ def in_a_row(count, at_least):
     return PlantArrays.of(Plant(1, {"pump": Component((Life(1),))}, blocks, gates, {"a": "all"}), ["a"], 1, 1)
 
 
-def test_a_long_series_has_two_conditions_and_a_wide_parallel_too_many():
+def test_a_long_series_has_two_equipment_states_and_a_wide_parallel_too_many():
     assert len(StateSpace.of(in_a_row(300, 300)).live) == 2
-    with pytest.raises(TooLarge, match="over 1,100 conditions"):
+    with pytest.raises(TooLarge, match="over 1,100 equipment states"):
         StateSpace.of(in_a_row(300, 1))
 
 

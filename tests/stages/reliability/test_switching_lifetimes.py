@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sojourn.models.switching import solver as answers
+from sojourn.models.switching import gains as ageing_gains
+from sojourn.models.switching import solver
 from sojourn.models.switching.exact import inversion
 from sojourn.models.switching.exact.lifetime import Exact
-from sojourn.models.switching.simulation import sampling
 from sojourn.plant.structure.counting import TooComplex
 from sojourn.study.loading import load_study
 from sojourn.tables.importance import FAILURE_SHARES, IMPORTANCE
@@ -154,7 +154,7 @@ def test_a_risk_too_small_to_simulate_is_exact_where_all_states_are_alike():
 
 
 def test_gains_by_block_are_left_out_first(monkeypatch):
-    monkeypatch.setattr(answers, "_GAINS_EFFORT", 6e6)
+    monkeypatch.setattr(ageing_gains, "MAX_SOLUTIONS", 1)
     output = run()
     assert output[IMPORTANCE]["subject"].tolist() == ["component"]
     assert codes(output) == {"no_ageing_importance": "info"}
@@ -196,7 +196,7 @@ def test_a_plant_past_the_exact_size_is_simulated():
     output = run(blocks={"line": {"copies": 1200, "parts": {"pump": 1}}}, operation=taking(0.04, 0.02))
     ageing = row(output, "ageing")
     assert abs(ageing["mean"] - (1 / np.arange(2, 1201)).sum() / 2) < 4 * ageing["standard_error"]
-    assert any("over 1,100 conditions" in finding.message for finding in output.findings)
+    assert any("over 1,100 equipment states" in finding.message for finding in output.findings)
     assert (
         codes(output)["lifetime_beyond_numbers"] == "warning" and row(output, "restart")["mean"] == math.inf
     )
@@ -219,12 +219,20 @@ def test_a_curve_that_is_not_trusted_is_simulated_beside_the_exact_mean(monkeypa
     assert abs(mixed["risk_time"] - exact["risk_time"]) < 4 * mixed["risk_time_error"]
 
 
+@pytest.mark.parametrize(("limit", "value"), [("MAX_CURVE_NODES", 10), ("MAX_COEFFICIENTS", 1e5)])
+def test_a_curve_past_a_size_limit_is_simulated_unless_the_risk_is_rare(monkeypatch, limit, value):
+    monkeypatch.setattr(solver, limit, value)
+    usual, rare = (row(run(risk={"permitted": risk}), "ageing") for risk in (0.05, 1e-9))
+    assert (usual["method"], usual["risk_time_method"]) == ("exact", "simulated")
+    assert rare["risk_time_method"] == "exact" and rare["risk_time"] > 0
+
+
 def test_a_structure_too_complex_to_evaluate_is_simulated(monkeypatch):
     def refuse(*_):
         raise TooComplex("made up")
 
     exact = row(run(), "restart")
-    monkeypatch.setattr(answers, "Restart", refuse)
+    monkeypatch.setattr(solver, "Restart", refuse)
     simulated = row(run(), "restart")
     assert abs(simulated["mean"] - exact["mean"]) < 4 * simulated["standard_error"]
 
@@ -236,7 +244,7 @@ def test_a_risk_too_small_to_simulate_is_missing_and_says_so():
 
 
 def test_cut_runs_are_reported(monkeypatch):
-    monkeypatch.setattr(sampling, "_REQUESTED_EFFORT", 1)
+    monkeypatch.setattr(solver, "REQUESTED_STEPS", 1)
     output = run()
     assert output[RESTART_SIMULATION]["runs"].tolist() == [200]
     assert codes(output) == {"simulation_runs_cut": "warning"}

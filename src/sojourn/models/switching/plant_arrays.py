@@ -12,21 +12,21 @@ from sojourn.plant.equipment import Plant
 
 @dataclass(frozen=True, eq=False)
 class PlantArrays:
-    """Members are numbered through the blocks and then the gates, each gate after its own members.
+    """The members of gates are numbered through the blocks and then the gates, each gate after its own.
 
-    A *cause* is one way for a copy of a block to fail: all its exponential parts together, or its parts of
-    one Weibull kind. In state b its cumulative hazard is `counts` * (`speeds`[b] * t) ** `shapes`[b].
+    A *failure mode* is one way for a copy of a block to fail: all its exponential parts together, or its
+    parts of one Weibull kind. In state b its cumulative hazard is counts * (speeds[b] * t) ** shapes[b].
     """
 
     blocks: tuple[str, ...]
-    copies: np.ndarray
-    at_least: np.ndarray
-    membership: sparse.csr_array  # of each member in each gate
-    roots: np.ndarray  # each state's gate, or -1 where it needs nothing
-    owners: np.ndarray  # each cause's block, in rising order
-    counts: np.ndarray
-    speeds: np.ndarray
-    shapes: np.ndarray
+    copies: np.ndarray  # (blocks,)
+    at_least: np.ndarray  # (gates,): the members that each needs
+    membership: sparse.csr_array  # (members, gates)
+    roots: np.ndarray  # (states,): each one's gate, or -1 where it needs nothing
+    mode_blocks: np.ndarray  # (modes,): in rising order
+    counts: np.ndarray  # (modes,)
+    speeds: np.ndarray  # (states, modes)
+    shapes: np.ndarray  # (states, modes)
 
     @classmethod
     def of(cls, plant: Plant, states: Sequence[str], level: int, idle_wear: float) -> "PlantArrays":
@@ -36,25 +36,24 @@ class PlantArrays:
         blocks = [name for name in plant.blocks if name in used]
         gates = [name for name in plant.gates if name in used]
         numbers = {name: number for number, name in enumerate(blocks + gates)}
-        pairs = [(numbers[each], at) for at, gate in enumerate(gates) for each in plant.gates[gate].members]
-        rows, columns = np.array(pairs, np.intp).reshape(-1, 2).T
+        links = [(numbers[each], at) for at, gate in enumerate(gates) for each in plant.gates[gate].members]
+        rows, columns = np.array(links, np.intp).reshape(-1, 2).T
         needs = [plant.needs[state] for state in states]
-        lives = {
-            kind: np.array(
-                [(life.rate, life.shape) for life in (part.life(name, level) for name in states)]
-            ).T
+        lives = {  # for each kind of part, its rates and its shapes by state
+            kind: np.transpose([(life.rate, life.shape) for life in (part.life(b, level) for b in states)])
             for kind, part in plant.components.items()
         }
-        owners, counts, speeds, shapes = [], [], [], []
+        mode_blocks, counts, speeds, shapes = [], [], [], []
         for number, block in enumerate(blocks):
             wear = np.array([1.0 if block in under[gate] else idle_wear for gate in needs])
             parts = plant.blocks[block].parts
-            steady = [kind for kind in parts if (lives[kind][1] == 1).all()]
-            causes = [(parts[kind], *lives[kind]) for kind in parts if kind not in steady]
-            if steady:
-                causes.append((1, sum(parts[kind] * lives[kind][0] for kind in steady), np.ones(len(states))))
-            for count, rates, shape in causes:
-                owners.append(number)
+            exponential = [kind for kind in parts if (lives[kind][1] == 1).all()]
+            modes = [(parts[kind], *lives[kind]) for kind in parts if kind not in exponential]
+            if exponential:
+                rates = sum(parts[kind] * lives[kind][0] for kind in exponential)
+                modes.append((1, rates, np.ones(len(states))))
+            for count, rates, shape in modes:
+                mode_blocks.append(number)
                 counts.append(count)
                 speeds.append(rates * wear)
                 shapes.append(shape)
@@ -64,7 +63,7 @@ class PlantArrays:
             np.array([plant.gates[name].at_least for name in gates], np.int64),
             sparse.csr_array((np.ones(len(rows), np.int64), (rows, columns)), (len(numbers), len(gates))),
             np.array([-1 if gate is None else numbers[gate] - len(blocks) for gate in needs], np.int64),
-            np.array(owners, np.int64),
+            np.array(mode_blocks, np.int64),
             np.array(counts, float),
             np.array(speeds).reshape(-1, len(states)).T.copy(),
             np.array(shapes).reshape(-1, len(states)).T.copy(),
@@ -88,7 +87,7 @@ class PlantArrays:
 
     def wearing(self, states: np.ndarray) -> np.ndarray:
         """Whether each block wears in any of the chosen states."""
-        return np.bincount(self.owners, self.speeds[states].any(axis=0), len(self.blocks)) > 0
+        return np.bincount(self.mode_blocks, self.speeds[states].any(axis=0), len(self.blocks)) > 0
 
     def members_up(self, live: np.ndarray) -> np.ndarray:
         """How many members of each gate are up, for each row of live copies by block."""
@@ -102,11 +101,10 @@ class PlantArrays:
 
     def states_up(self, live: np.ndarray) -> np.ndarray:
         """Whether each state's structure is up, for each row of live copies by block."""
-        return np.column_stack([self.members_up(live) >= self.at_least, np.ones(len(live), bool)])[
-            :, self.roots
-        ]
+        gates_up = self.members_up(live) >= self.at_least
+        return np.column_stack([gates_up, np.ones(len(live), bool)])[:, self.roots]
 
-    def mattering(self, live: np.ndarray) -> np.ndarray:
+    def relevant(self, live: np.ndarray) -> np.ndarray:
         """Whether each block can still keep some state's structure up, for each row of live copies."""
         up = (self.members_up(live) >= self.at_least).T
         gates = up & np.isin(np.arange(len(up)), self.roots)[:, None]

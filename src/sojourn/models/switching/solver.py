@@ -1,270 +1,191 @@
-"""A plant's lifetime under each switching model: exact where that can be had, and otherwise simulated."""
+"""The `restart` and `ageing` models: which figures are exact, and which are simulated.
+
+1. The mean and sd are exact if the model has a sojourn kernel. `restart` has one unless a structure is too
+   complex, and `ageing` if its parts are exponential and its state space is within the limits.
+2. The curve and risk time are then exact too, if the inversion is within its size limits and its tolerance.
+3. What is left is simulated.
+"""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from sojourn.models.interface import Problem, Solution
 from sojourn.models.mixture import solver as mixture
 from sojourn.models.mixture.mixture import Mixture
-from sojourn.models.risk_curve import NO_RISK, Curve
+from sojourn.models.risk_curve import NO_CURVE, NO_RISK, Curve
 from sojourn.models.switching.exact.ageing import Ageing
-from sojourn.models.switching.exact.inversion import Inversion
+from sojourn.models.switching.exact.inversion import MAX_COEFFICIENTS, Inversion
 from sojourn.models.switching.exact.lifetime import Exact
 from sojourn.models.switching.exact.restart import Restart
 from sojourn.models.switching.exact.state_space import StateSpace, TooLarge
 from sojourn.models.switching.plant_arrays import PlantArrays
 from sojourn.models.switching.simulation.sampling import (
-    DEAREST_LIFE,
-    LEAST_RUNS,
-    Budget,
+    MAX_RESTART_STEPS,
+    MAX_RUNS,
     Sample,
-    paired_gain,
+    SampleSize,
     sample_lives,
     simulated_curve,
 )
 from sojourn.models.switching.simulation.simulator import Simulator
 from sojourn.models.switching.simulation.stretching import Stretch
 from sojourn.models.transitions import Transitions
-from sojourn.plant.importance import RATE_CUT, Subject, improved
-from sojourn.plant.lifetime import Lifetimes
+from sojourn.plant.equipment import Plant
 from sojourn.plant.structure.counting import TooComplex
 
-# In about nanoseconds of one core, for all levels of one mix together.
-_ANSWER_EFFORT, _CHECK_EFFORT, _GAINS_EFFORT = 1.6e9, 0.5e9, 2e9
-_MOST_PAIRS = 20_000
-_NO_CURVE = Curve(np.empty(0), np.empty(0), math.nan, math.nan)
-_ROUGH = "the exact curve's estimated error is too great"
-
-Gain = tuple[float, float | None]  # with its standard error, if it is simulated
+# Caps on simulated steps, shared among the levels: for a result, and for the check of an exact mean.
+RESULT_STEPS, CHECK_STEPS = 3e8, 1.5e8
+REQUESTED_STEPS = 3e9  # where the study sets the number of lives
+MAX_CURVE_NODES = 500_000  # of the sojourn laws, for an exact `ageing` curve
+RARE_RISK = 1e-4  # simulation may miss a smaller one, so the limits on an exact curve are eased
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SwitchingSolution(Solution):
-    """`failures` is the chance of failing in each state. `cause` says why anything had to be simulated.
-
-    `rough` marks an exact curve that misses its tolerance, where no simulation could do better.
-    """
-
-    failures: np.ndarray
-    endless: bool
-    cause: str = ""
-    rough: bool = False
+    failures: np.ndarray  # (states,): the probability of failing in each
+    endless: bool  # whether the plant can live for ever
+    cause: str = ""  # why anything had to be simulated
+    rough: bool = False  # whether an exact curve misses its tolerance, where no simulation could do better
     sample: Sample | None = None
     risk_time_stretch: Stretch | None = None
+    # Of an exact `ageing` solution, for its gains.
+    state_space: StateSpace | None = None
+    matrix_entries: int = 0
 
 
 def restart(problem: Problem) -> list[SwitchingSolution | None]:
-    return _by_level(problem, Switching.restart)
+    return [each.restart() for each in _levels(problem)] or _one_state(problem)
 
 
 def ageing(problem: Problem) -> list[SwitchingSolution | None]:
-    return _by_level(problem, Switching.ageing)
+    return [each.ageing() for each in _levels(problem)] or _one_state(problem)
 
 
-def _by_level(
-    problem: Problem, solve: "Callable[[Switching], SwitchingSolution | None]"
-) -> list[SwitchingSolution | None]:
-    if problem.transitions is None:  # with no change of state, nothing is renewed or carried over
-        try:
-            solutions = mixture.solve(problem)
-        except TooComplex:  # which the state's own lifetime has reported
-            return []
-        return [
-            SwitchingSolution(
-                **vars(each), failures=np.isfinite([each.mean]) * 1.0, endless=math.isinf(each.mean)
-            )
-            for each in solutions
-        ]
-    return [solve(Switching.of(problem, level)) for level in range(1, problem.lifetimes.plant.levels + 1)]
+def _levels(problem: Problem) -> list["Switching"]:
+    levels = range(1, problem.lifetimes.plant.levels + 1)
+    return [Switching(problem, problem.transitions, level) for level in levels if problem.transitions]
+
+
+def _one_state(problem: Problem) -> list[SwitchingSolution | None]:
+    """With no change of state, nothing is renewed or carried over, and both models are the mixture."""
+    try:
+        solutions = mixture.solve(problem)
+    except TooComplex:  # which the state's own lifetime has reported
+        return []
+    return [
+        SwitchingSolution(
+            **vars(each), failures=np.isfinite([each.mean]) * 1.0, endless=math.isinf(each.mean)
+        )
+        for each in solutions
+    ]
 
 
 @dataclass(frozen=True, eq=False)
 class Switching:
-    """One plant, level and operation process. `runs` is None to choose the number of lives by their cost."""
+    """A problem at one level. There is no solution if none is exact and lives are too long to simulate."""
 
-    lifetimes: Lifetimes
-    routes: Transitions
+    problem: Problem
+    transitions: Transitions
     level: int
-    idle_wear: float
-    permitted: float
-    runs: int | None
-    seed: int
-
-    @classmethod
-    def of(cls, problem: Problem, level: int) -> "Switching":
-        assert problem.transitions is not None
-        return cls(
-            problem.lifetimes,
-            problem.transitions,
-            level,
-            problem.idle_wear,
-            problem.permitted,
-            problem.runs,
-            problem.seed,
-        )
 
     def ageing(self) -> SwitchingSolution | None:
-        """None where the lives are too long to simulate and there is no exact route."""
-        equipment = self._equipment(self.idle_wear)
-        simulator, budget = Simulator(equipment, False, self.seed), self._budget(_ANSWER_EFFORT)
-        lasting = equipment.copies * ~equipment.wearing(self.routes.recurrent)
-        endless = bool(equipment.states_up(lasting[None])[0, self.routes.recurrent].all())
-        if isinstance(self._ageing, str):
-            answer = self._simulated(simulator, budget, endless, self._ageing)
-            if answer and math.isnan(answer.curve.risk_time) and (curve := self._curve_of_like_states()):
-                return replace(answer, curve=curve, curve_simulated=False, risk_time_stretch=None)
-            return answer
-        return self._solved(Exact(self._ageing[1], self.routes), simulator, budget, endless)
+        equipment = self.equipment(self.problem.lifetimes.plant, self.problem.idle_wear)
+        simulator = Simulator(equipment, restart=False, seed=self.problem.seed)
+        if not equipment.exponential:
+            return self._simulated_ageing(simulator, "it has Weibull parts")
+        try:
+            space = StateSpace.of(equipment)
+            model = Ageing(equipment, space, self.transitions.longest)
+        except TooLarge as refusal:
+            return self._simulated_ageing(simulator, str(refusal))
+        solution = self._exact(Exact(model, self.transitions), simulator)
+        return replace(solution, state_space=space, matrix_entries=model.matrix_entries)
 
     def restart(self) -> SwitchingSolution | None:
-        """An exact answer comes with a sample too, as a check, unless the lives are too long."""
-        equipment = self._equipment(idle_wear=0)
-        simulator, budget = Simulator(equipment, True, self.seed), self._budget(_ANSWER_EFFORT)
-        lasting = [equipment.copies * ~equipment.wearing(np.array([b])) for b in range(len(equipment.roots))]
-        endless = bool(equipment.states_up(np.array(lasting)).diagonal()[self.routes.recurrent].all())
+        """An exact solution comes with a sample too, as a check, unless the lives are too long."""
+        equipment = self.equipment(self.problem.lifetimes.plant, idle_wear=0)
+        simulator = Simulator(equipment, restart=True, seed=self.problem.seed)
         try:
-            exact = Exact(Restart(self.lifetimes, self.routes, self.level), self.routes)
+            model = Restart(self.problem.lifetimes, self.transitions, self.level)
         except TooComplex:
-            return self._simulated(simulator, budget, endless, "a state's structure is too complex")
-        answer = self._solved(exact, simulator, budget, endless)
-        least_sojourns = answer.mean / self.routes.state_means.max()
-        if answer.sample is not None or least_sojourns * simulator.sojourn_effort > DEAREST_LIFE:
-            return answer
-        check = replace(self._budget(_CHECK_EFFORT), sharers=self.lifetimes.plant.levels)
-        return replace(answer, sample=sample_lives(simulator, self.routes, check))
+            return self._simulated(simulator, "a state's structure is too complex")
+        solution = self._exact(Exact(model, self.transitions), simulator)
+        min_sojourns = solution.mean / self.transitions.state_means.max()
+        if solution.sample or min_sojourns * simulator.sojourn_steps > MAX_RESTART_STEPS:
+            return solution
+        runs, levels = self.problem.runs, self.problem.lifetimes.plant.levels
+        size = SampleSize(runs or MAX_RUNS, (REQUESTED_STEPS if runs else CHECK_STEPS) / levels)
+        return replace(solution, sample=sample_lives(simulator, self.transitions, size))
 
-    def ageing_gains(self, answer: SwitchingSolution) -> tuple[dict[Subject, Gain], bool]:
-        """What a lower rate adds to this finite ageing mean, and whether that is given for every subject.
+    def equipment(self, plant: Plant, idle_wear: float) -> PlantArrays:
+        """Nothing wears in a state that takes no time."""
+        arrays = PlantArrays.of(plant, self.transitions.states, self.level, idle_wear)
+        return replace(arrays, speeds=arrays.speeds * (self.transitions.state_means > 0)[:, None])
 
-        Each gain takes another solution, so kinds of part come first, and blocks if there is time left.
-        """
-        plant, routes, equipment = self.lifetimes.plant, self.routes, self._equipment(self.idle_wear)
-        kinds = list(dict.fromkeys(kind for name in equipment.blocks for kind in plant.blocks[name].parts))
-        if isinstance(self._ageing, str):
-            return self._simulated_gains(kinds, answer.sample), False
-        damage, model = self._ageing
-        exact = Exact(model, routes)
-        most = _GAINS_EFFORT / (model.products + 2 * exact.cost(math.inf)[0] + exact.law_cost)
-        if len(kinds) > most:
-            return self._simulated_gains(kinds, answer.sample), False
-        whole = len(kinds) + len(equipment.blocks) <= most
-        better = {Subject(None, kind): self._improved(kind) for kind in kinds}
-        for number, block in enumerate(equipment.blocks if whole else ()):
-            speeds = equipment.speeds * (1 - RATE_CUT * (equipment.owners == number))
-            better[Subject(block, None)] = replace(equipment, speeds=speeds)
-        return {
-            subject: (
-                max(Exact(Ageing(each, damage, routes.longest), routes).summary.mean - answer.mean, 0.0),
-                None,
-            )
-            for subject, each in better.items()
-        }, whole
-
-    def _simulated_gains(self, kinds: list[str], sample: Sample | None) -> dict[Subject, Gain]:
-        """For all the kinds, or for none."""
-        if sample is None:
-            return {}
-        runs = int(min(_GAINS_EFFORT / len(kinds) / sample.lives.effort, _MOST_PAIRS, sample.runs))
-        if runs < min(LEAST_RUNS, sample.runs):
-            return {}
-        gains: dict[Subject, Gain] = {}
-        for kind in kinds:
-            gain = paired_gain(sample, Simulator(self._improved(kind), False, self.seed), runs)
-            if gain is None:
-                return {}
-            gains[Subject(None, kind)] = gain
-        return gains
-
-    def _improved(self, kind: str) -> PlantArrays:
-        plant = improved(self.lifetimes.plant, kind)
-        return _timed(PlantArrays.of(plant, self.routes.states, self.level, self.idle_wear), self.routes)
-
-    @cached_property
-    def _ageing(self) -> tuple[StateSpace, Ageing] | str:
-        """The exact model, or why there is none."""
-        equipment = self._equipment(self.idle_wear)
-        if not equipment.exponential:
-            return "it has Weibull parts"
-        try:
-            damage = StateSpace.of(equipment)
-            return damage, Ageing(equipment, damage, self.routes.longest)
-        except TooLarge as refusal:
-            return str(refusal)
-
-    def _curve_of_like_states(self) -> Curve | None:
-        """Where every state needs the same parts with the same laws, a change of state changes nothing."""
-        if not self._equipment(self.idle_wear).alike(self.routes.state_means > 0):
-            return None
-        timed, whole = self.routes.states[self.routes.state_means.argmax()], np.ones(1)
-        try:
-            return mixture.risk_curve(
-                Mixture.of(self.lifetimes, {timed: 1.0}, self.level), whole, self.permitted
-            )
-        except TooComplex:
-            return None
-
-    def _solved(self, exact: Exact, simulator: Simulator, budget: Budget, endless: bool) -> SwitchingSolution:
-        """Exact moments. The curve is exact if that is quick, else simulated, else exact at greater cost."""
+    def _exact(self, exact: Exact, simulator: Simulator) -> SwitchingSolution:
+        """Exact moments, with the exact curve if it will do, and else with a simulated one."""
         mean, sd, failures, _ = exact.summary
-        answer = SwitchingSolution(mean, sd, _NO_CURVE, failures=failures, endless=endless)
-        curve, cause = self._inverted(exact, insist=simulator.restart)  # whose lives are dear to simulate
-        if not cause:
-            return replace(answer, curve=curve)
-        simulated = self._simulated(simulator, budget, endless, cause)
-        if simulated is None or math.isnan(simulated.curve.risk_time):
-            if not simulator.restart:
-                curve, cause = self._inverted(exact, insist=True)
-            if simulated is None or not math.isnan(curve.risk_time):
-                return replace(answer, curve=curve, rough=bool(cause))
-        return replace(simulated, mean=mean, sd=sd, failures=failures, standard_error=None)
+        curve, fault = self._inverted(exact, simulator)
+        simulated = self._simulated(simulator, fault) if fault else None
+        if simulated and (math.isnan(curve.risk_time) or not math.isnan(simulated.curve.risk_time)):
+            return replace(simulated, mean=mean, sd=sd, failures=failures, standard_error=None)
+        endless = self._endless(simulator)
+        return SwitchingSolution(mean, sd, curve, failures=failures, endless=endless, rough=bool(fault))
 
-    def _inverted(self, exact: Exact, insist: bool) -> tuple[Curve, str]:
+    def _inverted(self, exact: Exact, simulator: Simulator) -> tuple[Curve, str]:
         """The exact curve, and why it will not do, if it will not."""
+        permitted = self.problem.permitted
+        rare = min(permitted, 1 - permitted) < RARE_RISK
+        if not (simulator.restart or rare) and self.transitions.node_count > MAX_CURVE_NODES:
+            return NO_CURVE, "it has too many sojourn laws for an exact curve"
         try:
-            curve, trusted = Inversion(exact, insist).curve(self.permitted)
+            curve, accurate = Inversion(exact, MAX_COEFFICIENTS * (10 if rare else 1)).curve(permitted)
         except TooLarge as refusal:
-            return _NO_CURVE, str(refusal)
-        return curve, "" if trusted else _ROUGH
+            return NO_CURVE, str(refusal)
+        return curve, "" if accurate else "the exact curve's estimated error is too great"
 
-    def _simulated(
-        self, simulator: Simulator, budget: Budget, endless: bool, cause: str
-    ) -> SwitchingSolution | None:
-        if endless and not self.routes.initial[~self.routes.recurrent].any():  # then it cannot fail at all
-            return SwitchingSolution(
-                math.inf, math.inf, NO_RISK, failures=np.zeros(len(self.routes.states)), endless=endless
-            )
-        sample = sample_lives(simulator, self.routes, budget)
-        if sample is None:
+    def _simulated(self, simulator: Simulator, cause: str) -> SwitchingSolution | None:
+        problem, transitions, endless = self.problem, self.transitions, self._endless(simulator)
+        if endless and not transitions.initial[~transitions.recurrent].any():  # then it cannot fail at all
+            failures = np.zeros(len(transitions.states))
+            return SwitchingSolution(math.inf, math.inf, NO_RISK, failures=failures, endless=True)
+        steps = RESULT_STEPS / problem.lifetimes.plant.levels
+        size = SampleSize(problem.runs, REQUESTED_STEPS) if problem.runs else SampleSize(MAX_RUNS, steps)
+        if (sample := sample_lives(simulator, transitions, size)) is None:
             return None
-        curve, stretch = simulated_curve(sample, simulator, self.routes, budget, self.permitted)
+        curve, stretch = simulated_curve(sample, simulator, transitions, steps, problem.permitted)
         mean, sd, error = (math.inf, math.inf, None) if endless else sample.moments
-        failures = np.bincount(self.routes.sources, sample.lives.failures) / sample.runs
         return SwitchingSolution(
             mean,
             sd,
             curve,
             error,
-            True,
-            failures=failures,
+            curve_simulated=True,
+            failures=np.bincount(transitions.sources, sample.lives.failures) / sample.runs,
             endless=endless,
             cause=cause,
             sample=sample,
             risk_time_stretch=stretch,
         )
 
-    def _equipment(self, idle_wear: float) -> PlantArrays:
-        return _timed(
-            PlantArrays.of(self.lifetimes.plant, self.routes.states, self.level, idle_wear), self.routes
-        )
+    def _simulated_ageing(self, simulator: Simulator, cause: str) -> SwitchingSolution | None:
+        """A risk too small to simulate still has an exact time if a change of state changes nothing."""
+        solution, means = self._simulated(simulator, cause), self.transitions.state_means
+        if not (solution and math.isnan(solution.curve.risk_time) and simulator.equipment.alike(means > 0)):
+            return solution
+        shares = {self.transitions.states[means.argmax()]: 1.0}
+        try:
+            held = Mixture.of(self.problem.lifetimes, shares, self.level)
+            curve = mixture.risk_curve(held, np.ones(1), self.problem.permitted)
+        except TooComplex:
+            return solution
+        return replace(solution, curve=curve, curve_simulated=False, risk_time_stretch=None)
 
-    def _budget(self, effort: float) -> Budget:
-        return Budget(self.runs, effort / min(self.lifetimes.plant.levels, 5))
-
-
-def _timed(equipment: PlantArrays, routes: Transitions) -> PlantArrays:
-    """Nothing wears in a state that takes no time."""
-    return replace(equipment, speeds=equipment.speeds * (routes.state_means > 0)[:, None])
+    def _endless(self, simulator: Simulator) -> bool:
+        """Whether blocks that never wear keep every recurrent state up."""
+        equipment, recurrent = simulator.equipment, np.flatnonzero(self.transitions.recurrent)
+        worn_in = recurrent[:, None] if simulator.restart else [recurrent] * len(recurrent)
+        lasting = np.array([equipment.copies * ~equipment.wearing(states) for states in worn_in])
+        return bool(equipment.states_up(lasting)[:, recurrent].diagonal().all())

@@ -11,8 +11,10 @@ from sojourn.findings import Finding
 if TYPE_CHECKING:
     from sojourn.models.switching.solver import SwitchingSolution
 
-_DISAGREEMENT = 5  # standard errors; chance alone goes this far less than once in 100,000 checks
-_NOISE = 3
+    Solved = Mapping["Case", SwitchingSolution]
+
+_DISAGREEMENT = 5  # standard errors; sampling error goes this far less than once in 100,000 checks
+_NOISE = 3  # standard errors
 # By whether the moments are simulated, and whether the curve is.
 _SIMULATED = {(True, True): "figures", (True, False): "mean and sd", (False, True): "risk time and curve"}
 
@@ -24,22 +26,23 @@ class Case(NamedTuple):
 
 
 def switching_findings(
-    answers: Mapping[Case, SwitchingSolution | None],
+    solutions: Mapping[Case, SwitchingSolution | None],
     critical_level: int,
     permitted: float,
     runs: int | None,
     unit: str,
 ) -> Iterator[Finding]:
-    found = {case: answer for case, answer in answers.items() if answer is not None}
-    if lost := [case for case in answers if case not in found]:
+    found = {case: solution for case, solution in solutions.items() if solution is not None}
+    if lost := [case for case in solutions if case not in found]:
         yield Finding(
             "error",
             "lifetime_not_found",
-            f"No lifetime is given for {_named(lost)}: there is no exact route, and some lives hold too many "
-            "sojourns to simulate to their end. Simplify the structures, or join states that switch fast.",
+            f"No lifetime is given for {_named(lost)}: it has no exact solution, and some lives hold too "
+            "many sojourns to simulate. Simplify the structures, or join states that switch fast.",
         )
     yield from _infinite(found)
-    yield from _simulated(found, unit)
+    yield from _simulated(found)
+    yield from _stretched(found, unit)
     yield from _risk_times(found, critical_level, permitted)
     yield from _checks(found, runs)
     yield from _worse(found, critical_level, unit)
@@ -49,8 +52,8 @@ def no_gains(subjects: str) -> Finding:
     return Finding(
         "info",
         "no_ageing_importance",
-        f"The gain from better {subjects} is not given for the `ageing` model: it takes another mean for "
-        "each, and this plant has no quick way to those. Go by the `mixture` rows of `importance`.",
+        f"The gain from better {subjects} is not given for the `ageing` model: each needs the model solved "
+        "again, which is too slow for this plant. Go by the `mixture` rows of `importance`.",
     )
 
 
@@ -66,8 +69,8 @@ def _named(cases: Iterable[Case]) -> str:
     )
 
 
-def _infinite(found: Mapping[Case, SwitchingSolution]) -> Iterator[Finding]:
-    if endless := [case for case, answer in found.items() if answer.endless]:
+def _infinite(found: Solved) -> Iterator[Finding]:
+    if endless := [case for case, solution in found.items() if solution.endless]:
         yield Finding(
             "warning",
             "plant_can_live_for_ever",
@@ -75,7 +78,9 @@ def _infinite(found: Mapping[Case, SwitchingSolution]) -> Iterator[Finding]:
             "to needs nothing, or can be kept up by blocks that do not wear (their rate is 0, or they are "
             "needed only where no time is spent). Go by the risk time, or say what can fail there.",
         )
-    if vast := [case for case, answer in found.items() if math.isinf(answer.mean) and not answer.endless]:
+    if vast := [
+        case for case, solution in found.items() if math.isinf(solution.mean) and not solution.endless
+    ]:
         yield Finding(
             "warning",
             "lifetime_beyond_numbers",
@@ -85,11 +90,11 @@ def _infinite(found: Mapping[Case, SwitchingSolution]) -> Iterator[Finding]:
         )
 
 
-def _simulated(found: Mapping[Case, SwitchingSolution], unit: str) -> Iterator[Finding]:
+def _simulated(found: Solved) -> Iterator[Finding]:
     groups: dict[tuple[str, str], list[Case]] = {}
-    for case, answer in found.items():
-        if what := _SIMULATED.get((answer.standard_error is not None, answer.curve_simulated)):
-            groups.setdefault((what, answer.cause), []).append(case)
+    for case, solution in found.items():
+        if what := _SIMULATED.get((solution.standard_error is not None, solution.curve_simulated)):
+            groups.setdefault((what, solution.cause), []).append(case)
     for (what, cause), cases in groups.items():
         least = min(sample.runs for case in cases if (sample := found[case].sample))
         yield Finding(
@@ -98,47 +103,41 @@ def _simulated(found: Mapping[Case, SwitchingSolution], unit: str) -> Iterator[F
             f"The {what} for {_named(cases)} are simulated, from at least {least:,} lives each, as {cause}. "
             "The `lifetimes` table has their standard errors; `simulation.runs` sets the number of lives.",
         )
-    stretches = {
-        case: each.sample.stretch for case, each in found.items() if each.sample and each.sample.stretch
-    }
+
+
+def _stretched(found: Solved, unit: str) -> Iterator[Finding]:
+    lives = {case: each.sample.stretch for case, each in found.items() if each.sample and each.sample.stretch}
     early = {case: each.risk_time_stretch for case, each in found.items() if each.risk_time_stretch}
-    if stretches or early:
-        shift = max(each.shift for each in (*stretches.values(), *early.values()))
-        shares = {
-            "the mean lifetime": [
-                each.shift / found[case].mean
-                for case, each in stretches.items()
-                if found[case].standard_error is not None
-            ],
-            "the risk time": [each.shift / found[case].curve.risk_time for case, each in early.items()],
-        }
-        worst = {
-            name: max(known) for name, values in shares.items() if (known := [v for v in values if v > 0])
-        }
-        sizes = "".join(f", or {100 * share:.2g}% of {name}" for name, share in worst.items())
-        yield Finding(
-            "warning" if max(worst.values(), default=0) > 0.02 else "info",
-            "sojourns_stretched",
-            f"The plant changes state too often to simulate each change for {_named(stretches | early)}. "
-            "Its most frequent changes were made up to "
-            f"{max(each.factor for each in (*stretches.values(), *early.values())):.2g} times rarer and the "
-            "sojourns before them as much longer, which keeps each state's share of time. That can move a "
-            f"failure by up to about {shift:.2g} {unit}s{sizes}, which the standard errors do not include.",
-        )
+    if not (stretches := [*lives.values(), *early.values()]):
+        return
+    means = {case: each.mean for case, each in found.items() if each.standard_error is not None}
+    shares = {
+        "mean lifetime": [each.shift / means[case] for case, each in lives.items() if case in means],
+        "risk time": [each.shift / found[case].curve.risk_time for case, each in early.items()],
+    }
+    worst = {name: max(known) for name, values in shares.items() if (known := [v for v in values if v > 0])}
+    sizes = "".join(f", or {100 * share:.2g}% of the {name}" for name, share in worst.items())
+    factor, shift = map(max, zip(*stretches, strict=True))
+    yield Finding(
+        "warning" if max(worst.values(), default=0) > 0.02 else "info",
+        "sojourns_stretched",
+        f"The plant changes state too often to simulate each change for {_named(lives | early)}. Its most "
+        f"frequent changes were made up to {factor:.2g} times rarer and the sojourns before them as much "
+        "longer, which keeps each state's share of time. That can move a failure by up to about "
+        f"{shift:.2g} {unit}s{sizes}, which the standard errors do not include.",
+    )
 
 
-def _risk_times(
-    found: Mapping[Case, SwitchingSolution], critical_level: int, permitted: float
-) -> Iterator[Finding]:
-    if missing := [case for case, answer in found.items() if math.isnan(answer.curve.risk_time)]:
+def _risk_times(found: Solved, critical_level: int, permitted: float) -> Iterator[Finding]:
+    if missing := [case for case, solution in found.items() if math.isnan(solution.curve.risk_time)]:
         yield Finding(
             "error" if any(case.level == critical_level for case in missing) else "warning",
             "risk_time_not_found",
-            f"No risk time is given for {_named(missing)}: there is no exact route to it, and too few "
+            f"No risk time is given for {_named(missing)}: it has no exact solution, and too few "
             f"simulated lives end on {'this' if permitted < 0.5 else 'the far'} side of a risk of "
             f"{permitted:g}. Bring `risk.permitted` nearer to 0.05, or raise `simulation.runs`.",
         )
-    if rough := [case for case, answer in found.items() if answer.rough and case not in missing]:
+    if rough := [case for case, solution in found.items() if solution.rough and case not in missing]:
         yield Finding(
             "warning",
             "risk_curve_rough",
@@ -147,8 +146,8 @@ def _risk_times(
         )
 
 
-def _checks(found: Mapping[Case, SwitchingSolution], runs: int | None) -> Iterator[Finding]:
-    samples = {case: answer.sample for case, answer in found.items() if answer.sample}
+def _checks(found: Solved, runs: int | None) -> Iterator[Finding]:
+    samples = {case: solution.sample for case, solution in found.items() if solution.sample}
     if runs and (cut := {case: sample.runs for case, sample in samples.items() if sample.runs < runs}):
         yield Finding(
             "warning",
@@ -167,30 +166,27 @@ def _checks(found: Mapping[Case, SwitchingSolution], runs: int | None) -> Iterat
             f"Lives for {_named(unchecked)} hold too many sojourns to simulate, so the tables of the restart "
             "simulation leave them out. Their figures in `lifetimes` are exact and need no simulation.",
         )
-    for case, answer in exact.items():
-        if (sample := answer.sample) and not sample.stretch and sample.runs >= 100:
+    for case, solution in exact.items():
+        if (sample := solution.sample) and not sample.stretch and sample.runs >= 100:
             mean, _, error = sample.moments
-            if abs(mean - answer.mean) > _DISAGREEMENT * max(error, answer.sd / math.sqrt(sample.runs)):
+            if abs(mean - solution.mean) > _DISAGREEMENT * max(error, solution.sd / math.sqrt(sample.runs)):
                 yield Finding(
                     "warning",
                     "simulation_disagrees",
                     f"For {_named([case])} the simulated mean lifetime, {mean:.6g} with standard error "
-                    f"{error:.2g}, disagrees with the exact {answer.mean:.6g}. If that stays so with another "
-                    "`simulation.seed`, trust neither, and report it as a fault in Sojourn.",
+                    f"{error:.2g}, disagrees with the exact {solution.mean:.6g}. If that stays so with "
+                    "another `simulation.seed`, trust neither, and report it as a fault in Sojourn.",
                 )
 
 
-def _worse(found: Mapping[Case, SwitchingSolution], critical_level: int, unit: str) -> Iterator[Finding]:
+def _worse(found: Solved, critical_level: int, unit: str) -> Iterator[Finding]:
     now = found.get(Case("current", "ageing", critical_level))
     for case, best in found.items():
         if now and case.scenario != "current" and (case.model, case.level) == ("ageing", critical_level):
-            errors = [each.standard_error for each in (now, best) if each.standard_error is not None]
-            shifts = [
-                each.sample.stretch.shift
-                for each in (now, best)
-                if each.standard_error is not None and each.sample and each.sample.stretch
-            ]
-            if best.mean < now.mean * (1 - 1e-6) - _NOISE * math.hypot(*errors) - sum(shifts):
+            samples = [each.sample for each in (now, best) if each.standard_error is not None]
+            noise = _NOISE * math.hypot(now.standard_error or 0, best.standard_error or 0)
+            shifts = sum(sample.stretch.shift for sample in samples if sample and sample.stretch)
+            if best.mean < now.mean * (1 - 1e-6) - noise - shifts:
                 yield Finding(
                     "warning",
                     "optimum_worse_when_ageing",

@@ -1,6 +1,8 @@
-"""The exact risk curve and risk time, by inverting the lifetime's transform on windows of time.
+"""The risk curve F(t) = P(T <= t) and the risk time, from the lifetime's transform by `laplace`.
 
-Each window is a sixth as long as the one before, so early times and tiny risks get a series of their own.
+One series loses relative accuracy at early times, so time is covered by windows (L / 6, L], each with a
+series of its own. A window's error is the sum of truncation, rounding, aliasing and `step_error`. Its terms
+are quadrupled until that is small, or a size limit is met.
 """
 
 import math
@@ -12,18 +14,17 @@ from sojourn.models.risk_curve import LAST_RELIABILITY, NO_RISK, Curve, thinned
 from sojourn.models.switching.exact.laplace import Line, nearby_peak
 from sojourn.models.switching.exact.lifetime import Exact
 from sojourn.models.switching.exact.state_space import TooLarge
-from sojourn.models.switching.exact.step_error import Ripple
+from sojourn.models.switching.exact.step_error import StepError
 
 CURVE_TOLERANCE = 2e-3  # no point is kept whose estimated error in risk is greater
 RISK_TIME_TOLERANCE = 0.02  # relative; past it a simulation does as well
-_RISK_TIME_AIM = 1e-4
-_LEAST_ERROR = 1e-8  # relative: the quadrature's, which comparing two series does not show
-_RATIO = 6
-_FIRST_TERMS, _MOST_TERMS = 128, 8192
-_DAMPING, _MOST_DAMPING = 20.0, 80.0
-_MOST_WINDOWS = 80
-_MOST_PRODUCTS = 5e8  # for one window
-_MOST_NUMBERS = 1e7
+_RISK_TIME_AIM = 1e-4  # relative: refining stops here
+_MIN_ERROR = 1e-8  # relative: the quadrature's, which comparing two series does not show
+_RATIO = 6  # of one window's length to the next's
+_FIRST_TERMS, _MAX_TERMS = 128, 8192
+_DAMPING, _MAX_DAMPING = 20.0, 80.0
+_MAX_WINDOWS = 80
+MAX_COEFFICIENTS, MAX_INTEGRALS = 2e9, 2e7  # in the equations of all the terms of one window
 
 
 class Window(NamedTuple):
@@ -33,59 +34,58 @@ class Window(NamedTuple):
 
 
 class Inversion:
-    """Raises `TooLarge` where a series would cost too much. `insist` allows ten times the cost, and any
-    number of laws."""
+    """Raises `TooLarge` if a window's first series is past a size limit."""
 
-    def __init__(self, exact: Exact, insist: bool = False) -> None:
-        self._exact = exact
-        self._insist = insist
-        self._ripple = Ripple(exact.routes)
-        self._ever = float(exact.summary.failures.sum())
+    def __init__(self, exact: Exact, max_coefficients: float = MAX_COEFFICIENTS) -> None:
+        self._exact, self._max_coefficients = exact, max_coefficients
+        self._step_error = StepError(exact.transitions)
+        self._limit = float(exact.summary.failures.sum())  # F at infinity
 
     def curve(self, permitted: float) -> tuple[Curve, bool]:
         """The curve, and whether it and its risk time are within their tolerances."""
-        if math.isinf(self._exact.summary.typical):
+        if math.isinf(self._exact.summary.mean_if_failing):
             return NO_RISK, True
-        times, risks, errors = whole = self._whole(min(1e-3 * self._ever, max(permitted / 4, 1e-9)))
+        times, risks, errors = whole = self._windows(min(1e-3 * self._limit, max(permitted / 4, 1e-9)))
         risk_time, error = self._risk_time(whole, permitted)
-        sound = errors <= CURVE_TOLERANCE
-        trusted = sound.mean() >= 0.9 and error <= RISK_TIME_TOLERANCE * risk_time
+        accurate = errors <= CURVE_TOLERANCE
+        trusted = accurate.mean() >= 0.9 and error <= RISK_TIME_TOLERANCE * risk_time
         if trusted:
-            times, risks, errors = times[sound], risks[sound], errors[sound]
+            times, risks, errors = times[accurate], risks[accurate], errors[accurate]
         # A value that is lost in its own error is 0 to that accuracy, and must not lift those after it.
         risks = np.where(risks > np.minimum(errors, CURVE_TOLERANCE), risks, 0)
-        risks = np.minimum(_rising(risks), min(self._ever, 1))
-        end = np.searchsorted(risks, self._ever - LAST_RELIABILITY) + 1
+        risks = np.minimum(_monotone(risks), min(self._limit, 1))
+        end = np.searchsorted(risks, self._limit - LAST_RELIABILITY) + 1
         times, risks = thinned(times[:end], risks[:end])
         return Curve(times, risks, risk_time, error), bool(trusted)
 
-    def _whole(self, first_risk: float) -> Window:
+    def _windows(self, first_risk: float) -> Window:
         """From this risk or less, until next to nothing is left to fail."""
-        summary = self._exact.summary
-        length = 1.1 * summary.typical + 10 * min(summary.sd, summary.typical)
-        windows = [self._resolved(length, self._ever)]
-        while self._ever - windows[-1].risks[-1] > LAST_RELIABILITY and len(windows) < _MOST_WINDOWS / 4:
-            windows.append(self._resolved(_RATIO * windows[-1].times[-1], self._ever))
-        while windows[0].risks[0] > first_risk and len(windows) < _MOST_WINDOWS:
+        mean, sd = self._exact.summary.mean_if_failing, self._exact.summary.sd
+        length = 1.1 * mean + 10 * min(sd, mean)
+        windows = [self._refined(length, self._limit)]
+        while self._limit - windows[-1].risks[-1] > LAST_RELIABILITY and len(windows) < _MAX_WINDOWS / 4:
+            windows.append(self._refined(_RATIO * windows[-1].times[-1], self._limit))
+        while windows[0].risks[0] > first_risk and len(windows) < _MAX_WINDOWS:
             length /= _RATIO
-            windows.insert(0, self._resolved(length, _ceiling(windows[0], 3 * length)))
+            windows.insert(0, self._refined(length, _ceiling(windows[0], 3 * length)))
         return Window(*map(np.concatenate, zip(*windows, strict=True)))
 
-    def _resolved(self, length: float, later: float) -> Window:
-        """A window with as many terms as its features need, or as can be afforded."""
+    def _refined(self, length: float, ceiling: float) -> Window:
+        """A window with as many terms as its features need, or as the limits allow."""
         terms = _FIRST_TERMS
         while True:
-            window = self._window(Line(length, terms, _DAMPING), later)
+            window = self._window(Line(length, terms, _DAMPING), ceiling)
             good = window.errors.mean() < CURVE_TOLERANCE / 10 and window.errors.max() < CURVE_TOLERANCE
-            if good or not self._affordable(length, terms := 4 * terms):
+            if good or not self._fits(length, terms := 4 * terms):
                 step = max(1, len(window.times) // 1700)  # so that all windows weigh about the same
-                return Window(*(part[::-step][::-1] for part in window))
+                return Window(*(array[::-step][::-1] for array in window))
 
     def _risk_time(self, whole: Window, permitted: float) -> tuple[float, float]:
-        if permitted >= self._ever * (1 - 1e-9) and math.isinf(self._exact.summary.mean):
+        """With its error. Windows close in on the crossing, and then gain terms, until that is small."""
+        if permitted >= self._limit * (1 - 1e-9) and math.isinf(self._exact.summary.mean):
             return math.inf, 0.0
         window, terms, best = whole, 2 * _FIRST_TERMS, (math.nan, math.inf)
-        for _ in range(_MOST_WINDOWS):
+        for _ in range(_MAX_WINDOWS):
             times, risks, errors = window
             past = np.flatnonzero(risks - errors >= permitted)
             latest = times[past[0]] if len(past) else 2 * times[-1]
@@ -97,41 +97,36 @@ class Inversion:
             length = 1.5 * latest
             if window is not whole and length > 0.7 * times[-1]:  # the window stays, so add terms
                 terms *= 4
-            if not self._affordable(length, terms):
+            if not self._fits(length, terms):
                 break
-            later = _ceiling(window, 3 * length) if 3 * length < times[-1] else _ceiling(whole, 3 * length)
-            damping = min(_DAMPING + max(math.log(later / permitted), 0), _MOST_DAMPING)
-            window = self._window(Line(length, terms, damping), later)
-        return best[0], max(best[1], _LEAST_ERROR * best[0])
+            ceiling = _ceiling(window, 3 * length) if 3 * length < times[-1] else _ceiling(whole, 3 * length)
+            damping = min(_DAMPING + max(math.log(ceiling / permitted), 0), _MAX_DAMPING)
+            window = self._window(Line(length, terms, damping), ceiling)
+        return best[0], max(best[1], _MIN_ERROR * best[0])
 
-    def _window(self, line: Line, later: float) -> Window:
-        """`later` bounds the risk at three times the line's length."""
-        if not self._affordable(line.length, line.terms):
-            raise TooLarge("it has too many states, transitions and conditions for its curve")
+    def _window(self, line: Line, ceiling: float) -> Window:
+        """`ceiling` bounds the risk at three times the line's length, and so the aliasing."""
+        if not self._fits(line.length, line.terms):
+            raise TooLarge("it has too many transitions and equipment states for an exact curve")
         risks, errors = line.invert(self._exact.transform(line))
         slopes = nearby_peak(np.abs(np.gradient(risks, line.times[1])))
-        errors += math.exp(-line.damping) * later + slopes * self._ripple.reach(line.times, line.cell)
+        aliasing = math.exp(-line.damping) * ceiling
+        errors += aliasing + slopes * self._step_error.in_time(line.times, line.resolution)
         inside = line.times > line.length / _RATIO
         return Window(line.times[inside], risks[inside], errors[inside])
 
-    def _affordable(self, length: float, terms: int) -> bool:
-        products, numbers = self._exact.cost(1.4 * length)
-        leeway = 1 if terms > 2 * _FIRST_TERMS else 20 if self._insist else 2
-        # Long sojourns need nodes in step with the terms.
-        reach = min(self._exact.routes.longest / length, 1)
-        laws = 0 if self._insist and leeway > 1 else self._exact.law_cost * (1 + reach * terms / 512)
-        cost = products * terms + laws
-        quick = cost <= leeway * _MOST_PRODUCTS
-        return quick and terms <= _MOST_TERMS and numbers * terms <= _MOST_NUMBERS * min(leeway, 3)
+    def _fits(self, length: float, terms: int) -> bool:
+        integrals, coefficients = self._exact.size(length)
+        return terms <= min(_MAX_TERMS, MAX_INTEGRALS / integrals, self._max_coefficients / coefficients)
 
 
 def _ceiling(window: Window, time: float) -> float:
     """A bound on the risk at a time, from a window that may or may not hold it."""
-    later = (window.risks + window.errors)[window.times >= time]
-    return float(np.clip(later.min(initial=1), 1e-300, 1))
+    bounds = (window.risks + window.errors)[window.times >= time]
+    return float(np.clip(bounds.min(initial=1), 1e-300, 1))
 
 
-def _rising(values: np.ndarray) -> np.ndarray:
+def _monotone(values: np.ndarray) -> np.ndarray:
     """Midway between the least and the greatest rising curve through the values' extremes."""
     return (np.maximum.accumulate(values) + np.minimum.accumulate(values[::-1])[::-1]) / 2
 
@@ -147,11 +142,9 @@ def _crossing(window: Window, permitted: float) -> tuple[float, float]:
     # Risk never falls, so a bound at one time holds on one side of it too.
     earliest = reaching(np.minimum.accumulate((risks + errors)[::-1])[::-1])
     latest = reaching(np.maximum.accumulate(risks - errors))
-    estimate = min(max(reaching(_rising(risks)), earliest), latest)
+    estimate = min(max(reaching(_monotone(risks)), earliest), latest)
     place = int(np.clip(np.searchsorted(times, estimate), 2, len(times) - 1))
     slopes = np.diff(risks[place - 2 : place + 1]) / np.diff(times[place - 2 : place + 1])
-    # How far the curve is from the straight line between times.
-    bend = min(abs(slopes[1] - slopes[0]) / max(abs(slopes[1]), 1e-300), 1)
-    return estimate, max(estimate - earliest, latest - estimate) + bend * (
-        times[place] - times[place - 1]
-    ) / 4
+    curvature = min(abs(slopes[1] - slopes[0]) / max(abs(slopes[1]), 1e-300), 1)
+    interpolation_error = curvature * (times[place] - times[place - 1]) / 4
+    return estimate, max(estimate - earliest, latest - estimate) + interpolation_error

@@ -1,11 +1,22 @@
-"""Laplace transforms along a vertical line, and the way back from them to a function of time."""
+"""Numerical Laplace transforms on a Bromwich line, and their inversion by the Fourier-series method.
+
+For a law F with transform f*(s) = E exp(-s T), a length L, a damping A and s_k = (A / 2 + i pi k) / L,
+
+    F(t) = (1 / L) Re sum over k >= 0 of exp(s_k t) f*(s_k) / s_k    for 0 < t < L, the first term halved,
+
+but for an aliasing error of about exp(-A) F(t + 2 L). Nothing here depends on a lifetime model.
+
+J. Abate and W. Whitt, "The Fourier-series method for inverting transforms of probability distributions",
+1992. The forward transform is the non-uniform FFT of A. H. Barnett, J. Magland and L. af Klinteberg, 2019.
+"""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
-from scipy import fft, sparse
+from scipy import fft, ndimage, sparse
 
+from sojourn.distributions.batched_quadrature import Nodes
 from sojourn.distributions.quadrature import gauss
 
 _SPREAD = 14  # grid points that each time is spread over
@@ -15,10 +26,7 @@ _ROUNDING = 1e-13
 
 @dataclass(frozen=True)
 class Line:
-    """The points s = (damping / 2 + i pi k) / length, which give a function of time from 0 to `length`.
-
-    The series repeats after twice that length, so a later value leaks in, times exp(-damping).
-    """
+    """The points s_k for k below `terms`, which must be a power of 2."""
 
     length: float
     terms: int
@@ -29,7 +37,7 @@ class Line:
         return (self.damping / 2 + 1j * np.pi * np.arange(self.terms)) / self.length
 
     @property
-    def cell(self) -> float:
+    def resolution(self) -> float:
         """About the shortest time that the series tells apart."""
         return self.length / self.terms
 
@@ -37,33 +45,29 @@ class Line:
     def times(self) -> np.ndarray:
         return self.length * np.linspace(0, 1, _SAMPLES * self.terms + 1)
 
-    def spreading(
-        self, columns: np.ndarray, times: np.ndarray, weights: np.ndarray, count: int
-    ) -> sparse.csc_array:
-        """The matrix that takes values at weighted times onto an even grid for each of `count` columns."""
+    def spreading(self, nodes: Nodes, measures: int) -> sparse.csc_array:
+        """The matrix that takes an integrand's values at the nodes onto an even grid for each measure."""
+        times, weights = nodes.times, nodes.weights
         size = 4 * self.terms
         places = times / (2 * self.length) * size
         firsts, steps = np.ceil(places - _SPREAD / 2), np.arange(_SPREAD, dtype=np.int32)
-        shares = _bump(((firsts - places) * (2 / _SPREAD))[:, None] + steps * (2 / _SPREAD))
+        shares = _spreader(((firsts - places) * (2 / _SPREAD))[:, None] + steps * (2 / _SPREAD))
         shares *= (weights * np.exp(-self.damping / 2 * (times / self.length)))[:, None]
         rows = firsts.astype(np.int32)[:, None] + steps
-        rows &= size - 1
-        rows += size * columns.astype(np.int32)[:, None]
+        rows &= size - 1  # the grid is periodic
+        rows += size * nodes.measures.astype(np.int32)[:, None]
         starts = _SPREAD * np.arange(len(times) + 1, dtype=np.int32)
-        return sparse.csc_array((shares.ravel(), rows.ravel(), starts), (count * size, len(times)))
+        return sparse.csc_array((shares.ravel(), rows.ravel(), starts), (measures * size, len(times)))
 
     def transforms(self, grids: np.ndarray) -> np.ndarray:
-        """The sums of weight * value * exp(-s * time), by point and column, from those spread on the grids.
-
-        This is the non-uniform fast Fourier transform of Barnett, Magland and af Klinteberg.
-        """
+        """The integrals of exp(-s t) f(t), as (points, measures, integrands), from the spread values of f."""
         spectra = fft.rfft(grids.reshape(-1, 4 * self.terms, grids.shape[1]), axis=1)[:, : self.terms]
-        return (spectra / _bump_spectrum(self.terms)[:, None]).swapaxes(0, 1)
+        return (spectra / _spreader_spectrum(self.terms)[:, None]).swapaxes(0, 1)
 
     def invert(self, transform: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The distribution function at `times` of a law with this transform, and an estimate of its error.
+        """F at `times`, from f* at `points`, and an estimate of the error of truncation and rounding.
 
-        The estimate compares it with the series of half as many terms, here and two cells either way, since
+        The estimate compares it with the series of half as many terms, here and two resolutions away, since
         the two may cross at any one time. Their gap at a jump is about a sixth of it, hence the factor 3.
         """
         terms = transform / (self.points * self.length)
@@ -77,17 +81,16 @@ class Line:
 
 
 def nearby_peak(values: np.ndarray) -> np.ndarray:
-    """The greatest of the values within two cells of each time."""
-    padded = np.pad(values, 2 * _SAMPLES, "edge")
-    return np.lib.stride_tricks.sliding_window_view(padded, 4 * _SAMPLES + 1).max(axis=1)
+    """The greatest of the values within two resolutions of each time."""
+    return ndimage.maximum_filter1d(values, 4 * _SAMPLES + 1, mode="nearest")
 
 
 def _taper(terms: int, used: int) -> np.ndarray:
-    """Fading the last terms out keeps a kink or a jump from disturbing the series far from it."""
+    """An exponential filter, which keeps the Gibbs oscillations of a kink or a jump near it."""
     return np.exp(-33 * (np.arange(terms) / used) ** 8)
 
 
-def _bump(offsets: np.ndarray) -> np.ndarray:
+def _spreader(offsets: np.ndarray) -> np.ndarray:
     """exp(beta (sqrt(1 - x^2) - 1)), worked in one array: fresh ones would take most of the time."""
     values = offsets * offsets
     np.sqrt(np.abs(np.subtract(1, values, out=values), out=values), out=values)
@@ -97,7 +100,7 @@ def _bump(offsets: np.ndarray) -> np.ndarray:
 
 
 @cache
-def _bump_spectrum(terms: int) -> np.ndarray:
+def _spreader_spectrum(terms: int) -> np.ndarray:
     nodes, weights = gauss(4 * _SPREAD)
     angles = np.outer(np.arange(terms) * (np.pi * _SPREAD / (4 * terms)), nodes)
-    return _SPREAD * (np.cos(angles) * (weights * _bump(nodes))).sum(axis=1)
+    return _SPREAD * (np.cos(angles) * (weights * _spreader(nodes))).sum(axis=1)

@@ -1,90 +1,127 @@
-"""The Markov renewal equations in the Laplace domain, solved one condition after another."""
+"""The Markov renewal equations of the lifetime T, in the Laplace domain.
+
+Let v(b, x) be the expected number of sojourns that begin in operation state b and equipment state x, each
+discounted by exp(-s t). With K the sojourn kernel, Q_bl = p_bl H_bl, H_b their sum over l, and all integrals
+over t > 0,
+
+    v(l, y) = p_l(0) [y is new] + sum over b, x of v(b, x) integral exp(-s t) K_b(x, y, t) dQ_bl(t),
+    R*(s) = sum over b, x, y of v(b, x) integral exp(-s t) K_b(x, y, t) (1 - H_b(t)) dt,
+    E exp(-s T) = sum over b, x of v(b, x) integral exp(-s t) K_b(x, failure, t) (dH_b + s (1 - H_b) dt).
+
+R* is the transform of the reliability function. Nothing is repaired, so the equipment states are solved in
+order, each as a linear system over the operation states. GTH elimination carries each row's deficit from a
+sum of 1, and so subtracts nothing, however short the sojourns are beside the life.
+
+E. Cinlar, "Introduction to Stochastic Processes", 1975.
+W. K. Grassmann, M. I. Taksar and D. P. Heyman, "Regenerative analysis and steady state distributions for
+Markov chains", 1985.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from sojourn.models.switching.compiled import compiled
+from sojourn.models.switching.exact.sojourn_kernel import Coefficients
+from sojourn.models.transitions import Transitions
 
-Array = np.ndarray
+
+class Transforms(NamedTuple):
+    reliability: np.ndarray  # (points,): R*(s)
+    failure: np.ndarray  # (points, operation states): the terms of E exp(-s T), by the state of the failure
+
+
+def solve(transitions: Transitions, kernel: Coefficients, s: np.ndarray, integrals: np.ndarray) -> Transforms:
+    """`integrals` (points, transitions + states, basis functions) holds those of exp(-s t) f_bk(t).
+
+    Each state b in turn has a row against each of its dQ_bl(t), and then one against (1 - H_b(t)) dt.
+    """
+    is_move = kernel.successors < len(kernel.offsets) - 1
+    is_move[kernel.offsets[:-1]] = False
+    moves = np.add.reduceat(kernel.values * is_move[:, None], kernel.offsets[:-1], axis=1)
+    initial = np.array(transitions.initial, float)
+    found = Transforms(np.zeros(len(s), complex), np.zeros((len(s), len(initial)), complex))
+    _solve(s, integrals, initial, transitions.offsets, transitions.targets, kernel, moves, found)
+    return found
 
 
 @compiled
-def sweep(
-    points: Array,
-    moments: Array,
-    process: tuple[Array, Array, Array],
-    effects: tuple[Array, Array, Array, Array, Array],
-    work: tuple[Array, Array, Array, Array],
-    times_up: Array,
-    failures: Array,
+def _solve(
+    s: np.ndarray,
+    integrals: np.ndarray,
+    initial: np.ndarray,
+    offsets: np.ndarray,
+    targets: np.ndarray,
+    kernel: Coefficients,
+    moves: np.ndarray,  # (groups, equipment states, basis functions): C summed over the later y that are up
+    found: Transforms,
 ) -> None:
-    """Add to `times_up` the transform of R at each point, and to `failures` that of failure in each state.
-
-    `moments[point, row]` holds the transforms of the basis functions: for each state, a row against each of
-    its transitions' laws and then one against its survival. The unknowns are the discounted numbers of visits
-    to each state in each condition. They are found by Grassmann, Taksar and Heyman's elimination, which
-    carries each row's distance from 1, its slack, and so subtracts nothing however short the sojourns.
-    """
-    initial, routes, targets = process
-    kinds, entries, firsts, successors, moves = effects
-    flows, matrix, endings, by_state = work
-    visits, slack, inverse = by_state[0], by_state[1], by_state[2]
-    states, conditions, width = len(initial), len(firsts) - 1, entries.shape[2]
-    for point in range(len(points)):
-        moment = moments[point]
+    states, (_, equipment_states, functions) = len(initial), moves.shape
+    for point in range(len(s)):
+        integral = integrals[point]
+        ends = np.zeros((states, functions), np.complex128)  # the integrals against dH_b + s (1 - H_b) dt
         for b in range(states):
-            for k in range(width):
-                endings[b, k] = points[point] * moment[routes[b + 1] + b, k]
-                for route in range(routes[b], routes[b + 1]):
-                    endings[b, k] += moment[route + b, k]
-                for x in range(conditions):
-                    flows[x, b, k] = 0
-        for x in range(conditions):
-            own, failure = firsts[x], firsts[x + 1] - 1
+            for k in range(functions):
+                ends[b, k] = s[point] * integral[offsets[b + 1] + b, k]
+                for i in range(offsets[b], offsets[b + 1]):
+                    ends[b, k] += integral[i + b, k]
+        inflow = np.zeros((equipment_states, states, functions), np.complex128)  # v(b, x) C_b(x, y, k), by y
+        for x in range(equipment_states):
+            itself, failure = kernel.offsets[x], kernel.offsets[x + 1] - 1
+            system = np.zeros((states + 2, states), np.complex128)
+            matrix, deficit, visits = system[:states], system[states], system[states + 1]
+            for b in range(states if x == 0 else 0):
+                visits[b] = initial[b]
             for b in range(states):
-                visits[b] = initial[b] if x == 0 else 0.0
-                for other in range(states):
-                    matrix[b, other] = 0
-            for b in range(states):
-                entry, move, stay = entries[kinds[b]], moves[kinds[b], x], moment[routes[b + 1] + b]
-                if entry[own, 0] == 0:
-                    slack[b] = 1  # down on entry, so no sojourn here ends in this condition
+                c, move = kernel.values[kernel.groups[b]], moves[kernel.groups[b], x]
+                if c[itself, 0] == 0:
+                    deficit[b] = 1  # down on entry, so no sojourn in b ends in x
                     continue
-                for route in range(routes[b], routes[b + 1]):
-                    kept, arriving = 0j, 0j
-                    for k in range(width):
-                        kept += moment[route + b, k] * entry[own, k]
-                        arriving += moment[route + b, k] * flows[x, b, k]
-                    matrix[b, targets[route]] = kept
-                    visits[targets[route]] += arriving
-                lost, discounted = 0j, 0j
-                for k in range(width):
-                    lost += endings[b, k] * (move[k] + entry[failure, k])
-                    discounted += stay[k] * entry[own, k]
-                slack[b] = lost + points[point] * discounted
-            for pivot in range(states):
-                total = slack[pivot]
-                for later in range(pivot + 1, states):
-                    total += matrix[pivot, later]
-                inverse[pivot] = 1 / total
-                for later in range(pivot + 1, states):
-                    visits[later] += visits[pivot] * inverse[pivot] * matrix[pivot, later]
-                    if matrix[later, pivot] != 0:
-                        share = matrix[later, pivot] * inverse[pivot]
-                        slack[later] += share * slack[pivot]
-                        for other in range(pivot + 1, states):
-                            matrix[later, other] += share * matrix[pivot, other]
+                for i in range(offsets[b], offsets[b + 1]):
+                    unchanged, arriving = 0j, 0j
+                    for k in range(functions):
+                        unchanged += integral[i + b, k] * c[itself, k]
+                        arriving += integral[i + b, k] * inflow[x, b, k]
+                    matrix[b, targets[i]] = unchanged
+                    visits[targets[i]] += arriving
+                left, discounted = 0j, 0j
+                for k in range(functions):
+                    left += ends[b, k] * (move[k] + c[failure, k])
+                    discounted += integral[offsets[b + 1] + b, k] * c[itself, k]
+                deficit[b] = left + s[point] * discounted
+            gth_solve(matrix, deficit, visits)
             for b in range(states - 1, -1, -1):
-                for later in range(b + 1, states):
-                    visits[b] += visits[later] * matrix[later, b]
-                visits[b] *= inverse[b]
-                entry, move, stay = entries[kinds[b]], moves[kinds[b], x], moment[routes[b + 1] + b]
+                c, move = kernel.values[kernel.groups[b]], moves[kernel.groups[b], x]
                 time_up, failed = 0j, 0j
-                for k in range(width):
-                    time_up += stay[k] * (entry[own, k] + move[k])
-                    failed += endings[b, k] * entry[failure, k]
-                times_up[point] += visits[b] * time_up
-                failures[point, b] += visits[b] * failed
-                for pair in range(own + 1, failure):
-                    if entries[kinds[b], firsts[successors[pair]], 0] != 0:
-                        for k in range(width):
-                            flows[successors[pair], b, k] += visits[b] * entry[pair, k]
+                for k in range(functions):
+                    time_up += integral[offsets[b + 1] + b, k] * (c[itself, k] + move[k])
+                    failed += ends[b, k] * c[failure, k]
+                found.reliability[point] += visits[b] * time_up
+                found.failure[point, b] += visits[b] * failed
+                for entry in range(itself + 1, failure):
+                    y = kernel.successors[entry]
+                    if c[kernel.offsets[y], 0] != 0:  # b is up in y
+                        for k in range(functions):
+                            inflow[y, b, k] += visits[b] * c[entry, k]
+
+
+@compiled
+def gth_solve(matrix: np.ndarray, deficit: np.ndarray, visits: np.ndarray) -> None:
+    """Replace `visits` by v = visits + v matrix, where each row sums to 1 - deficit. Overwrites all three."""
+    size = len(visits)
+    for pivot in range(size):
+        total = deficit[pivot]
+        for later in range(pivot + 1, size):
+            total += matrix[pivot, later]
+        matrix[pivot, pivot] = inverse = 1 / total
+        for later in range(pivot + 1, size):
+            visits[later] += visits[pivot] * inverse * matrix[pivot, later]
+            if matrix[later, pivot] != 0:
+                share = matrix[later, pivot] * inverse
+                deficit[later] += share * deficit[pivot]
+                for other in range(pivot + 1, size):
+                    matrix[later, other] += share * matrix[pivot, other]
+    for row in range(size - 1, -1, -1):
+        for later in range(row + 1, size):
+            visits[row] += visits[later] * matrix[later, row]
+        visits[row] *= matrix[row, row]

@@ -1,11 +1,15 @@
-"""The `restart` model: every sojourn starts with new parts, and is survived with chance R_b(t)."""
+"""The sojourn kernel of `restart`: K_b(new, new, t) = R_b(t), and K_b(new, failure, t) = 1 - R_b(t).
+
+R_b is the reliability function of state b's structure, for any parts. There is one equipment state, as new.
+This is the model that E. Kuligowska simulates.
+"""
 
 import math
 from functools import cache
 
 import numpy as np
 
-from sojourn.models.switching.exact.sojourn_kernel import Effects
+from sojourn.models.switching.exact.sojourn_kernel import Coefficients, SojournKernel
 from sojourn.models.transitions import Transitions
 from sojourn.plant.lifetime import Lifetime, Lifetimes, log_of
 
@@ -13,24 +17,17 @@ _BISECTIONS = 30
 
 
 class Restart:
-    """There is one condition, as new, and the basis is R_b and 1 - R_b. Raises `TooComplex`."""
+    """Raises `TooComplex` if some R_b cannot be evaluated."""
 
-    def __init__(self, lifetimes: Lifetimes, routes: Transitions, level: int) -> None:
-        self._lives = [lifetimes.of(state, level) for state in routes.states]
-        self._routes = routes
-        self._cuts = cache(self._find_cuts)
+    def __init__(self, lifetimes: Lifetimes, transitions: Transitions, level: int) -> None:
+        self._lives = [lifetimes.of(state, level) for state in transitions.states]
+        self._transitions = transitions
+        groups = np.zeros(len(self._lives), np.int64)
+        identity = Coefficients(groups, np.eye(2)[None], np.array([0, 2]), np.array([0, 1]))
+        self._kernel = SojournKernel(identity, self._basis, cache(self._cuts), self._negligible)
 
-    def effects(self, until: float) -> Effects:
-        kinds = np.zeros(len(self._lives), np.int64)
-        return Effects(
-            kinds,
-            np.eye(2)[None],
-            np.array([0, 2]),
-            np.array([0, 1]),
-            self._basis,
-            self._cuts,
-            self._negligible,
-        )
+    def kernel(self, until: float) -> SojournKernel:
+        return self._kernel
 
     def _basis(self, state: int, times: np.ndarray) -> np.ndarray:
         life = self._lives[state]
@@ -39,18 +36,18 @@ class Restart:
         return np.column_stack(life.chances(log_of(times)))
 
     def _negligible(self, state: int) -> float:
-        return 1e-15 * self._basis(state, self._routes.state_means[[state]])[0, 1]
+        return 1e-15 * self._basis(state, self._transitions.state_means[[state]])[0, 1]
 
-    def _find_cuts(self, state: int) -> np.ndarray:
+    def _cuts(self, state: int) -> np.ndarray:
         """Times that grow fourfold, and more of them wherever the odds of failure change fast."""
-        life, routes = self._lives[state], self._routes
-        if life is None or not life.ends or routes.state_means[state] == 0:
+        life, transitions = self._lives[state], self._transitions
+        if life is None or not life.ends or transitions.state_means[state] == 0:
             return np.empty(0)
-        typical = math.log(routes.state_means[state])
-        end = max(routes.laws[route].end * routes.factors[route] for route in routes.leaving(state))
+        log_mean = math.log(transitions.state_means[state])
+        end = max(transitions.laws[i].end * transitions.factors[i] for i in transitions.leaving(state))
         early, certain = life.log_span(1e-9)
-        logs = np.arange(max(min(early, typical - 16), -700), min(certain, math.log(end)) + 1.4, 1.4)
-        floor = min(_log_odds(life, np.array([typical]))[0], 0) - 30
+        logs = np.arange(max(min(early, log_mean - 16), -700), min(certain, math.log(end)) + 1.4, 1.4)
+        floor = min(_log_odds(life, np.array([log_mean]))[0], 0) - 30  # lower odds change no digit
         for _ in range(_BISECTIONS):
             odds = np.clip(_log_odds(life, logs), floor, 35)
             central = (odds[:-1] < 8) & (odds[1:] > -8)

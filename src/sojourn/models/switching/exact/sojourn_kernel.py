@@ -1,4 +1,12 @@
-"""What a sojourn does to the equipment: the form in which both models enter the renewal equations."""
+"""What one sojourn does to the equipment: the form in which a model enters the renewal equations.
+
+K_b(x, y, t) is the probability that after a time t in operation state b, equipment state x has become y, with
+the plant up throughout. One more y stands for failure. A model gives K in a basis of functions of time,
+
+    K_b(x, y, t) = sum over k of C_b(x, y, k) f_bk(t),
+
+so that the sojourn laws are integrated against a few f_bk, and not against every (x, y).
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
@@ -6,24 +14,27 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 
-class Effects(NamedTuple):
-    """The chance that a sojourn of length t in state b turns one condition into another is
-    `entries[kinds[b], pair] @ basis(b, t)`.
+class Coefficients(NamedTuple):
+    """C as sparse rows. The entries of x are x itself, then the later states it can become, then failure.
 
-    The pairs of condition x run from `firsts[x]`: x itself first, failure last, and between them the
-    conditions named in `successors`. The basis is smooth between `cuts(b)`, and only its first function is
-    not 0 at time 0, so the first entry of x with itself is 0 just where the state is down in x.
+    Only the first basis function is not 0 at time 0, so C_b(x, x, 0) is 0 just where b is down in x.
     """
 
-    kinds: np.ndarray
-    entries: np.ndarray
-    firsts: np.ndarray
-    successors: np.ndarray
-    basis: Callable[[int, np.ndarray], np.ndarray]
-    cuts: Callable[[int], np.ndarray]
-    negligible: Callable[[int], float]  # a chance so small that no figure needs a rarer sojourn
+    groups: np.ndarray  # (operation states,): states with the same C share a group
+    values: np.ndarray  # (groups, entries, basis functions)
+    offsets: np.ndarray  # (equipment states + 1,): where the entries of each x begin
+    successors: np.ndarray  # (entries,): y
 
 
-class Model(Protocol):
-    def effects(self, until: float) -> Effects:
+class SojournKernel(NamedTuple):
+    """Each function takes an operation state."""
+
+    coefficients: Coefficients
+    basis: Callable[[int, np.ndarray], np.ndarray]  # (times, basis functions)
+    cuts: Callable[[int], np.ndarray]  # times between which the basis is smooth
+    negligible: Callable[[int], float]  # a probability so small that no result needs a rarer sojourn
+
+
+class KernelModel(Protocol):
+    def kernel(self, until: float) -> SojournKernel:
         """For sojourns no longer than this."""

@@ -1,7 +1,7 @@
-"""The conditions that a plant's equipment can be in, and which can follow which.
+"""The equipment states of a plant whose parts are exponential and never repaired.
 
-A condition is the number of live copies of each block. A block that can no longer keep any state's structure
-up counts as having none, so that a long series, or 998 out of 1,000, has only a few conditions.
+An equipment state is the number of live copies of each block. A block that can no longer keep any structure
+up counts as having none, so that a long series, or 998 out of 1,000, has only a few states.
 """
 
 from dataclasses import dataclass
@@ -10,25 +10,22 @@ import numpy as np
 
 from sojourn.models.switching.plant_arrays import PlantArrays
 
-MOST_CONDITIONS = 1_100
+MAX_EQUIPMENT_STATES = 1_100
 _NUMBERS_AT_ONCE = 200_000
 
 
 class TooLarge(Exception):
-    """The exact route would take too long or too much memory. The message says what is too large."""
+    """The problem is past a size limit of the exact solver. The message says which."""
 
 
 @dataclass(frozen=True, eq=False)
 class StateSpace:
-    """Conditions in an order in which damage only moves forward, from 0, which is as new.
+    """State 0 is as new, and a failure always leads to a later state."""
 
-    `steps` has a row for each failure of one copy: the condition before it, the block, the condition after.
-    """
-
-    live: np.ndarray
-    up: np.ndarray  # by condition and state
-    steps: np.ndarray
-    leads: np.ndarray  # whether each condition can become each other one, or is it
+    live: np.ndarray  # (equipment states, blocks): live copies
+    up: np.ndarray  # (equipment states, operation states): whether the structure is up
+    steps: np.ndarray  # a row for each failure of one copy: the state before, the block, the state after
+    reachable: np.ndarray  # square: whether each equipment state is, or can become, each other one
     depth: int  # the longest run of failures
 
     @classmethod
@@ -37,30 +34,31 @@ class StateSpace:
         live, steps = _explore(equipment)
         order = np.argsort(-live.sum(axis=1), kind="stable")
         steps[:, ::2] = np.argsort(order)[steps[:, ::2]]
-        leads, depths = np.eye(len(live), dtype=bool), np.zeros(len(live), int)
+        reachable, depths = np.eye(len(live), dtype=bool), np.zeros(len(live), int)
         for before, after in np.unique(steps[:, ::2], axis=0)[::-1]:
-            leads[before] |= leads[after]
+            reachable[before] |= reachable[after]
             depths[before] = max(depths[before], depths[after] + 1)
-        return cls(live[order], equipment.states_up(live[order]), steps, leads, int(depths[0]))
+        return cls(live[order], equipment.states_up(live[order]), steps, reachable, int(depths[0]))
 
 
 def _explore(equipment: PlantArrays) -> tuple[np.ndarray, np.ndarray]:
+    """`live` and `steps`, by breadth-first search from the new plant."""
     wearing = equipment.wearing(np.arange(len(equipment.roots)))
-    conditions, numbers, steps = [equipment.copies], {equipment.copies.tobytes(): 0}, []
+    found, numbers, steps = [equipment.copies], {equipment.copies.tobytes(): 0}, []
     at_once, done = max(1, _NUMBERS_AT_ONCE // max(1, equipment.membership.shape[0])), 0
-    while done < len(conditions):
-        frontier = np.array(conditions[done:])
+    while done < len(found):
+        frontier = np.array(found[done:])
         failures = np.argwhere((frontier > 0) & wearing)
         for start in range(0, len(failures), at_once):
             rows, blocks = failures[start : start + at_once].T
             after = frontier[rows]
             after[np.arange(len(rows)), blocks] -= 1
-            for row, block, live in zip(rows, blocks, after * equipment.mattering(after), strict=True):
-                number = numbers.setdefault(live.tobytes(), len(conditions))
-                if number == len(conditions):
-                    conditions.append(live.copy())
+            for row, block, live in zip(rows, blocks, after * equipment.relevant(after), strict=True):
+                number = numbers.setdefault(live.tobytes(), len(found))
+                if number == len(found):
+                    found.append(live.copy())
                 steps.append((done + row, block, number))
-            if len(conditions) > MOST_CONDITIONS:
-                raise TooLarge(f"its blocks can be in over {MOST_CONDITIONS:,} conditions")
+            if len(found) > MAX_EQUIPMENT_STATES:
+                raise TooLarge(f"its blocks can be in over {MAX_EQUIPMENT_STATES:,} equipment states")
         done += len(frontier)
-    return np.array(conditions), np.array(steps, np.int64).reshape(-1, 3)
+    return np.array(found), np.array(steps, np.int64).reshape(-1, 3)

@@ -1,45 +1,52 @@
-"""How far a smooth curve can be from a risk that climbs in steps too fine for it.
+"""The error of a Fourier series where risk climbs in steps too fine for it, as under a fixed shift pattern.
 
-Under a fixed shift pattern, risk climbs a step each day. A Fourier series with too few terms smooths the
-steps away, and so does one with half as many, so comparing the two does not show them. Steps last only while
-the times of the changes stay in phase: because sojourns hardly vary, or all are multiples of one unit.
+Halving the terms does not show such steps, since both series smooth them away. A step of length d moves a
+time by at most d / 2. Steps fade as the changes of state drift out of phase: if the variance of their timing
+grows as c t, a wave of period d is damped by exp(-2 pi^2 c t / d^2), the normal characteristic function.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from sojourn.models.transitions import Transitions
+from sojourn.operation.chain import stationary
 
-_UNSEEN_CELLS = 4  # a series shows steps that are longer than this
+_UNSEEN = 4  # a series shows the steps that are longer than this many times its resolution
 
 
-class Ripple:
-    def __init__(self, routes: Transitions) -> None:
-        size = len(routes.states)
-        balance = np.vstack([routes.matrix(routes.probabilities).T - np.eye(size), np.ones(size)])
-        visits = np.linalg.lstsq(balance, np.eye(size + 1)[size])[0].clip(min=0)
-        flows = visits[routes.sources] * routes.probabilities
-        quartiles = np.array([pieces.law.quantile(np.array([0.25, 0.75])) for pieces in routes.laws])
-        variances = flows * (routes.factors * np.diff(quartiles).ravel() / 1.35) ** 2
-        atoms = np.array([pieces.largest_atom for pieces in routes.laws])
-        mean, grain = flows @ routes.means, 2 * flows @ (routes.means * atoms)
-        # A pattern repeats within one round of all states, and within the changes that forget the start.
-        longest = np.maximum.reduceat(routes.means, routes.firsts[:-1])[routes.recurrent]
-        closed = routes.matrix(routes.probabilities)[np.ix_(routes.recurrent, routes.recurrent)]
-        memory = np.sort(np.append(np.abs(np.linalg.eigvals(closed)), 0))[-2]
-        cycle = min(longest.sum(), 2 * longest.max() / max(1 - memory, 1e-9))
-        # The shortest and longest that a step can be, and how fast the variance of the timing grows.
-        self._causes = [
-            (mean, cycle, variances.sum() / mean),
-            (grain, grain, variances[atoms == 0].sum() / mean),
+class _Steps(NamedTuple):
+    shortest: float
+    longest: float
+    drift: float  # c
+
+
+class StepError:
+    def __init__(self, transitions: Transitions) -> None:
+        recurrent, means = transitions.recurrent, transitions.means
+        closed = transitions.matrix(transitions.probabilities)[np.ix_(recurrent, recurrent)]
+        visits = np.zeros(len(recurrent))
+        visits[recurrent] = stationary(closed)
+        shares = visits[transitions.sources] * transitions.probabilities
+        # The quartiles give a normal law's variance, and ignore a far tail, which leaves most lives in phase.
+        quartiles = np.array([panels.law.quantile(np.array([0.25, 0.75])) for panels in transitions.laws])
+        variances = shares * (transitions.factors * np.diff(quartiles).ravel() / 1.35) ** 2
+        atoms = np.array([panels.largest_atom for panels in transitions.laws])
+        mean, lattice = shares @ means, 2 * shares @ (means * atoms)
+        # A pattern repeats within one round of all states, and within the chain's relaxation time.
+        longest = np.maximum.reduceat(means, transitions.offsets[:-1])[recurrent]
+        second_eigenvalue = np.sort(np.append(np.abs(np.linalg.eigvals(closed)), 0))[-2]
+        cycle = min(longest.sum(), 2 * longest.max() / max(1 - second_eigenvalue, 1e-9))
+        self._steps = [
+            _Steps(mean, cycle, variances.sum() / mean),  # from sojourns that hardly vary
+            _Steps(lattice, lattice, variances[atoms == 0].sum() / mean),  # from multiples of one unit
         ]
 
-    def reach(self, times: np.ndarray, cell: float) -> np.ndarray:
-        """Half the length of the steps that a series with this cell would miss, at each time."""
-        reach = np.zeros(len(times))
-        for shortest, longest, spreading in self._causes:
-            if 0 < shortest < _UNSEEN_CELLS * cell:
-                step = min(longest, _UNSEEN_CELLS * cell)
-                reach = np.maximum(
-                    reach, step / 2 * np.exp(-2 * np.pi**2 * spreading / step * (times / step))
-                )
-        return reach
+    def in_time(self, times: np.ndarray, resolution: float) -> np.ndarray:
+        """How far in time a series of this resolution can be off, at each time."""
+        errors = np.zeros(len(times))
+        for shortest, longest, drift in self._steps:
+            if 0 < shortest < _UNSEEN * resolution:
+                step = min(longest, _UNSEEN * resolution)
+                errors = np.maximum(errors, step / 2 * np.exp(-2 * np.pi**2 * drift / step * (times / step)))
+        return errors

@@ -1,33 +1,61 @@
-"""The compiled simulation of lives, for both models.
+"""The compiled discrete-event simulation of lives, for both models.
 
-Each cause of failure has an age, and the age at which it next strikes. Most sojourns hold no failure, so a
-*stride* runs through sojourns and only adds up how much of the way to the nearest failure they can have gone.
-The sojourn that may complete the way is then followed with care, failure by failure.
+Each failure mode has an age a, which grows at the current state's speed. With n live parts of Weibull shape
+k, it next strikes at the age (a^k + E / n)^(1/k), where E is a standard exponential variate.
 
-States in which everything wears alike share a *manner*: a row of `speeds` and `shapes`. Indices are
-unsigned where speed counts, which spares numba its test for negative ones.
+Most sojourns hold no failure. The inner loop skips through those, adding up only a bound on the share of the
+way to the nearest failure. The sojourn in which that may reach 1 is followed failure by failure.
+
+Random numbers are SplitMix64's: G. L. Steele, D. Lea and C. H. Flood, "Fast splittable pseudorandom number
+generators", 2014. Indices are unsigned where speed counts, which spares numba its test for negative ones.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import int64, uint64
 
 from sojourn.models.switching.compiled import compiled
-
-Array = np.ndarray
+from sojourn.models.switching.simulation.alias_table import AliasTable
 
 # What ended a life, where it was not a failure; a failure is the number of the transition under way.
 ENDLESS, CUT_OFF, UNFINISHED = -1, -2, -3
-SOJOURN_EFFORT = 5
 
-_STEP = uint64(0x9E3779B97F4A7C15)
-_LONGEST_STRIDE = 4096
+_GAMMA = uint64(0x9E3779B97F4A7C15)  # SplitMix64's increment
+_MAX_SKIP = 4096  # sojourns between two looks at the cap on steps
+
+
+class Settings(NamedTuple):
+    key: np.uint64  # from the seed
+    restart: bool
+    exponential: bool
+    transitions: int
+    until: float
+    max_steps: int  # for one life
+    event_steps: int  # counted for each failure, and each sojourn that is followed in full
+
+
+class Wear(NamedTuple):
+    """See `PlantArrays`. States in which everything wears alike share a group."""
+
+    mode_blocks: np.ndarray  # (modes,)
+    mode_offsets: np.ndarray  # (blocks + 1,): where each block's modes begin
+    counts: np.ndarray  # (modes,)
+    groups: np.ndarray  # (states,)
+    speeds: np.ndarray  # (groups, modes)
+    shapes: np.ndarray  # (groups, modes)
+
+
+class Structure(NamedTuple):
+    copies: np.ndarray  # (blocks,)
+    spares: np.ndarray  # (gates,): how many members each can lose when new
+    parent_offsets: np.ndarray  # (members + 1,): where each member's `parents` begin
+    parents: np.ndarray  # (links,): gates
+    roots: np.ndarray  # (states,): gates
 
 
 @compiled
 def _mix(counter: uint64) -> uint64:
-    """SplitMix64, by Steele, Lea and Flood. A life's numbers depend on the seed and its own number alone."""
     counter = (counter ^ (counter >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
     counter = (counter ^ (counter >> uint64(27))) * uint64(0x94D049BB133111EB)
     return counter ^ (counter >> uint64(31))
@@ -39,8 +67,7 @@ def _uniform(draw: uint64) -> float:
 
 
 @compiled
-def _strike(age: float, shape: float, parts: float, counter: uint64) -> float:
-    """The age at which the first of so many parts of this age fails."""
+def _failure_age(age: float, shape: float, parts: float, counter: uint64) -> float:
     if parts == 0:
         return np.inf
     hazard = -np.log(1 - _uniform(_mix(counter))) / parts
@@ -48,127 +75,136 @@ def _strike(age: float, shape: float, parts: float, counter: uint64) -> float:
 
 
 @compiled
-def simulate_lives(
-    key: uint64,
-    first_life: int,
-    rules: tuple[bool, bool, float, int, int, int],
-    draws: tuple[Array, Array, uint64, Array, Array, Array, Array, Array],
-    causes: tuple[Array, Array, Array, Array, Array, Array],
-    structure: tuple[Array, Array, Array, Array, Array],
-    work: tuple[Array, Array, Array, Array, Array, Array, Array, Array, Array],
-    results: tuple[Array, Array, Array],
-) -> int:
-    """Fill `lives` and `endings`, add to `passes`, and return the effort. An unfinished life stops it."""
-    restart, exponential, until, most_effort, careful_effort, failure_effort = rules
-    initial, recurrent, bits, thresholds, routes, targets, starts, widths = draws
-    owners, first_causes, counts, manners, speeds, shapes = causes
-    copies, new_spares, first_parents, parents, roots = structure
-    ages, limits, forms, manner_paces, paces, spent, live, spares, falling = work
-    lives, endings, passes = results
-    states, blocks, total, one = len(initial), len(copies), 0, uint64(1)
-    for life in range(len(lives)):
-        # With a stream of its own for the path, every level and model meets the same sojourns.
-        path = _mix(key + uint64(2 * (first_life + life)) * _STEP)
-        luck = _mix(key + uint64(2 * (first_life + life) + 1) * _STEP)
-        state: Any = uint64(0)
-        start = _uniform(_mix(path))
-        for b in range(states):
-            state += uint64(initial[b] <= start)
-        time, effort, ending, renew = 0.0, 0, UNFINISHED, True
-        while ending == UNFINISHED and effort < most_effort:
-            if renew:
-                for block in range(blocks):
-                    live[block] = copies[block]
-                for gate in range(len(spares)):
-                    spares[gate] = new_spares[gate]
-                for cause in range(len(ages)):
-                    luck += _STEP
-                    ages[cause], forms[cause] = 0.0, shapes[manners[state], cause]
-                    limits[cause] = _strike(0.0, forms[cause], counts[cause] * live[owners[cause]], luck)
-            # An exponential part that has not failed is as good as new already.
-            renew = restart and not exponential
+def _lose_copy(block: int, structure: Structure, spares: np.ndarray, stack: np.ndarray) -> None:
+    """Take a spare from each gate that holds the block, and so on up from each gate that falls."""
+    stack[0], waiting = block, 1
+    while waiting:
+        waiting -= 1
+        member = stack[waiting]
+        for link in range(structure.parent_offsets[member], structure.parent_offsets[member + 1]):
+            gate = structure.parents[link]
+            spares[gate] -= 1
+            if spares[gate] == -1:
+                stack[waiting] = len(structure.copies) + gate
+                waiting += 1
 
-            # Each state's pace: the share of the way to the nearest failure that a unit of time there goes.
-            for manner in range(len(speeds)):
+
+@compiled
+def simulate_lives(
+    settings: Settings,
+    table: AliasTable,
+    wear: Wear,
+    structure: Structure,
+    first_life: int,
+    times: np.ndarray,
+    endings: np.ndarray,
+) -> tuple[np.ndarray, int]:
+    """Fill `times` and `endings`, up to any unfinished life. Returns the transition counts and the steps."""
+    mode_blocks, mode_offsets, counts, groups, speeds, shapes = wear
+    states, modes, bits, total_steps = len(groups), len(counts), table.bits, 0
+    ages, failure_ages, age_shapes = np.zeros(modes), np.zeros(modes), np.zeros(modes)
+    paces, group_paces, skipped = np.zeros(states), np.zeros(len(speeds)), np.zeros(len(speeds))
+    live, spares, stack = structure.copies.copy(), structure.spares.copy(), structure.spares.copy()
+    made = np.zeros(settings.transitions, np.int64)
+    for life in range(len(times)):
+        # A life's numbers depend on the seed and its own number alone. With a stream of its own for the
+        # operation process, every level and model meets the same sojourns.
+        path_rng = _mix(settings.key + uint64(2 * (first_life + life)) * _GAMMA)
+        wear_rng = _mix(settings.key + uint64(2 * (first_life + life) + 1) * _GAMMA)
+        state: Any = uint64(0)
+        start = _uniform(_mix(path_rng))
+        for b in range(states):
+            state += uint64(table.initial[b] <= start)
+        time, steps, ending, renew = 0.0, 0, UNFINISHED, True
+        while ending == UNFINISHED and steps < settings.max_steps:
+            if renew:
+                for block in range(len(live)):
+                    live[block] = structure.copies[block]
+                for gate in range(len(spares)):
+                    spares[gate] = structure.spares[gate]
+                for m in range(modes):
+                    wear_rng += _GAMMA
+                    ages[m], age_shapes[m] = 0.0, shapes[groups[state], m]
+                    parts = counts[m] * live[mode_blocks[m]]
+                    failure_ages[m] = _failure_age(0.0, age_shapes[m], parts, wear_rng)
+            # An exponential part that has not failed is as good as new already.
+            renew = settings.restart and not settings.exponential
+
+            # A state's pace is the share of the way to the nearest failure that a unit of time there goes.
+            # It is infinite where a sojourn must be followed in full.
+            for group in range(len(speeds)):
                 pace = np.inf if renew else 0.0
-                for cause in range(len(ages)):
-                    if speeds[manner, cause] > 0 and limits[cause] < np.inf:
-                        pace = max(pace, speeds[manner, cause] / max(limits[cause] - ages[cause], 1e-300))
-                        if shapes[manner, cause] != forms[cause]:
+                for m in range(modes):
+                    if speeds[group, m] > 0 and failure_ages[m] < np.inf:
+                        pace = max(pace, speeds[group, m] / max(failure_ages[m] - ages[m], 1e-300))
+                        if shapes[group, m] != age_shapes[m]:
                             pace = np.inf
-                manner_paces[manner] = pace
-            endless, least = recurrent[state], 1 / (until - time)
+                group_paces[group] = pace
+            endless, pace_to_cut_off = table.recurrent[state], 1 / (settings.until - time)
             for b in range(states):
-                pace = np.inf if spares[roots[b]] < 0 else manner_paces[manners[b]]
-                endless &= (pace == 0) | (not recurrent[b])
-                paces[b] = max(pace, least)
+                pace = np.inf if spares[structure.roots[b]] < 0 else group_paces[groups[b]]
+                endless &= (pace == 0) | (not table.recurrent[b])
+                paces[b] = max(pace, pace_to_cut_off)
             if endless:
                 ending = ENDLESS
                 break
 
-            gone, sojourns = 0.0, 0
+            # Skip the sojourns in which nothing can fail, and then age the modes by them.
+            progress, sojourns = 0.0, 0
             while True:
-                path += _STEP
-                draw = _mix(path)
+                path_rng += _GAMMA
+                draw = _mix(path_rng)
                 slot = (state << bits) + (draw >> (uint64(64) - bits))
-                outcome = slot + slot + uint64((draw << bits) >> one >= thresholds[slot])
+                outcome = slot + slot + uint64((draw << bits) >> uint64(1) >= table.thresholds[slot])
                 # The outcome took the leading bits. Multiplying spreads the others evenly over a new number.
-                length = starts[outcome] + widths[outcome] * _uniform(draw * _STEP)
-                passes[routes[outcome]] += 1
+                length = table.starts[outcome] + table.widths[outcome] * _uniform(draw * _GAMMA)
+                made[table.transitions[outcome]] += 1
                 sojourns += 1
-                gone += paces[state] * length
-                if not gone < 1 or sojourns == _LONGEST_STRIDE:  # infinity times 0 stops it too
+                progress += paces[state] * length
+                if not progress < 1 or sojourns == _MAX_SKIP:  # infinity times 0 stops it too
                     break
-                spent[manners[state]] += length
-                state = uint64(targets[outcome])
-            effort += careful_effort + SOJOURN_EFFORT * sojourns
-            for manner in range(len(speeds)):
-                time += spent[manner]
-                for cause in range(len(ages)):
-                    ages[cause] += speeds[manner, cause] * spent[manner]
-                spent[manner] = 0.0
+                skipped[groups[state]] += length
+                state = uint64(table.targets[outcome])
+            steps += sojourns + settings.event_steps
+            for group in range(len(speeds)):
+                time += skipped[group]
+                for m in range(modes):
+                    ages[m] += speeds[group, m] * skipped[group]
+                skipped[group] = 0.0
 
-            manner = manners[state]
-            for cause in range(0 if exponential else len(ages)):
-                if shapes[manner, cause] != forms[cause] and speeds[manner, cause] > 0:
-                    power = forms[cause] / shapes[manner, cause]  # the same hazard, as an age in this shape
-                    ages[cause], limits[cause] = ages[cause] ** power, limits[cause] ** power
-                    forms[cause] = shapes[manner, cause]
-            while True:
-                if spares[roots[state]] < 0:
-                    ending = routes[outcome]
-                    break
+            # Follow the last sojourn in full.
+            group = groups[state]
+            for m in range(0 if settings.exponential else modes):
+                if shapes[group, m] != age_shapes[m] and speeds[group, m] > 0:
+                    power = age_shapes[m] / shapes[group, m]  # the same hazard, as an age in this shape
+                    ages[m], failure_ages[m] = ages[m] ** power, failure_ages[m] ** power
+                    age_shapes[m] = shapes[group, m]
+            while spares[structure.roots[state]] >= 0:
                 wait, struck = length, -1
-                for cause in range(len(ages)):
-                    due = max(limits[cause] - ages[cause], 1e-300) / speeds[manner, cause]
+                for m in range(modes):
+                    due = max(failure_ages[m] - ages[m], 1e-300) / speeds[group, m]
                     if due < wait:
-                        wait, struck = due, cause
+                        wait, struck = due, m
                 time += wait
                 length -= wait
-                for cause in range(len(ages)):
-                    ages[cause] += speeds[manner, cause] * wait
+                for m in range(modes):
+                    ages[m] += speeds[group, m] * wait
                 if struck < 0:
                     break
-                effort += failure_effort
-                renew, block = restart, owners[struck]
+                steps += settings.event_steps
+                renew, block = settings.restart, mode_blocks[struck]
                 live[block] -= 1
-                for cause in range(first_causes[block], first_causes[block + 1]):
-                    luck += _STEP
-                    limits[cause] = _strike(ages[cause], forms[cause], counts[cause] * live[block], luck)
-                falling[0], waiting = block, 1
-                while waiting:
-                    waiting -= 1
-                    member = falling[waiting]
-                    for link in range(first_parents[member], first_parents[member + 1]):
-                        spares[parents[link]] -= 1
-                        if spares[parents[link]] == -1:
-                            falling[waiting] = blocks + parents[link]
-                            waiting += 1
-            if time >= until:
+                for m in range(mode_offsets[block], mode_offsets[block + 1]):
+                    wear_rng += _GAMMA
+                    failure_ages[m] = _failure_age(ages[m], age_shapes[m], counts[m] * live[block], wear_rng)
+                _lose_copy(block, structure, spares, stack)
+            if time >= settings.until:
                 ending = CUT_OFF
-            state = uint64(targets[outcome])
-        lives[life], endings[life] = time, ending
-        total += effort
+            elif spares[structure.roots[state]] < 0:
+                ending = table.transitions[outcome]
+            state = uint64(table.targets[outcome])
+        times[life], endings[life] = time, ending
+        total_steps += steps
         if ending == UNFINISHED:
             break
-    return total
+    return made, total_steps

@@ -20,6 +20,7 @@ class Exponentiality(NamedTuple):
     dof: int
     critical_value: float
     p_value: float
+    verdict: str
 
 
 def exponentiality(edges: np.ndarray, counts: np.ndarray, mean: float) -> Exponentiality:
@@ -27,6 +28,9 @@ def exponentiality(edges: np.ndarray, counts: np.ndarray, mean: float) -> Expone
     expected = counts.sum() * -np.diff(law.survival(edges[1:-1]), prepend=1, append=0)
     test = pearson_test(edges, counts, law.cdf, fitted=1)
     if test.dof < 1:
-        return Exponentiality(expected, math.nan, 0, math.nan, math.nan)
+        return Exponentiality(expected, math.nan, 0, math.nan, math.nan, "too few data")
     critical = float(special.chdtri(test.dof, SIGNIFICANCE))
-    return Exponentiality(expected, float(test.statistic), int(test.dof), critical, float(test.p_value))
+    verdict = "rejected" if test.p_value < SIGNIFICANCE else "accepted"
+    return Exponentiality(
+        expected, float(test.statistic), int(test.dof), critical, float(test.p_value), verdict
+    )

@@ -1,52 +1,47 @@
-"""Decides how many lives to simulate, and under what process, and estimates a risk curve from them."""
+"""How many lives to simulate, and the estimates from them. `simulator` says what a step is.
+
+A pilot sample gives the steps of a life, and the number of lives follows from a cap on steps. The risk curve
+is the lives' empirical distribution function. Its q-quantile is the order statistic of rank n q, and the
+ranks within 2 sqrt(n q (1 - q)) of that span four standard errors.
+"""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from sojourn.models.risk_curve import NO_RISK, Curve, thinned
-from sojourn.models.switching.simulation.draws import Draws, draws_from, uniforms_of
-from sojourn.models.switching.simulation.event_loop import UNFINISHED
+from sojourn.models.switching.simulation.alias_table import AliasTable, alias_table, uniforms_of
 from sojourn.models.switching.simulation.simulator import Lives, Simulator
 from sojourn.models.switching.simulation.stretching import Stretch, stretched
 from sojourn.models.transitions import Transitions
 
-# Efforts are in about nanoseconds of one core.
-_LIFE_EFFORT = 50e3  # what the sojourns of a stretched life should take
-DEAREST_LIFE = 5e6  # the mean effort past which lives that cannot be stretched are not simulated
-_REQUESTED_EFFORT = 15e9
-_EARLY_EFFORT, _LEAST_LIFE_EFFORT = 6e9, 1.5e3  # for a tiny permitted risk
-_PILOT_RUNS = 32
-LEAST_RUNS, MOST_RUNS, _MOST_EARLY_RUNS = 200, 200_000, 4_000_000
-_LEAST_FAILURES, _ENOUGH_FAILURES = 10, 400
-_ATTEMPTS = 60
+MIN_RUNS, MAX_RUNS = 200, 200_000
+MAX_RESTART_STEPS = 1e6  # of a mean life; longer ones are not simulated
+STRETCHED_SOJOURNS = 10_000  # of a mean `ageing` life, if it would have over three times as many
+OVERRUN = 2_000  # a life that is so many times longer than planned counts as unfinished
+_PILOT_RUNS, _ATTEMPTS = 32, 60
+_MIN_FAILURES, _ENOUGH_FAILURES = 10, 400  # by the risk time
+_MAX_EARLY_RUNS, _MAX_EARLY_STEPS, _MIN_EARLY_SOJOURNS = 4_000_000, 1.2e9, 300
 
 
-@dataclass(frozen=True)
-class Budget:
-    """The lives to simulate, or None for as many as the effort buys.
+class SampleSize(NamedTuple):
+    """As many lives as fit within both caps, to two digits, but never under `MIN_RUNS` for want of steps."""
 
-    `sharers` is the number of samples that share the most that a given number of lives may take.
-    """
+    max_runs: int
+    max_steps: float
 
-    runs: int | None
-    effort: float
-    most_runs: int = MOST_RUNS
-    sharers: int = 1
-
-    def runs_at(self, effort: float) -> int:
-        if self.runs is None:
-            return int(np.clip(float(f"{self.effort / effort:.2g}"), LEAST_RUNS, self.most_runs))
-        return min(self.runs, max(int(float(f"{_REQUESTED_EFFORT / self.sharers / effort:.2g}")), LEAST_RUNS))
+    def runs(self, steps_of_a_life: float) -> int:
+        return min(self.max_runs, max(int(float(f"{self.max_steps / steps_of_a_life:.2g}")), MIN_RUNS))
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Lives of which none is unfinished."""
+    """Lives of which none is unfinished, and the process that they were drawn from."""
 
     lives: Lives
-    draws: Draws
+    table: AliasTable
     stretch: Stretch | None
 
     @property
@@ -63,82 +58,71 @@ class Sample:
         return float(lengths.mean()), sd, sd / math.sqrt(self.runs)
 
     def quantile(self, risk: float) -> tuple[float, float]:
-        """A quantile and its standard error, from the spread of the lives around it; NaN from too few."""
-        rank, lengths = risk * self.runs, self.lives.lengths
-        if min(rank, self.runs - rank) < _LEAST_FAILURES:
+        """With its standard error; NaN from too few lives on either side."""
+        rank = risk * self.runs
+        if min(rank, self.runs - rank) < _MIN_FAILURES:
             return math.nan, math.inf
         ranks = np.ceil(rank + 2 * math.sqrt(rank * (1 - risk)) * np.array([-1, 0, 1])).astype(int)
-        low, middle, high = lengths[ranks - 1].tolist()
+        low, middle, high = self.lives.lengths[ranks - 1].tolist()
         return middle, 0.0 if math.isclose(low, high) else (high - low) / 4
 
 
 def sample_lives(
     simulator: Simulator,
-    routes: Transitions,
-    budget: Budget,
+    transitions: Transitions,
+    size: SampleSize,
     until: float = math.inf,
-    effort: float = _LIFE_EFFORT,
+    sojourns: float = STRETCHED_SOJOURNS,
 ) -> Sample | None:
-    """None where lives are too long to simulate. Ageing ones are stretched to take about `effort` each."""
-    uniforms = uniforms_of(routes)
-    draws, stretch = draws_from(routes, uniforms), None
-    if simulator.restart:  # each change renews the parts, so making changes rarer would change the answer
-        most = DEAREST_LIFE * simulator.sojourn_effort / (simulator.sojourn_effort + draws.delay)
-        pilot = simulator.run(draws, _PILOT_RUNS // 2, 6 * most, until)
-        if not pilot.finished or pilot.effort > DEAREST_LIFE:
+    """None where lives are too long to simulate. Long `ageing` lives are stretched to about `sojourns`."""
+    uniforms = uniforms_of(transitions)
+    table, stretch = alias_table(transitions, uniforms), None
+    if simulator.restart:  # each change renews the parts, so making changes rarer would change the lifetime
+        pilot = simulator.run(table, _PILOT_RUNS // 2, 6 * MAX_RESTART_STEPS, until)
+        if not pilot.finished or pilot.steps > MAX_RESTART_STEPS:
             return None
-        lives = simulator.run(draws, budget.runs_at(pilot.effort), 100 * most, until)
-        return Sample(lives, draws, None) if lives.finished else None
-    sojourns = max(effort / simulator.sojourn_effort, effort / 60)
-    effort, horizon, fitted = sojourns * simulator.sojourn_effort, 0.0, False
+        lives = simulator.run(table, size.runs(pilot.steps), 100 * MAX_RESTART_STEPS, until)
+        return Sample(lives, table, None) if lives.finished else None
+    sojourns /= min(simulator.sojourn_steps, 10)
+    # The stretch needs the mean life, `horizon`. It is raised until a pilot finishes, and then read off that.
+    steps, horizon, measured = sojourns * simulator.sojourn_steps, 0.0, False
     for _ in range(_ATTEMPTS):
-        lives = simulator.run(draws, _PILOT_RUNS, (2000 if fitted else 40) * effort, until)
-        if not lives.finished:
-            horizon = max(_reached(lives), 3 * horizon, routes.state_means.max())
-        elif not fitted and (horizon or lives.passes.sum() > 3 * sojourns * _PILOT_RUNS):
-            horizon, fitted = float(np.minimum(lives.times, until).mean()), True
+        pilot = simulator.run(table, _PILOT_RUNS, (OVERRUN if measured else 40) * steps, until)
+        if not pilot.finished:
+            horizon = max(pilot.unfinished_at, 3 * horizon, transitions.state_means.max())
+        elif not measured and (horizon or pilot.transition_counts.sum() > 3 * sojourns * _PILOT_RUNS):
+            horizon, measured = float(np.minimum(pilot.times, until).mean()), True
         else:
-            lives = simulator.run(draws, budget.runs_at(lives.effort), 2000 * effort, until)
+            lives = simulator.run(table, size.runs(pilot.steps), OVERRUN * steps, until)
             if lives.finished:
-                return Sample(lives, draws, stretch)
-            horizon, fitted = max(_reached(lives) / 200, 3 * horizon), True
-        slower, stretch = stretched(routes, uniforms, horizon, sojourns)
-        draws = draws_from(routes, slower)
+                return Sample(lives, table, stretch)
+            horizon, measured = max(lives.unfinished_at / 200, 3 * horizon), True
+        slower, stretch = stretched(transitions, uniforms, horizon, sojourns)
+        table = alias_table(transitions, slower)
     return None
 
 
-def paired_gain(sample: Sample, better: Simulator, runs: int) -> tuple[float, float] | None:
-    """How much longer the sample's first lives are with better equipment, and the standard error of that.
-
-    Each life meets the same sojourns and the same luck again, so most of the chance cancels.
-    """
-    lives = better.run(sample.draws, runs, 2000 * max(sample.lives.effort, _LIFE_EFFORT))
-    if not lives.finished:
-        return None
-    gains = lives.times - sample.lives.times[:runs]
-    return float(gains.mean()), float(gains.std(ddof=1) / math.sqrt(runs))
-
-
 def simulated_curve(
-    sample: Sample, simulator: Simulator, routes: Transitions, budget: Budget, permitted: float
+    sample: Sample, simulator: Simulator, transitions: Transitions, max_steps: float, permitted: float
 ) -> tuple[Curve, Stretch | None]:
     """The lives' own curve, and the stretch behind its risk time.
 
-    Where few lives end by the risk time, or stretching is coarse beside it, it comes from a second sample
-    whose lives are cut off soon after it, and so are cheap.
+    Where few lives end by the risk time, or stretching is coarse beside it, it comes from a second sample of
+    more lives, which are cut off soon after it.
     """
-    lengths, rank = sample.lives.lengths, permitted * sample.runs
-    source = sample
+    lengths, rank, source = sample.lives.lengths, permitted * sample.runs, sample
     coarse = sample.stretch is not None and 3 * sample.stretch.shift > sample.quantile(permitted)[1]
-    if (rank < _ENOUGH_FAILURES or coarse) and permitted * _MOST_EARLY_RUNS >= _LEAST_FAILURES:
-        until = lengths[min(int(1.2 * rank + 5 * math.sqrt(rank)) + 5, sample.runs - 1)]
-        wanted = min(max(5 * _ENOUGH_FAILURES / permitted, sample.runs), _MOST_EARLY_RUNS)
-        effort = float(np.clip(budget.effort / wanted, _LEAST_LIFE_EFFORT, _LIFE_EFFORT))
-        needed = min(4 * _LEAST_FAILURES / permitted * effort, _EARLY_EFFORT)
-        early = Budget(None, max(budget.effort, needed), int(wanted))
-        second = sample_lives(simulator, routes, early, until if rank + 5 < sample.runs else math.inf, effort)
-        if second is not None and _doubt(second, permitted) < _doubt(sample, permitted):
-            source = second
+    if (rank < _ENOUGH_FAILURES or coarse) and permitted * _MAX_EARLY_RUNS >= _MIN_FAILURES:
+        past = min(int(1.2 * rank + 5 * math.sqrt(rank)) + 5, sample.runs - 1)
+        until = lengths[past] if rank + 5 < sample.runs else math.inf
+        runs = int(min(max(5 * _ENOUGH_FAILURES / permitted, sample.runs), _MAX_EARLY_RUNS))
+        sojourns = float(np.clip(max_steps / runs, _MIN_EARLY_SOJOURNS, STRETCHED_SOJOURNS))
+        needed = min(4 * _MIN_FAILURES / permitted * sojourns, _MAX_EARLY_STEPS)
+        early = sample_lives(
+            simulator, transitions, SampleSize(runs, max(max_steps, needed)), until, sojourns
+        )
+        if early is not None and _quantile_error(early, permitted) < _quantile_error(sample, permitted):
+            source = early
     return Curve(*_staircase(lengths), *source.quantile(permitted)), source.stretch
 
 
@@ -152,10 +136,6 @@ def _staircase(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return thinned(np.outer(times, (1 - 1e-12, 1)).ravel(), risks)
 
 
-def _doubt(sample: Sample, permitted: float) -> float:
+def _quantile_error(sample: Sample, permitted: float) -> float:
     time, error = sample.quantile(permitted)
     return error + (sample.stretch.shift if sample.stretch else 0) if math.isfinite(time) else math.inf
-
-
-def _reached(lives: Lives) -> float:
-    return float(lives.times[np.argmax(lives.endings == UNFINISHED)])

@@ -1,4 +1,9 @@
-"""Runs the kernel on threads. The result depends on the seed, and not on how the lives are shared out."""
+"""Runs the event loop on threads. The result depends on the seed, and not on how the lives are shared out.
+
+Work is counted in *steps*, never timed, so that it repeats. A sojourn is one step, or one for each 100
+transitions if that is more, since a large alias table is slow to read. An event, which is a failure or a
+sojourn that may hold one, adds 10, and 10 for each failure mode that it must update.
+"""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -9,29 +14,30 @@ import numpy as np
 
 from sojourn.models.switching.compiled import thread_count
 from sojourn.models.switching.plant_arrays import PlantArrays
-from sojourn.models.switching.simulation import event_loop as kernel
-from sojourn.models.switching.simulation.draws import Draws
+from sojourn.models.switching.simulation import event_loop
+from sojourn.models.switching.simulation.alias_table import AliasTable
+from sojourn.models.switching.simulation.event_loop import UNFINISHED, Settings, Structure, Wear
 
 _BATCHES = 64
-_CACHE_LINE = 16  # numbers of padding, so that no two threads write to one
 
 
 @dataclass(frozen=True, eq=False)
 class Lives:
-    """When each life ended and how (see `kernel`), and the passes of each transition.
+    """Unless all are `finished`, only the lives up to the first unfinished one mean anything."""
 
-    `effort` is about the nanoseconds that a life took. It is counted, not timed, so that it repeats. Unless
-    all `finished`, only the lives up to the first unfinished one mean anything.
-    """
-
-    times: np.ndarray
-    endings: np.ndarray
-    passes: np.ndarray
-    effort: float
+    times: np.ndarray  # (lives,)
+    endings: np.ndarray  # (lives,): see `event_loop`
+    transition_counts: np.ndarray  # (transitions,): over all lives
+    steps: float  # the mean for a life
 
     @property
     def finished(self) -> bool:
-        return not (self.endings == kernel.UNFINISHED).any()
+        return not (self.endings == UNFINISHED).any()
+
+    @property
+    def unfinished_at(self) -> float:
+        """How far the first unfinished life got."""
+        return float(self.times[np.argmax(self.endings == UNFINISHED)])
 
     @cached_property
     def lengths(self) -> np.ndarray:
@@ -41,7 +47,7 @@ class Lives:
     @property
     def failures(self) -> np.ndarray:
         """By transition."""
-        return np.bincount(self.endings[self.endings >= 0], minlength=len(self.passes))
+        return np.bincount(self.endings[self.endings >= 0], minlength=len(self.transition_counts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,75 +59,57 @@ class Simulator:
     seed: int
 
     def run(
-        self, draws: Draws, runs: int, most_effort: float, until: float = math.inf, threads: int | None = None
+        self, table: AliasTable, runs: int, max_steps: float, until: float = math.inf, threads: int = 0
     ) -> Lives:
-        """Lives are cut off at `until`. One that takes too much effort leaves the result unfinished."""
-        key = np.random.SeedSequence(self.seed).generate_state(1, np.uint64)[0]
-        efforts = int(most_effort + self.wearing_out_effort), self._careful_effort, self._failure_effort
-        rules = (self.restart, self.equipment.exponential, float(until), *efforts)
-        times, endings = np.zeros(runs), np.full(runs, kernel.UNFINISHED, np.int32)
-        routes, size = int(draws.routes.max()) + 1, math.ceil(runs / _BATCHES)
-        arrays, stuck = self._arrays, [runs]
+        """A life is cut off at `until`. `max_steps` is on top of the steps that every copy takes to fail."""
+        settings = Settings(
+            key=np.random.SeedSequence(self.seed).generate_state(1, np.uint64)[0],
+            restart=self.restart,
+            exponential=self.equipment.exponential,
+            transitions=int(table.transitions.max()) + 1,
+            until=float(until),
+            max_steps=int(max_steps) + 2 * self._event_steps * int(self.equipment.copies.sum()),
+            event_steps=self._event_steps,
+        )
+        times, endings = np.zeros(runs), np.full(runs, UNFINISHED, np.int32)
+        size, stuck, plant = math.ceil(runs / _BATCHES), [runs], (self._wear(), self._structure())
 
         def batch(first: int) -> tuple[np.ndarray, int]:
-            passes, some = _padded(routes, np.int64), slice(first, first + size)
-            if first > min(stuck):
-                return passes, 0
-            results = times[some], endings[some], passes
-            effort = kernel.simulate_lives(key, first, rules, tuple(draws), *arrays, self._work(), results)
-            if endings[some][-1] == kernel.UNFINISHED:
+            if first > min(stuck):  # an earlier life is unfinished, so these would not be used
+                return np.zeros(settings.transitions, np.int64), 0
+            own = slice(first, first + size)
+            counted = event_loop.simulate_lives(settings, table, *plant, first, times[own], endings[own])
+            if endings[own][-1] == UNFINISHED:
                 stuck.append(first)
-            return passes, effort
+            return counted
 
         with ThreadPoolExecutor(threads or thread_count()) as pool:
-            counts, spent = zip(*pool.map(batch, range(0, runs, size)), strict=True)
-        passes = np.sum(counts, axis=0)
-        effort = (sum(spent) + draws.delay * int(passes.sum())) / runs + self._careful_effort
-        return Lives(times, endings, passes, effort)
+            counts, steps = zip(*pool.map(batch, range(0, runs, size)), strict=True)
+        made = np.sum(counts, axis=0)
+        total = sum(steps) + max(len(made) / 100 - 1, 0) * made.sum()
+        return Lives(times, endings, made, self._event_steps + total / runs)
 
     @property
-    def sojourn_effort(self) -> int:
-        """For a sojourn without a failure."""
+    def sojourn_steps(self) -> int:
+        """For a sojourn without a failure, which is an event too if Weibull parts are renewed or reshaped."""
         shapes = self.equipment.shapes
-        careful = not self.equipment.exponential if self.restart else (shapes != shapes[0]).any()
-        return kernel.SOJOURN_EFFORT + int(careful) * self._careful_effort
+        is_event = not self.equipment.exponential if self.restart else (shapes != shapes[0]).any()
+        return 1 + int(is_event) * self._event_steps
 
     @property
-    def wearing_out_effort(self) -> int:
-        """For the failure of every copy, which no life needs more than once unless it restarts."""
-        return int(self.equipment.copies.sum()) * (self._failure_effort + self._careful_effort)
+    def _event_steps(self) -> int:
+        return 10 * (1 + len(self.equipment.counts))
 
-    @property
-    def _careful_effort(self) -> int:
-        (states, causes), manners = self.equipment.speeds.shape, len(self._wear[1])
-        return 60 + 2 * states + causes * (3 * manners + (5 if self.equipment.exponential else 30))
-
-    @property
-    def _failure_effort(self) -> int:
-        return (40 if self.equipment.exponential else 80) + 2 * len(self.equipment.owners)
-
-    @cached_property
-    def _wear(self) -> tuple[np.ndarray, ...]:
-        """Each state's manner of wear, and the speeds and shapes of each manner."""
+    def _wear(self) -> Wear:
         own = self.equipment
-        distinct, manners = np.unique(np.hstack([own.speeds, own.shapes]), axis=0, return_inverse=True)
-        return manners.ravel().astype(np.uint32), *map(np.ascontiguousarray, np.hsplit(distinct, 2))
+        distinct, groups = np.unique(np.hstack([own.speeds, own.shapes]), axis=0, return_inverse=True)
+        speeds, shapes = map(np.ascontiguousarray, np.hsplit(distinct, 2))
+        offsets = np.searchsorted(own.mode_blocks, np.arange(len(own.blocks) + 1))
+        return Wear(own.mode_blocks, offsets, own.counts, groups.ravel().astype(np.uint32), speeds, shapes)
 
-    @cached_property
-    def _arrays(self) -> tuple[tuple[np.ndarray, ...], tuple[np.ndarray, ...]]:
+    def _structure(self) -> Structure:
         own = self.equipment
-        first_causes = np.searchsorted(own.owners, np.arange(len(own.blocks) + 1))
         # A last gate that never falls is the root, -1, of the states that need nothing.
         spares = np.append(own.members_up(own.copies[None])[0] - own.at_least, 0)
-        links = own.membership.indptr.astype(np.int64), own.membership.indices.astype(np.int64)
-        return (own.owners, first_causes, own.counts, *self._wear), (own.copies, spares, *links, own.roots)
-
-    def _work(self) -> tuple[np.ndarray, ...]:
-        (states, causes), blocks = self.equipment.speeds.shape, len(self.equipment.blocks)
-        gates = len(self.equipment.at_least) + 1
-        numbers = (_padded(size, float) for size in (causes, causes, causes, states, states, states))
-        return *numbers, *(_padded(size, np.int64) for size in (blocks, gates, gates))
-
-
-def _padded(size: int, kind: type) -> np.ndarray:
-    return np.zeros(size + 2 * _CACHE_LINE, kind)[_CACHE_LINE:-_CACHE_LINE]
+        offsets, parents = own.membership.indptr.astype(np.int64), own.membership.indices.astype(np.int64)
+        return Structure(own.copies, spares, offsets, parents, own.roots)
