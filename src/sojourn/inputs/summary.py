@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import SupportsInt
 
 from sojourn.findings import Finding, Severity, listing
+from sojourn.inputs.matching import TALLY
 
 _FILES_IN_FULL = 10
 # The `data` of a finding whose wording differs from file to file, so that the first file's stands for all.
@@ -23,6 +24,8 @@ def summarize(findings: Iterable[Finding]) -> list[Finding]:
     files: dict[str, dict[str | None, None]] = {"error": {}, "warning": {}}
     summary = []
     for finding in findings:
+        if finding.code == TALLY:
+            continue
         has_count = "count" in finding.data
         if finding.severity == "error" or (finding.severity == "warning" and finding.row and not has_count):
             files[finding.severity][finding.file] = None

@@ -116,6 +116,9 @@ class Study(Section):
         for value, state in self.log.rename.items():
             if state not in self.log.unobserved:
                 yield state, ("log", "rename", value)
+        for state in self.log.rules:
+            if state not in self.log.unobserved and state not in self.log.rename:
+                yield state, ("log", "rules", state)
         yield from ((state, ("log", "priority", index)) for index, state in enumerate(self.log.priority))
         operation = self.operation or Operation()
         yield from ((state, ("operation", "initial", state)) for state in operation.initial)

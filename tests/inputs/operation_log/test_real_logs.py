@@ -26,8 +26,9 @@ def counts(sojourns):
     return sojourns.groupby(["state", "next_state"]).size().to_dict()
 
 
-def test_machine_tool():
-    result = read("machine-tool.txt", unit="second", unobserved="UNAVAILABLE", **MACHINE)
+@pytest.mark.parametrize("keys", [MACHINE, {"layout": "pairs", "columns": {"state": "execution"}}])
+def test_machine_tool(keys):
+    result = read("machine-tool.txt", unit="second", unobserved="UNAVAILABLE", **keys)
     seen = counts(result.sojourns)
     assert (len(result.sojourns), sum(seen.values())) == (313, 309)
     assert (seen["ACTIVE", "FEED_HOLD"], seen["ACTIVE", "PROGRAM_STOPPED"]) == (43, 41)
@@ -64,7 +65,7 @@ def test_censored_spells():
 def test_turbine_alarms_are_refused_until_priority_settles_them():
     refused = read("turbine-alarms.csv", **TURBINES)
     assert refused.held == {0}
-    assert finding(refused, "overlap").row == 5
+    assert finding(refused, "overlap").row == 114  # those before it are of one state, and join
     assert "`priority`" in finding(refused, "file_held_back").message
     others = ["test", "maintenance", "grid", "sensor", "curtailed"]
     others += [f"fault_{kind}" for kind in ["pt", "fc", "misc", "az", "battery", "gn", "bk", "tower"]]

@@ -11,9 +11,12 @@ import pandas as pd
 from sojourn import limits
 from sojourn.findings import Finding
 from sojourn.inputs.delivery import Delivery
+from sojourn.inputs.matching import TALLY, no_match, unmatched
+from sojourn.inputs.operation_log.shaping.chatter import without_chatter
 from sojourn.inputs.operation_log.shaping.combined import GAP, CombinedLog, combine
 from sojourn.inputs.operation_log.shaping.events import event_segments
 from sojourn.inputs.operation_log.shaping.exports import Export, Kind, Rows, supersede
+from sojourn.inputs.operation_log.shaping.holding import hold_values
 from sojourn.inputs.operation_log.shaping.intervals import interval_segments
 from sojourn.inputs.operation_log.shaping.overlaps import Clash
 from sojourn.inputs.operation_log.shaping.plausibility import check_plausibility
@@ -72,7 +75,21 @@ def assemble(
         else:
             held |= misfits
             standing = _standing_findings(deliveries, live, held)
-            return History(sojourns, (*summarize([*standing, *replaced]), *findings), frozenset(held))
+            # A file that is held back may have just the values that an entry is for.
+            complete = not any(finding.severity == "error" for finding in standing)
+            unused = unmatched([*standing, *findings]) if complete else []
+            findings = [finding for finding in findings if _is_news(finding, unused, complete)]
+            said = (*summarize([*standing, *replaced]), *unused, *findings)
+            return History(sojourns, said, frozenset(held))
+
+
+def _is_news(finding: Finding, unused: Sequence[Finding], complete: bool) -> bool:
+    """A rule that names no row needs no word of its own if a tag or a condition of it matches nothing."""
+    if finding.code != "unmatched_entry":
+        return finding.code != TALLY
+    causes = ("log.rules.", f"log.rules.{finding.data['entry']}.")
+    keys = [f"{cause.data['key']}." for cause in unused]
+    return complete and not any(key == causes[0] or key.startswith(causes[1]) for key in keys)
 
 
 def _faulty_versions(exports: Sequence[Export], combining: Callable[..., CombinedLog]) -> Reasons:
@@ -155,7 +172,10 @@ def _standing_findings(
 
 
 def _table(combined: CombinedLog, window: Window, declared: bool, findings: list[Finding]) -> pd.DataFrame:
-    sojourns = clip(to_sojourns(_SEGMENTS[combined.kind.shape](combined), combined), window, combined)
+    hold_values(combined)
+    _check_rules(combined)
+    sojourns = to_sojourns(_SEGMENTS[combined.kind.shape](combined), combined)
+    sojourns = clip(without_chatter(sojourns, combined), window, combined)
     combined.rows = {}
     states, state_codes = _in_use(combined.states, sojourns["state"], sojourns["next_state"])
     check_plausibility(sojourns, states, declared, combined)
@@ -179,6 +199,22 @@ def _table(combined: CombinedLog, window: Window, declared: bool, findings: list
         stamps = sojourns["start"].view("datetime64[us]")
         columns["started_at"] = pd.DatetimeIndex(stamps, copy=False).tz_localize("UTC")
     return SOJOURNS.frame(pd.DataFrame(columns, copy=False))
+
+
+def _check_rules(combined: CombinedLog) -> None:
+    """Counts the rows that fit no rule, and points out the rules that name no row."""
+    log, rows = combined.log, combined.rows
+    if (unfit := rows.pop("unfit", None)) is None or not log.rules:
+        return
+    message = (
+        "row(s) fit no rule, and are unobserved. Add a rule for them, or end `log.rules` with `otherwise`."
+    )
+    combined.note("warning", "no_rule_fits", unfit, rows, message)
+    for state, rule in log.rules.items():
+        renamed = fold(state) in map(fold, [*log.rename, *log.unobserved])
+        if rule and not renamed and not (rows["state"] == combined.code_of(state)).any():
+            hint = " Its conditions never hold together, or an earlier rule always comes first."
+            combined.findings.append(no_match("log.rules", state, hint))
 
 
 def _in_use(names: Sequence[str], *codes: np.ndarray) -> tuple[list[str], list[np.ndarray]]:

@@ -15,6 +15,18 @@ class LogReader(Reader):
 
 
 def log_reader(log: Log, sojourn_unit: str, state_names: tuple[str, ...] = ()) -> LogReader:
-    columns = [*dict.fromkeys([*(name for _, names in log.columns for name in names or ()), *log.where])]
-    vocabulary = Vocabulary(role_of, TIMING, columns, "states", [*state_names, *log.rename], log.unobserved)
-    return LogReader(log, sojourn_unit, vocabulary, state_names=state_names)
+    named = [name for role, names in log.columns if role != "state" for name in names or ()]
+    columns = [*dict.fromkeys([*named, *([] if log.tagged else log.signals), *log.where])]
+    tags = log.signals if log.tagged else []
+    tested = [test for rule in log.rules.values() for tests in rule.values() for test in tests]
+    vocabulary = Vocabulary(
+        role_of,
+        TIMING,
+        columns,
+        "states",
+        [*state_names, *log.rename, *tags],
+        [*log.unobserved, *tested],
+        tags,
+        "rules" if log.rules else "columns.state",
+    )
+    return LogReader(log, sojourn_unit, vocabulary, pairs=log.layout == "pairs", state_names=state_names)

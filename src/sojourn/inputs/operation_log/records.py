@@ -3,6 +3,7 @@
 Their columns are `row`, `state`, perhaps `unit` and `next_state`, and by shape `time`, or `start` and `end`,
 or `duration`. Times are numbers in the sojourn unit, wall-clock stamps or UTC stamps. An open interval has no
 `end`, and `slack` is the rounding error of an end worked out from a duration. Rows are by unit, oldest first.
+Where `signals` make the state, they are columns too, and `unfit` marks the rows that fit no rule.
 """
 
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ import pandas as pd
 from sojourn.findings import refuse
 from sojourn.inputs.operation_log.parsing import Parsed
 from sojourn.inputs.operation_log.reader import LogReader
+from sojourn.inputs.operation_log.signals import SIGNAL, tag_sequences
 from sojourn.inputs.operation_log.states import UNOBSERVED, unit_groups
 from sojourn.inputs.summary import counted
 from sojourn.inputs.tabular.ordering import by_time, by_unit, runs_backwards
@@ -41,6 +43,7 @@ def make_records(tables: Sequence[Parsed], bad: Sequence[np.ndarray], reader: Lo
     for name in ("time", "start", "end"):
         if name in columns and tables[0].timing.zoned:
             columns[name] = pd.DatetimeIndex(columns[name], copy=False).tz_localize("UTC").array
+    columns.pop("tag", None)
     return pd.DataFrame(columns, copy=False)
 
 
@@ -48,7 +51,7 @@ def _columns(table: Parsed, bad: np.ndarray) -> Columns:
     values = dict(table.timing.values)
     if "start" in values:
         values.pop("duration", None)
-    columns: Columns = {"row": table.rows, **table.names, **values}
+    columns: Columns = {"row": table.rows, **table.names, **values, **table.extra}
     return _with_gaps(columns, bad, table.units) if bad.size else columns
 
 
@@ -56,10 +59,10 @@ def _with_gaps(columns: Columns, bad: np.ndarray, units: np.ndarray) -> Columns:
     """A skipped row leaves a gap, or the states on either side of it would seem to follow each other."""
     skipped = np.zeros(len(units), bool)
     skipped[bad] = True
-    for role in columns.keys() & {"state", "next_state"}:
+    for role in [name for name in columns if name in ("state", "next_state") or name.startswith(SIGNAL)]:
         names = pd.Categorical(columns[role]).copy()
         names = names if UNOBSERVED in names.categories else names.add_categories([UNOBSERVED])
-        names[bad] = UNOBSERVED
+        names[bad[names.codes[bad] >= 0] if role.startswith(SIGNAL) else bad] = UNOBSERVED
         columns[role] = names.remove_unused_categories()
     keep = units >= 0
     if "time" in columns:
@@ -86,8 +89,17 @@ def _in_order(columns: Columns, zoned: bool, reader: LogReader) -> Columns:
     if times is None or not len(times):
         return columns
     units = unit_groups(columns.get("unit"), len(times))
+    if "tag" in columns and not _ascends(times, units):
+        units = tag_sequences(units, np.asarray(columns["tag"]))  # an export may list one tag after another
     order = _chronological(times, units, columns["row"], zoned, reader)
     return columns if order is None else {name: column.take(order) for name, column in columns.items()}
+
+
+def _ascends(times: np.ndarray, units: np.ndarray) -> bool:
+    """Whether all rows are in order of time, or those of one unit after another are."""
+    back = times[1:] < times[:-1]
+    changes = units[1:] != units[:-1]
+    return not back.any() or (not (back & ~changes).any() and np.count_nonzero(changes) <= units.max())
 
 
 def _chronological(

@@ -19,25 +19,33 @@ DATE = re.compile(r"\d+[-/. ]+\w+[-/., ]+\d+|[^\W\d]{3,}\.? \d+,? \d+|^\d{8}$|\d
 
 
 def assign_roles(table: RawTable, reader: LogReader) -> Roles:
-    """`state`, perhaps `unit` and `next_state`, and the timing roles of exactly one shape."""
+    """`state`, perhaps `unit` and `next_state`, and the timing roles of exactly one shape.
+
+    Under `rules`, `state` is the columns that they test. Rows of tags have `tag` and `value` in its place.
+    """
     log = reader.options
     given = {role: names for role, names in log.columns if names is not None}
+    if log.tagged:
+        given |= dict.fromkeys(("state", "next_state", "end", "duration"), ())
+        given |= {"tag": ("tag",), "value": ("value",)} if log.layout else {}
     named = {
         role: tuple(table.column_index(name, f"columns.{role}", log.section) for name in names)
         for role, names in given.items()
         if names
     }
-    guesses = _Guesses(table, named, {*given, *(["unit"] if log.unit_from else [])})
+    if log.rules and not log.tagged:
+        named["state"] = tuple(table.column_index(name, "rules", log.section) for name in log.signals)
+    guesses = _Guesses(table, named, {*given, *named, *(["unit"] if log.unit_from else [])})
     roles = dict(named)
     for role in ("state", "unit", "next_state"):
         roles |= guesses.take(role)
     ends = [find(name, table.header) for name in ("from", "to")]
-    if "state" not in roles and all(own and _holds_words(table, own[0]) for own in ends):
+    if not roles.keys() & {"state", "tag"} and all(own and _holds_words(table, own[0]) for own in ends):
         roles["state"] = (ends[0][0],)
         roles |= {} if "next_state" in given else {"next_state": (ends[1][0],)}
     roles = _with_timing(roles, guesses, reader)
     _settle_next_state(roles, named, table)
-    if "state" not in roles:
+    if not roles.keys() & {"state", "tag"}:
         raise _missing("the state", "state: NAME", table)
     if "unit" in roles and "unit" not in named:
         _settle_unit(roles, table, reader)
@@ -55,7 +63,9 @@ class _Guesses:
         self.ranked: dict[str, list[tuple[int, int]]] = {}
         for index, header in enumerate(table.header):
             hint = role_of(header) or ("." in header and role_of(header.rpartition(".")[2]))
-            if hint and index not in taken:
+            # A rule may test how long a row lasted, and the column is still the duration.
+            tested = index in named.get("state", ()) and hint and hint.role == "duration" and hint.rank <= 1
+            if hint and (index not in taken or tested):
                 self.ranked.setdefault(hint.role, []).append((hint.rank, index))
 
     def take(self, role: str, worst_rank: int = 9) -> Roles:

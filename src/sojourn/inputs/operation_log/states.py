@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from sojourn import limits
 from sojourn.findings import Finding, listing, refuse
+from sojourn.inputs.matching import tally
 from sojourn.inputs.operation_log.reader import LogReader
 from sojourn.inputs.summary import VARIES
 from sojourn.inputs.tabular.values.cells import NO_VALUE, distinct
@@ -25,7 +26,7 @@ TOO_MANY_STATES = (
 def read_units(cells: pa.Array) -> pd.Categorical:
     codes, texts = distinct(cells)
     names = zip(map(tidy, texts.to_pylist()), _occurring(codes, texts), strict=True)
-    return _categorical(codes, [name if occurs and name not in BLANKS else None for name, occurs in names])
+    return categorical(codes, [name if occurs and name not in BLANKS else None for name, occurs in names])
 
 
 def unit_groups(units: pd.Categorical | None, count: int) -> np.ndarray:
@@ -58,6 +59,7 @@ def read_states(
             raise refuse("too_many_states", f"this column has {TOO_MANY_STATES}", column=label)
     name_of = _namer(reader, states)
     values = texts.take(used).to_pylist()
+    _tally_entries(values, reader)
     names: list[str | None] = [None] * len(texts)
     for code, value in zip(used, values, strict=True):
         names[code] = name_of(value)
@@ -79,7 +81,24 @@ def read_states(
             "declare the `states`."
         )
         reader.findings.append(Finding("warning", "word_for_censored", message, column=label))
-    return _categorical(codes, names)
+    return categorical(codes, names)
+
+
+def _tally_entries(values: Sequence[str], reader: LogReader) -> None:
+    present = set(map(fold, values))
+    found = {value: fold(value) in present for value in reader.options.rename}
+    if found:
+        reader.findings.append(tally("log.rename", found, values))
+    tally_unobserved([*values, *(reader.options.rename[value] for value in found if found[value])], reader)
+
+
+def tally_unobserved(values: Sequence[str], reader: LogReader) -> None:
+    if reader.options.unobserved:
+        present = set(map(fold, values))
+        if present & set(BLANKS):  # one way to write an empty cell stands for all
+            present |= set(BLANKS)
+        found = {value: fold(value) in present for value in reader.options.unobserved}
+        reader.findings.append(tally("log.unobserved", found, values))
 
 
 def _namer(reader: LogReader, states: Sequence[str] | None) -> Callable[[str], str | None]:
@@ -106,7 +125,7 @@ def _namer(reader: LogReader, states: Sequence[str] | None) -> Callable[[str], s
     return name_of
 
 
-def _categorical(codes: np.ndarray, names: Sequence[str | None]) -> pd.Categorical:
+def categorical(codes: np.ndarray, names: Sequence[str | None]) -> pd.Categorical:
     present = tuple(sorted({name for name in names if name is not None}))
     places = {name: place for place, name in enumerate(present)}
     kind = np.min_scalar_type(-len(places) - 2)

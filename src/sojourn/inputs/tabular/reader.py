@@ -18,6 +18,7 @@ class Reader:
     vocabulary: Vocabulary
     separator: str | None = None
     findings: list[Finding] = field(default_factory=list)
+    pairs: bool = False  # text is lines of a time and then keys and values
 
     @property
     def unit_seconds(self) -> int:

@@ -141,7 +141,7 @@ def _records(file: _File, faults: Sequence[Sequence[Fault]], kind: _AnyKind) -> 
     if file.refusal:
         raise InputError(*file.refusal)
     if not file.tables:
-        if not any(finding.code == "where_keeps_nothing" for finding in reader.findings):
+        if not any(finding.code in ("where_keeps_nothing", "other_tags") for finding in reader.findings):
             message = "the file has no rows of data, so it adds nothing. Check the export if it should have."
             reader.findings.append(Finding("warning", "empty_log", message))
         return pd.DataFrame({"row": np.empty(0, np.int32)})

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sojourn.findings import Finding, listing
+from sojourn.inputs.matching import tally
 from sojourn.inputs.summary import VARIES, counted
 from sojourn.inputs.tabular.formats.table import Cells, RawTable, Roles
 from sojourn.inputs.tabular.reader import Reader
@@ -56,15 +57,16 @@ class Selection(NamedTuple):
 
 def select_rows(table: RawTable, roles: Roles, landmarks: Landmarks, reader: Reader) -> Selection:
     where, section = reader.options.where, reader.options.section
-    filters = {table.column_index(name, "where", section): values for name, values in where.items()}
+    filters = {table.column_index(name, "where", section): name for name in where}
     used = sorted({index for indexes in roles.values() for index in indexes})
     cells = table.load(sorted({*used, *filters, *([0] if table.laid_out else [])}))
     labels = {index: table.label(index) for index in cells.columns}
     dated = {indexes[0]: indexes[1] for indexes in landmarks.moments if len(indexes) > 1}
     for date, clock in dated.items() if table.laid_out else ():
         cells = _with_dates_filled(cells, date, clock, reader)
-    for index, values in filters.items():
-        cells = _where(cells, index, values, labels[index], reader)
+    cells = _where(cells, filters, labels, reader)
+    if "tag" in roles:
+        cells = _with_tags(cells, roles["tag"][0], reader)
     cells = cells.keep(~_all_blank([cells.columns[index] for index in used if index not in dated]))
     if table.laid_out and len(cells.rows):
         cells = _only_records(cells, table, landmarks, labels, reader)
@@ -87,14 +89,40 @@ def _with_dates_filled(cells: Cells, date: int, clock: int, reader: Reader) -> C
     return replace(cells, columns={**cells.columns, date: pc.fill_null(filled, "")})
 
 
-def _where(cells: Cells, index: int, values: tuple[str, ...], label: str, reader: Reader) -> Cells:
-    codes, texts = distinct(cells.columns[index])
-    wanted, seen = set(map(fold, values)), texts.to_pylist()
-    kept = cells.keep(np.array([fold(text) in wanted for text in seen], bool)[codes])
-    if len(cells.rows) and not len(kept.rows):
-        message = f"`where` keeps no row: none has {listing(values)}. The column holds {listing(seen)}."
-        reader.findings.append(Finding("warning", "where_keeps_nothing", message, column=label, data=VARIES))
-    return kept
+def _where(cells: Cells, filters: dict[int, str], labels: dict[int, str], reader: Reader) -> Cells:
+    if not filters or not len(cells.rows):
+        return cells
+    keep = np.ones(len(cells.rows), bool)
+    for index, name in filters.items():
+        values = reader.options.where[name]
+        listed, seen = _among(cells.columns[index], values, f"where.{name}", reader)
+        if keep.any() and not (keep & listed).any():
+            message = f"`where` keeps no row: none has {listing(values)}. The column holds {listing(seen)}."
+            reader.findings.append(
+                Finding("warning", "where_keeps_nothing", message, column=labels[index], data=VARIES)
+            )
+        keep &= listed
+    return cells.keep(keep)
+
+
+def _with_tags(cells: Cells, index: int, reader: Reader) -> Cells:
+    if not len(cells.rows):
+        return cells
+    listed, _ = _among(cells.columns[index], reader.vocabulary.tags, reader.vocabulary.tags_key, reader)
+    if not listed.any():
+        message = "the file has none of the tags in use, so it adds nothing."
+        reader.findings.append(Finding("info", "other_tags", message))
+    return cells.keep(listed)
+
+
+def _among(column: pa.Array, values: Sequence[str], key: str, reader: Reader) -> tuple[np.ndarray, list[str]]:
+    """Which cells hold one of the values that the study lists under `key`, and all that the column holds."""
+    codes, texts = distinct(column)
+    seen = texts.to_pylist()
+    wanted, present = set(map(fold, values)), set(map(fold, seen))
+    found = {value: fold(value) in present for value in values}
+    reader.findings.append(tally(f"{reader.options.section}.{key}", found, seen))
+    return np.array([fold(text) in wanted for text in seen], bool)[codes], seen
 
 
 def _all_blank(columns: list[pa.Array]) -> np.ndarray:

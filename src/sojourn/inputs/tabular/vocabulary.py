@@ -38,6 +38,8 @@ class Vocabulary(NamedTuple):
     names_key: str  # the study's key that declares `names`
     names: Sequence[str] = ()  # values that mark a row as a record, however like a comment it looks
     other_values: Sequence[str] = ()  # further values that the study spells
+    tags: Sequence[str] = ()  # where a column has the role `tag`, only their rows are records
+    tags_key: str = ""  # the key that names them, within the section
 
 
 def role_finder(synonyms: Mapping[str, Sequence[str]]) -> Callable[[str], Hint | None]:

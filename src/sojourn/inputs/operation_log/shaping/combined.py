@@ -8,16 +8,18 @@ import numpy as np
 
 from sojourn.findings import Finding, Severity
 from sojourn.inputs.operation_log.shaping.exports import Export, Kind, Rows, pick
+from sojourn.inputs.operation_log.signals import SIGNAL
 from sojourn.inputs.operation_log.states import UNOBSERVED
 from sojourn.inputs.summary import counted
 from sojourn.inputs.tabular.ordering import by_unit
 from sojourn.inputs.tabular.values.names import fold
 from sojourn.sorting import natural
+from sojourn.study.durations import Length
 from sojourn.study.log import Log
 from sojourn.units import SECONDS
 
 GAP = -1  # as a state, unobserved; as a next state, censored
-UNSTATED = -2  # the next state of a row whose file has no such column
+UNSTATED = -2  # the next state of a row whose file has no such column; a signal that a row leaves as it was
 _VOTES = 100
 
 
@@ -32,6 +34,8 @@ class CombinedLog:
     log: Log
     sojourn_unit: str
     findings: list[Finding] = field(default_factory=list)
+    declared: tuple[str, ...] = ()  # the study's states
+    signals: dict[str, list[str]] = field(default_factory=dict)  # the texts that their codes stand for
 
     @property
     def kind(self) -> Kind:
@@ -45,7 +49,10 @@ class CombinedLog:
     @property
     def longest_gap(self) -> float:
         """`max_gap` in ticks, and a hair more so that rounding does not make an equal gap longer."""
-        return (self.log.max_gap or 0) * self.ticks * (1 + 1e-9)
+        return self.in_ticks(self.log.max_gap or Length(0)) * (1 + 1e-9)
+
+    def in_ticks(self, length: Length) -> float:
+        return length.of(self.sojourn_unit) * self.ticks
 
     def code_of(self, state: str) -> int:
         folded = [fold(name) for name in self.states]
@@ -81,8 +88,17 @@ def combine(
     )
     units, unit_codes = _unify_spellings(exports, ("unit",), (), (), findings)
     state_codes[UNOBSERVED] = GAP
+    signals = {
+        name: _unify_spellings(exports, (name,), (), (), [])
+        for name in exports[0].names
+        if name.startswith(SIGNAL)
+    }
 
     def column(export: Export, name: str) -> np.ndarray:
+        if name in signals:
+            texts, codes = signals[name]
+            recoded = [*(codes.get(text, GAP) for text in export.names[name]), UNSTATED]
+            return np.array(recoded, _small(texts))[export.rows[name]]
         if name in export.names:
             codes, kind = (unit_codes, _small(units)) if name == "unit" else (state_codes, _small(states))
             return np.array([*(codes[text] for text in export.names[name]), GAP], kind)[export.rows[name]]
@@ -98,7 +114,8 @@ def combine(
         }
         for number, export in enumerate(exports)
     ]
-    return CombinedLog(exports, _grouped_by_unit(coded), states, units, log, sojourn_unit, findings)
+    rows, values = _grouped_by_unit(coded), {name: texts for name, (texts, _) in signals.items()}
+    return CombinedLog(exports, rows, states, units, log, sojourn_unit, findings, tuple(state_names), values)
 
 
 def _grouped_by_unit(exports: Sequence[Rows]) -> Rows:

@@ -10,7 +10,7 @@ from sojourn.inputs.tabular.ordering import by_time
 
 
 def event_segments(combined: CombinedLog) -> Rows:
-    rows = _in_order(combined)
+    rows = events_in_order(combined)
     joined = same_as_next(rows["unit"])
     if combined.log.order == "file":
         rows = {**rows, "start": _steadied(rows, joined, combined)}
@@ -30,7 +30,7 @@ def event_segments(combined: CombinedLog) -> Rows:
     )
 
 
-def _in_order(combined: CombinedLog) -> Rows:
+def events_in_order(combined: CombinedLog) -> Rows:
     rows = combined.rows
     if combined.log.order == "file":
         rows = {**rows, "written": np.arange(len(rows["row"]))}

@@ -118,6 +118,11 @@ def _across_holes(rows: Rows, combined: CombinedLog) -> Rows:
     if combined.log.fill is None:
         _notice_holes(rows, holes, lengths, combined)
         return rows
+    if combined.log.max_fill is not None:
+        long = holes & (lengths > combined.in_ticks(combined.log.max_fill) * (1 + 1e-9) + noise)
+        message = "hole(s) are longer than `max_fill`, and are gaps. Nothing is counted across them."
+        combined.note("info", "gaps", long, rows, message)
+        holes &= ~long
     combined.note(
         "info", "holes_filled", holes, rows, f"hole(s) between intervals count as '{combined.log.fill}'."
     )

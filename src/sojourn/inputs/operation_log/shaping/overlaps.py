@@ -1,4 +1,4 @@
-"""Intervals that overlap: joined where files agree, settled by `priority`, or refused."""
+"""Intervals that overlap: joined where their states agree, settled by `priority`, or refused."""
 
 from collections.abc import Iterator
 
@@ -40,11 +40,22 @@ def without_overlaps(rows: Rows, combined: CombinedLog) -> Rows:
         message = "interval(s) overlap an earlier one. `priority` settled them."
         combined.note("info", "overlaps_settled", inside, rows, message)
         return _by_priority(rows, inside, combined)
-    agree = (rows["state"] == rows["state"][holder]) & (rows["source"] != rows["source"][holder])
+    agree = rows["state"] == rows["state"][holder]
+    adds = rows["end"] > rows["end"][holder]
+    if "next_state" in rows:
+        # What followed is told by the interval that ends last. Two that end together must not differ.
+        own, other = rows["next_state"], rows["next_state"][holder]
+        tells = (rows["end"] == rows["end"][holder]) & (own >= 0) & (own != rows["state"])
+        told = (other >= 0) & (other != rows["state"])
+        agree &= ~(tells & told & (own != other) & (rows["source"] == rows["source"][holder]))
+        adds |= tells & ~told
     if (clashing := np.flatnonzero(inside & ~agree)).size:
         raise _clash(rows, clashing, holder[clashing], combined)
-    # Exports cut at their period's edge each hold some of one interval.
-    rows = pick(rows, ~inside | (rows["end"] > rows["end"][holder]))
+    message = "interval(s) overlap an earlier one of the same state, and join it."
+    if not combined.kind.has_units:
+        message += " If they belong to different machines, name the `unit` column or set `unit_from`."
+    combined.note("info", "overlaps_joined", inside, rows, message)
+    rows = pick(rows, ~inside | adds)
     cut = same_as_next(rows["unit"]) & (following(rows["start"]) < rows["end"])
     return _cut(rows, np.where(cut, following(rows["start"]), rows["end"]))
 

@@ -22,6 +22,7 @@ from sojourn.inputs.tabular.formats.delimited import delimited_table
 from sojourn.inputs.tabular.formats.encoding import to_utf8
 from sojourn.inputs.tabular.formats.json_records import json_table, looks_like_json
 from sojourn.inputs.tabular.formats.markup import markup_tables
+from sojourn.inputs.tabular.formats.pairs import pairs_table
 from sojourn.inputs.tabular.formats.table import RawTable, limit_rows, size, too_large, unreadable
 from sojourn.inputs.tabular.formats.workbook import workbook_tables
 from sojourn.inputs.tabular.reader import Reader
@@ -78,7 +79,9 @@ def open_tables(path: Path, reader: Reader) -> list[RawTable]:
     text, findings = to_utf8(data, reader)
     if text.startswith((b"%PDF", b"\0\0\0\0", b"SQLite format")):
         raise unknown
-    if looks_like_json(text):
+    if reader.pairs:
+        tables = [pairs_table(text.removesuffix(b"\x1a"), reader)]
+    elif looks_like_json(text):
         tables = [json_table(text, reader)]
     elif re.match(rb"(?i)\s*<(\?xml|!doctype|html|table|head|meta|body|div|style)", text[:1000]):
         tables = markup_tables(text, reader)
