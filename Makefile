@@ -2,13 +2,24 @@ PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: run test ui lint constraints fleet
+.PHONY: run test test-lowest ui lint constraints fleet
 
 run: .venv/installed
 	$(BIN)/sojourn run data/oil-terminal
 
 test: .venv/installed
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+# The tests but the slow ones of tests/system, with each direct dependency at the floor that pyproject.toml gives.
+LOWEST := .venv/lowest
+test-lowest:
+	test -x $(LOWEST)/tools/bin/uv || { $(PYTHON) -m venv $(LOWEST)/tools && $(LOWEST)/tools/bin/pip install --quiet uv; }
+	$(LOWEST)/tools/bin/uv venv --quiet --clear --python $(PYTHON) $(LOWEST)/env
+	$(LOWEST)/tools/bin/uv pip compile pyproject.toml --extra s3 --extra fleet --resolution lowest-direct \
+		--python $(LOWEST)/env --no-header --no-annotate --quiet >$(LOWEST)/pins.txt
+	$(LOWEST)/tools/bin/uv pip install --quiet --python $(LOWEST)/env --constraint $(LOWEST)/pins.txt \
+		--editable '.[dev,s3,fleet]'
+	$(LOWEST)/env/bin/pytest --ignore tests/system $(TESTS)
 
 ui: .venv/installed
 	$(BIN)/sojourn ui data

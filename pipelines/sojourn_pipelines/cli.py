@@ -88,6 +88,20 @@ def check(studies: Studies) -> None:
 
 
 @app.command()
+def pull(
+    studies: Studies,
+    again: Annotated[
+        str | None,
+        typer.Option(metavar="SOURCE", help="Fetch all of this source anew, in place of what it gave."),
+    ] = None,
+) -> None:
+    """Fetch what is new in a study's sources. `run` does this first."""
+    from sojourn_pipelines.commands.pull import pull_studies
+
+    raise typer.Exit(pull_studies(studies, again))
+
+
+@app.command()
 def run(
     studies: Studies,
     jobs: Annotated[

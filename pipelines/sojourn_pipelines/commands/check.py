@@ -4,8 +4,10 @@ from pathlib import Path
 
 from sojourn.findings import Finding, InputError
 from sojourn.refresh.intake import Intake
+from sojourn.refresh.pulling import unset_variables
 from sojourn.refresh.run import StudyRun
 from sojourn.store.layout import Store
+from sojourn.study.loading import load_study
 from sojourn.tables.logs import SOJOURNS
 from sojourn.tables.operation import STATES, TRANSITIONS
 from sojourn_pipelines.folders import require_studies
@@ -30,7 +32,13 @@ def check_studies(paths: list[Path]) -> int:
 def _inspect(store: Store) -> tuple[list[Finding], str]:
     """Go as far as the last stage that can find fault with the input."""
     store.require_readable()
-    run = StudyRun(Intake.take(store, QUIET_SECONDS, wait=True, keep=False))
+    unset = list(unset_variables(load_study(store.study_file)))
+    try:
+        run = StudyRun(Intake.take(store, QUIET_SECONDS, wait=True, keep=False))
+    except InputError as error:
+        if error.findings[-1].code != "nothing_pulled":
+            raise
+        return [*error.findings[:-1], *unset], "Nothing has been pulled yet, so no row was checked."
     states = run.output("limit_probabilities")[STATES]
     if run.intake.study.optimize is not None:
         run.output("optimization")
@@ -40,4 +48,4 @@ def _inspect(store: Store) -> tuple[list[Finding], str]:
     contents = (
         f"{len(states)} states, {len(outputs['sojourns'][SOJOURNS]):,} sojourns, {transitions:,} transitions."
     )
-    return [*findings, *run.intake.notices], contents
+    return [*findings, *run.intake.notices, *unset], contents

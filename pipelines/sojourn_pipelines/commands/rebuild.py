@@ -1,10 +1,12 @@
 """`sojourn rebuild`."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 from sojourn.findings import refuse
 from sojourn.fingerprint import code_version
+from sojourn.refresh.pulling import without_pulling
 from sojourn.store.inbox import Entry, Inbox
 from sojourn.store.layout import Store
 from sojourn.store.reading import StoredTables
@@ -19,11 +21,17 @@ def rebuild_version(folder: Path, target: Path, number: int | None, verbose: boo
     tables = StoredTables(source, load_version(source, number))
     if target.exists() and (target.is_file() or any(target.iterdir())):
         raise refuse("exists", "this is not an empty folder. Choose a new one.", str(target))
+    kept = Inbox(source, keep=False)
+    # With their places, so that the copy goes on pulling from where that version stood.
+    pulled = {(entry.file, entry.sha256): entry for entry in (*kept.discarded, *kept.entries) if entry.source}
     entries = [
-        Entry(row.file, row.sha256, int(row.size), retracted=row.status == "retracted")
+        replace(
+            pulled.get((row.file, row.sha256), Entry(row.file, row.sha256, int(row.size))),
+            retracted=row.status == "retracted",
+            fate="new",
+        )
         for row in tables["inputs"].itertuples()
     ]
-    kept = Inbox(source, keep=False)
     with copy.writing():
         copy.logs.mkdir()
         copy.originals.mkdir()
@@ -35,4 +43,5 @@ def rebuild_version(folder: Path, target: Path, number: int | None, verbose: boo
         inbox.save()
     if tables.version.code_version != code_version():
         tell(f"note: Sojourn {tables.version.code_version} made that version, and this is {code_version()}.")
-    return run_one(target, verbose)
+    with without_pulling():
+        return run_one(target, verbose)

@@ -1,9 +1,11 @@
 """A study folder's inputs at one moment."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 from sojourn.findings import Finding, InputError
 from sojourn.fingerprint import code_version, fingerprint
+from sojourn.refresh import pulling
 from sojourn.store import latest
 from sojourn.store.arrivals import Arrival, list_files
 from sojourn.store.inbox import Inbox
@@ -23,17 +25,28 @@ class Intake:
     keep: bool
 
     @classmethod
-    def take(cls, store: Store, quiet_seconds: float, wait: bool, keep: bool = True) -> "Intake":
-        """Unless `keep` is off, the caller holds the store's lock."""
+    def take(
+        cls, store: Store, quiet_seconds: float, wait: bool, keep: bool = True, pull: bool = True
+    ) -> "Intake":
+        """Unless `keep` is off, the caller holds the store's lock, and the sources are pulled first."""
+        inboxes = {folder: Inbox(store, keep, folder) for folder in INPUT_FOLDERS}
+        if keep and pull and pulling.PULLING.get():
+            with suppress(InputError):  # a broken study is refused below, once the files are kept
+                study = parse_study(read_study_file(store.study_file))
+                for name, source in study.sources.items():
+                    inbox = inboxes[source.into]
+                    inbox.notices += pulling.pull(study, name, inbox).findings
         # Before reading, so that it is never newer than what was read.
         stamp = inputs_stamp(store, 0 if wait else quiet_seconds) or ""
-        inboxes = {folder: Inbox(store, keep, folder) for folder in INPUT_FOLDERS}
         for inbox in inboxes.values():  # first, so that files are kept even while the study is broken
             inbox.receive(quiet_seconds, wait)
         study_file = read_study_file(store.study_file)
         study = parse_study(study_file)
         logs = inboxes[LOGS]
         if not (logs.entries or logs.refused or study.operation or len(study.states) == 1):
+            if any(source.into == LOGS for source in study.sources.values()):
+                message = "no row of the log has been pulled yet, so there is nothing to analyse."
+                raise InputError(*logs.notices, Finding("error", "nothing_pulled", message))
             remedy = "Put one there, or give the figures under `operation` in study.yaml."
             raise InputError(
                 *logs.notices,
@@ -43,8 +56,9 @@ class Intake:
 
     @property
     def notices(self) -> list[Finding]:
-        """What was said of files as they arrived. It holds for this run only."""
-        return [notice for inbox in self.inboxes.values() for notice in inbox.notices]
+        """What was said of files and sources as they arrived. It holds for this run only."""
+        inboxes = self.inboxes.values()
+        return [notice for inbox in inboxes for notice in (*inbox.notices, *pulling.held_back(inbox))]
 
     @property
     def fingerprint(self) -> str:

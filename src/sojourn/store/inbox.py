@@ -3,27 +3,32 @@
 import hashlib
 import shutil
 import time
-from collections.abc import Collection
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from sojourn import limits
 from sojourn.findings import Finding, refuse, suggestion
 from sojourn.store.arrivals import Arrival, list_files
-from sojourn.store.disk import replacing, write_json
+from sojourn.store.disk import UNFINISHED, flush, replacing, write_json
 from sojourn.store.layout import LOGS, Store, damaged, read_record
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One delivery. Its `fate` is `new` until it is read, then `held`, or `used` for good."""
+    """One delivery. Its `fate` is `new` until it is read, then `held`, or `used` for good.
+
+    A pulled one has the name of its `source`, and the `place` there that the next pull goes on from.
+    """
 
     file: str
     sha256: str
     size: int
     retracted: bool = False
     fate: str = "new"
+    source: str | None = None
+    place: dict[str, Any] = field(default_factory=dict, compare=False)
 
 
 class Inbox:
@@ -42,6 +47,10 @@ class Inbox:
         ledger = self._ledger()
         self.entries = [Entry(**entry) for entry in ledger.get(f"{self._prefix}deliveries", [])]
         self._seen: dict[str, list[str]] = ledger.get(f"{self._prefix}seen", {})  # name -> stamp and content
+        # Pulled files that only repeated a delivery: name -> place. They need not be fetched again.
+        self._repeats: dict[str, dict[str, Any]] = ledger.get(f"{self._prefix}repeats", {})
+        # Pulled deliveries that were replaced. A version that had them is rebuilt with their places.
+        self.discarded = [Entry(**entry) for entry in ledger.get(f"{self._prefix}discarded", [])]
         self._in_place: dict[str, Path] = {}
         self.refused: list[Finding] = []
         self.notices: list[Finding] = []
@@ -54,6 +63,16 @@ class Inbox:
     def contents(self) -> tuple[object, ...]:
         """All that results may depend on."""
         return [(entry.file, entry.sha256, entry.retracted) for entry in self.entries], self.refused
+
+    @property
+    def pulled(self) -> tuple[tuple[str, str], ...]:
+        """Changes exactly when a pull has brought a delivery."""
+        return tuple((entry.file, entry.sha256) for entry in self.entries if entry.source)
+
+    @property
+    def places(self) -> dict[str, dict[str, Any]]:
+        """The latest place of each name that was pulled."""
+        return {entry.file: entry.place for entry in self.entries if entry.source} | self._repeats
 
     def path_of(self, entry: Entry) -> Path:
         path = self._in_place.get(entry.sha256, self.store.originals / entry.sha256)
@@ -74,12 +93,15 @@ class Inbox:
         self.entries = [
             entry
             for entry in self.entries
-            if entry.fate != "held" or entry.retracted or self._content(entry.file) == entry.sha256
+            if entry.fate != "held"
+            or entry.retracted
+            or entry.source
+            or self._content(entry.file) == entry.sha256
         ]
         names: dict[str, list[Entry]] = {}
         for entry in self.entries:
             names.setdefault(entry.sha256, []).append(entry)
-        newest = {entry.file: entry.sha256 for entry in self.entries}
+        newest = {entry.file: entry.sha256 for entry in self.entries if not entry.source}
         for found in present:
             content = self._content(found.name)
             if content is None or newest.get(found.name) == content:
@@ -94,6 +116,31 @@ class Inbox:
                 self.notices.append(Finding("info", "same_file", message, found.name))
         self.save()
 
+    def add(
+        self, name: str, chunks: Iterable[bytes], source: str, place: dict[str, Any], is_file: bool
+    ) -> bool:
+        """Keep a pulled delivery, and record it with its place in one write. False if it adds nothing.
+
+        A file that repeats a delivery adds nothing, whereas a batch of rows may well equal another.
+        """
+        new = Entry(name, *self._keep(chunks), source=source, place=place)
+        own = [entry for entry in self.entries if entry.file == name]
+        others = [entry for entry in self.entries if entry.file != name or entry.retracted]
+        if is_file and any(entry.sha256 == new.sha256 for entry in (*own[-1:], *others)):
+            self._repeats[name] = place
+            self.save()
+            return False
+        self._discard([entry for entry in own if entry.source and entry.fate == "held"])  # now corrected
+        self._repeats.pop(name, None)
+        self.entries.append(new)
+        self.save()
+        return True
+
+    def discard(self, source: str) -> None:
+        """Forget all that was pulled from a source, as of the next save."""
+        self._discard([entry for entry in self.entries if entry.source == source])
+        self._repeats = {name: at for name, at in self._repeats.items() if not name.startswith(f"{source}/")}
+
     def record_fates(self, held: Collection[Entry]) -> None:
         # When files that were good are held too, the study is at fault, and new files must not be forgotten.
         blameless = any(entry.fate == "used" for entry in held) and len(held) == len(self.active)
@@ -107,18 +154,24 @@ class Inbox:
         self.save()
 
     def retract(self, file: str, undo: bool = False) -> None:
-        """Withdraw every delivery of that name, or take them back."""
-        choices = list(dict.fromkeys(entry.file for entry in self.entries))
+        """Withdraw every delivery of that name or from that source, or take them back."""
+        choices = [name for entry in self.entries for name in (entry.file, entry.source) if name]
         if file not in choices:
             remedy = suggestion(file, choices) if choices else "This study has taken in no file."
             raise refuse("unknown_file", f"no file of this name was taken in. {remedy}", file)
         self.entries = [
-            replace(entry, retracted=not undo) if entry.file == file else entry for entry in self.entries
+            replace(entry, retracted=not undo) if file in (entry.file, entry.source) else entry
+            for entry in self.entries
         ]
         self.save()
 
     def save(self) -> None:
-        own = {"deliveries": [asdict(entry) for entry in self.entries], "seen": self._seen}
+        own = {
+            "deliveries": [vars(entry) for entry in self.entries],
+            "seen": self._seen,
+            "repeats": self._repeats,
+            "discarded": [vars(entry) for entry in self.discarded],
+        }
         ledger = self._ledger()
         updated = ledger | {self._prefix + key: value for key, value in own.items()}
         if self.keep and updated != ledger:
@@ -126,6 +179,28 @@ class Inbox:
 
     def _ledger(self) -> dict[str, Any]:
         return read_record(self.store.ledger) if self.store.ledger.exists() else {}
+
+    def _discard(self, entries: list[Entry]) -> None:
+        gone = set(entries)
+        self.discarded += entries
+        self.entries = [entry for entry in self.entries if entry not in gone]
+
+    def _keep(self, chunks: Iterable[bytes]) -> tuple[str, int]:
+        """Write an original whose hash is known only at its end. Returns that and its size."""
+        self.store.originals.mkdir(exist_ok=True)
+        draft, digest = self.store.originals / f".pulled{UNFINISHED}", hashlib.sha256()
+        try:
+            with draft.open("wb") as file:
+                for chunk in chunks:
+                    digest.update(chunk)
+                    file.write(chunk)
+                size = file.tell()
+            flush(draft)
+            draft.replace(self.store.originals / digest.hexdigest())
+            flush(self.store.originals)
+        finally:
+            draft.unlink(missing_ok=True)
+        return digest.hexdigest(), size
 
     def _content(self, name: str) -> str | None:
         return self._seen[name][1] if name in self._seen else None

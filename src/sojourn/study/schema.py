@@ -15,6 +15,7 @@ from sojourn.study.log import Log, Window
 from sojourn.study.operation import Fits, Operation
 from sojourn.study.section import Misplaced, Name, Place, Positive, Section, Share
 from sojourn.study.settings import Forecast, Optimize, Renewal, Risk, Simulation, TimeUnits, Uncertainty
+from sojourn.study.sources import Source, SourceName
 from sojourn.units import SECONDS
 
 FORMAT = 1
@@ -28,6 +29,7 @@ class Study(Section):
     time_units: TimeUnits
     log: Log = Log()
     window: Window = Window()
+    sources: dict[SourceName, Source] = Field(default_factory=dict, description="Databases and buckets.")
     components: dict[Name, ComponentSpec] = Field(default_factory=dict, description="Kinds of part.")
     blocks: dict[Name, BlockSpec] = Field(default_factory=dict, description="Physical things.")
     states: dict[Name, StateSpec] = Field(

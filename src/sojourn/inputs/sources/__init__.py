@@ -1,0 +1,1 @@
+"""Fetches what is new in a database or a bucket, in batches."""
