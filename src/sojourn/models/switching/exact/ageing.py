@@ -24,7 +24,7 @@ from sojourn.models.switching.exact.state_space import StateSpace, TooLarge
 from sojourn.models.switching.plant_arrays import PlantArrays
 
 MAX_COEFFICIENTS = 2e7  # that are kept
-MAX_MATRIX_ENTRIES = 3e8  # of the dense matrices from which they are read
+MAX_MATRIX_ENTRIES = 1.5e8  # of the dense matrices from which they are read
 _POISSON_LIMIT = 16.0  # of q t
 
 
