@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from sojourn.models.switching.exact.ageing import Ageing
+from sojourn.models.switching.exact.ageing import AgeingKernel
 from sojourn.models.switching.exact.inversion import Inversion
-from sojourn.models.switching.exact.lifetime import Exact
+from sojourn.models.switching.exact.lifetime import ExactLifetime
 from sojourn.models.switching.exact.state_space import StateSpace
 from sojourn.models.switching.plant_arrays import PlantArrays
 from sojourn.models.switching.simulation.alias_table import alias_table, uniforms_of
@@ -55,14 +55,14 @@ def main() -> int:
     evaluate("optimization", study, outputs)
     transitions = Transitions.of(process, study.time_units.sojourn_in_lifetime)
     equipment = PlantArrays.of(study.plant, transitions.states, level=1, idle_wear=1)
-    model = Ageing(equipment, StateSpace.of(equipment), transitions.longest)
+    model = AgeingKernel(equipment, StateSpace.of(equipment), transitions.longest)
 
     def simulate(threads: int) -> Lives:
         table = alias_table(transitions, uniforms_of(transitions))
         return Simulator(equipment, restart=False, seed=1).run(table, LIVES, 1e9, threads=threads)
 
     lives = simulate(2)
-    sojourns, exact = int(lives.transition_counts.sum()), Exact(model, transitions).summary.mean
+    sojourns, exact = int(lives.transition_counts.sum()), ExactLifetime(model, transitions).summary.mean
     print(f"{LIVES:,} lives of {sojourns / LIVES:.1f} sojourns each")
     print(f"mean {lives.times.mean():.6f} +- {lives.times.std() / LIVES**0.5:.6f}; exact {exact:.6f}\n")
     times = best_times(
@@ -70,8 +70,10 @@ def main() -> int:
             "numpy, two uniforms a sojourn": lambda: draw_uniforms(2 * sojourns),
             "event loop, two threads": lambda: simulate(2),
             "event loop, one thread": lambda: simulate(1),
-            "exact mean and sd": lambda: Exact(model, replace(transitions)).summary,
-            "exact curve and risk time": lambda: Inversion(Exact(model, replace(transitions))).curve(0.05),
+            "exact mean and sd": lambda: ExactLifetime(model, replace(transitions)).summary,
+            "exact curve and risk time": lambda: Inversion(ExactLifetime(model, replace(transitions))).curve(
+                0.05
+            ),
             "the whole stage": lambda: evaluate("switching_lifetimes", study, dict(outputs)),
         }
     )

@@ -65,7 +65,7 @@ def sojourn() -> Answers:
     assert life is not None
     found = importances(plant, {life: 1.0}, IMPORTANCE_TIME)
     return Answers(
-        life.chances(log_of(TIMES)).up,
+        life.probabilities(log_of(TIMES)).up,
         life.moments.mean,
         Mixture([life]).risk_time(np.ones(1), PERMITTED),
         [found[Subject(name, None)].birnbaum for name in LINES],

@@ -67,7 +67,7 @@ def test_lifetime_by_structure(study, state, means, sds):
 def test_pier_route_and_two_of_three():
     plant = example("seven-states").plant
     life = Lifetimes(plant).of("z4", 1)
-    assert life.chances(log_of(0.1))[0].tolist() == shown("0.766113214745")
+    assert life.probabilities(log_of(0.1))[0].tolist() == shown("0.766113214745")
     assert [Mixture([life]).risk_time(np.ones(1), 0.05)] == shown("0.040037974173")
     found = importances(plant, {life: 1}, 0.1)
     pipes = [("s1", "pipe_600"), ("s2", "pipe_600"), ("s3_narrow", "pipe_350"), ("s3_wide", "pipe_500")]
@@ -154,7 +154,7 @@ def test_renewal_from_the_printed_lifetimes(mean, sd, figures):
 def test_the_printed_law_of_the_count_has_its_sign_reversed():
     numbers = np.arange(1.0, 10)
     printed = ndtr((0.218 * numbers - 1) / 0.4883) - ndtr((0.218 * (numbers + 1) - 1) / 0.4883)
-    assert Cycle(0.218, 0.228).chance_of_count("failure", numbers, 1) == pytest.approx(-printed, abs=1e-4)
+    assert Cycle(0.218, 0.228).count_probability("failure", numbers, 1) == pytest.approx(-printed, abs=1e-4)
 
 
 def test_eight_states_availability_before_and_after():

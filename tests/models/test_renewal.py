@@ -42,10 +42,10 @@ def test_the_formulas_agree_with_a_simulated_plant(event):
     mean, variance = cycle.count_by(event, 600)
     assert mean == pytest.approx(counts.mean() + 0.43, abs=0.15)  # the long-run formula omits this constant
     assert variance == pytest.approx(counts.var(), rel=0.06)
-    assert cycle.chance_of_count(event, numbers, 600) == pytest.approx(
+    assert cycle.count_probability(event, numbers, 600) == pytest.approx(
         (counts[:, None] == numbers).mean(0), abs=0.01
     )
-    assert cycle.chance_reached(event, numbers, 600) == pytest.approx(
+    assert cycle.probability_reached(event, numbers, 600) == pytest.approx(
         (counts[:, None] >= numbers).mean(0), abs=0.02
     )
 

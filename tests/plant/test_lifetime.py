@@ -60,7 +60,10 @@ def test_random_weibull_structures_agree_with_scipy(seed):
     life = Lifetimes(random_plant(seed, weibull=True)).of("on", 1)
     starts = np.array([0, 0.05, 0.5])
     expected = integrate.tanhsinh(
-        lambda times: life.chances(log_of(times.ravel()))[0].reshape(times.shape), starts, 5000, minlevel=7
+        lambda times: life.probabilities(log_of(times.ravel()))[0].reshape(times.shape),
+        starts,
+        5000,
+        minlevel=7,
     ).integral
     assert life.moments.mean == close(expected[0], 1e-8)
     assert life.mean_beyond(starts) == pytest.approx(expected, abs=1e-8 * expected[0])
@@ -71,7 +74,7 @@ def test_a_part_of_rate_0_never_fails():
     assert lifetime_of(blocks, {"top": (2, "ab")}).moments == close((0.5, 0.5))
     lasting = lifetime_of(blocks, {"top": (1, "ab")})
     assert lasting.moments == (math.inf, math.inf)
-    assert np.array(lasting.chances(log_of(np.array([0, 1e300])))).tolist() == [[1, 1], [0, 0]]
+    assert np.array(lasting.probabilities(log_of(np.array([0, 1e300])))).tolist() == [[1, 1], [0, 0]]
 
 
 def test_a_mean_past_the_range_of_numbers_is_infinite():
@@ -95,6 +98,6 @@ def test_many_mixes_at_once():
     assert np.isfinite(times).tolist() == reached.tolist() and not reached.all()
     assert (mixes[reached, :3] * -np.expm1(-np.outer(times[reached], rates))).sum(axis=1) == close(0.05)
     assert mixture.mean(mixes[:2]) == close([5000.5, math.inf])
-    up, down = mixture.chances(mixes, np.array([0, 2.0]))
+    up, down = mixture.probabilities(mixes, np.array([0, 2.0]))
     assert down == close(mixes[:, :3] @ -np.expm1(-np.outer(rates, [0, 2])))
     assert up + down == close(1)

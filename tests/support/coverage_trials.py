@@ -7,17 +7,17 @@ import pandas as pd
 
 from known_plants import KnownPlant, Walk, as_outputs
 from sojourn.models.mixture.mixture import Mixture
-from sojourn.models.switching.exact.ageing import Ageing
-from sojourn.models.switching.exact.laplace import Line
-from sojourn.models.switching.exact.lifetime import Exact
+from sojourn.models.switching.exact.ageing import AgeingKernel
+from sojourn.models.switching.exact.laplace import BromwichLine
+from sojourn.models.switching.exact.lifetime import ExactLifetime
 from sojourn.models.switching.exact.state_space import StateSpace
 from sojourn.models.switching.plant_arrays import PlantArrays
 from sojourn.models.transitions import Transitions
 from sojourn.operation.chain import long_run
 from sojourn.operation.checks.differences import LEVEL, Difference
 from sojourn.operation.checks.drift import History, drift
-from sojourn.operation.checks.markov_order import memory
-from sojourn.operation.checks.shares import balance, gap_errors
+from sojourn.operation.checks.markov_order import markov_order_test
+from sojourn.operation.checks.shares import jackknife_errors, shares_test
 from sojourn.operation.estimation import estimate
 from sojourn.operation.process import Process
 from sojourn.plant.lifetime import Lifetimes
@@ -38,10 +38,10 @@ CHECKS = ("memory", "drift", "shares")
 
 def ageing(study: Study, process: Process) -> dict[str, float]:
     """The exact solver's mean and risk time, without the whole curves and the `restart` model."""
-    routes = Transitions.of(process, study.time_units.sojourn_in_lifetime)
+    transitions = Transitions.of(process, study.time_units.sojourn_in_lifetime)
     equipment = PlantArrays.of(study.plant, process.states, 1, study.idle_wear)
-    exact = Exact(Ageing(equipment, StateSpace.of(equipment), routes.longest), routes)
-    line = Line(0.6 * exact.summary.mean, 32, 14)
+    exact = ExactLifetime(AgeingKernel(equipment, StateSpace.of(equipment), transitions.longest), transitions)
+    line = BromwichLine(0.6 * exact.summary.mean, 32, 14)
     risks = np.maximum.accumulate(line.invert(exact.transform(line))[0])
     return {"mean": exact.summary.mean, "risk_time": float(np.interp(study.permitted, risks, line.times))}
 
@@ -95,11 +95,11 @@ def checks_of(plant: KnownPlant, walk: Walk) -> dict[str, Difference | None]:
     size, adjust = len(plant.exits), plant.study.censoring == "adjust"
     found, times = estimate(*walk[:3], size, adjust), np.bincount(walk.states, walk.durations, size)
     limit, counts = long_run(found.probabilities, found.means).limit, np.bincount(walk.states, minlength=size)
-    errors = gap_errors(walk[:3], walk.first, size, adjust)
+    errors = jackknife_errors(walk[:3], walk.first, size, adjust)
     return {
-        "memory": memory(walk.states, walk.following, walk.first, size),
+        "memory": markov_order_test(walk.states, walk.following, walk.first, size),
         "drift": next(iter(changes_in(walk)), None),
-        "shares": None if limit is None else balance(times / times.sum(), limit, counts, errors),
+        "shares": None if limit is None else shares_test(times / times.sum(), limit, counts, errors),
     }
 
 

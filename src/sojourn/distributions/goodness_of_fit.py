@@ -60,7 +60,7 @@ def _cumulative_hazard(law: Law, time: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Staircase:
+class EmpiricalCdf:
     """A sample's cdf just before and at its completed durations; Kaplan-Meier's where some are censored."""
 
     times: np.ndarray
@@ -68,7 +68,7 @@ class Staircase:
     at: np.ndarray
 
     @classmethod
-    def of(cls, sample: Sample) -> "Staircase":
+    def of(cls, sample: Sample) -> "EmpiricalCdf":
         """Steps are skipped where that changes a gap by under 1/2,000."""
         times, reached = Empirical.exact(sample).steps
         before = np.append(0, reached[:-1])

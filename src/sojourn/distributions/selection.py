@@ -9,7 +9,7 @@ import numpy as np
 from sojourn.distributions.base import Continuous
 from sojourn.distributions.bootstrap import bootstrap_p_values, cost
 from sojourn.distributions.families import CONTINUOUS
-from sojourn.distributions.goodness_of_fit import Staircase, alike, critical_gap, pearson_each, seen_by
+from sojourn.distributions.goodness_of_fit import EmpiricalCdf, alike, critical_gap, pearson_each, seen_by
 from sojourn.distributions.pearson import LEAST_COUNT
 from sojourn.distributions.samples import Batch, Sample, size_cap
 
@@ -25,7 +25,7 @@ BOOTSTRAP_BUDGET, LEAST_BOOTSTRAP = 15_000, 60
 
 
 @dataclass(frozen=True)
-class Trial:
+class Assessment:
     """A fitted law's test. `passes` says whether it may be chosen."""
 
     verdict: str
@@ -57,12 +57,12 @@ def fit_all(samples: Sequence[Sample]) -> list[dict[str, Continuous]]:
     return fitted
 
 
-def try_all(
+def assess_all(
     samples: Sequence[Sample], fitted: Sequence[Mapping[str, Continuous]], significance: float, seed: int
-) -> list[dict[str, Trial]]:
+) -> list[dict[str, Assessment]]:
     """For each sample, a trial of every family."""
-    trials = [{family.name: Trial(_untested(sample)) for family in CONTINUOUS} for sample in samples]
-    empirical = {place: Staircase.of(sample) for place, sample in enumerate(samples) if sample.has_spread}
+    trials = [{family.name: Assessment(_untested(sample)) for family in CONTINUOUS} for sample in samples]
+    empirical = {place: EmpiricalCdf.of(sample) for place, sample in enumerate(samples) if sample.has_spread}
     small = _for_bootstrap({place: samples[place] for place in empirical}, np.random.default_rng([seed, 0]))
     for number, family in enumerate(CONTINUOUS, 1):
         able = [place for place in empirical if family.name in fitted[place]]
@@ -80,19 +80,19 @@ def try_all(
             for place, law, (statistic, dof, p_value) in zip(places, laws, results, strict=True):
                 gap, boot_p = empirical[place].gap(law), calibrated.get(place, nan)
                 if dof < 1:
-                    trials[place][family.name] = Trial(TOO_FEW, cdf_gap=gap)
+                    trials[place][family.name] = Assessment(TOO_FEW, cdf_gap=gap)
                     continue
                 verdict = ACCEPTED if p_value > significance else CLOSE if gap <= CLOSE_GAP else REJECTED
                 doubted = boot_p <= significance or _hidden_misfit(family, samples[place], gap, significance)
                 size = None if np.isnan(boot_p) else len(small[place].completed)
                 passes = verdict == ACCEPTED and not doubted
-                trials[place][family.name] = Trial(
+                trials[place][family.name] = Assessment(
                     verdict, passes, statistic, dof, p_value, boot_p, size, gap
                 )
     return trials
 
 
-def best(sample: Sample, fitted: Mapping[str, Continuous], trials: Mapping[str, Trial]) -> str | None:
+def best(sample: Sample, fitted: Mapping[str, Continuous], trials: Mapping[str, Assessment]) -> str | None:
     """Of the families that pass, the one whose cdf lies closest to the sample's, for its parameters."""
     penalty = PARAMETER_PENALTY / np.sqrt(len(sample.completed))
     scores = {

@@ -1,7 +1,10 @@
 """A plant that is renovated to as good as new after each failure.
 
-Means and variances of the times to the Nth event are exact. The counts, and all distributions, are the normal
-approximations of renewal theory, which hold once many cycles have passed.
+    availability = m / c,   E N(t) ~ t / c,   Var N(t) ~ t (s^2 + s0^2) / c^3,   with c = m + m0
+
+m and s are the lifetime's mean and sd, m0 and s0 the renovation's, and N(t) counts cycles. The moments of the
+time to the Nth event are exact. The counts, and all distributions, are normal approximations that hold once
+many cycles have passed (D. R. Cox, "Renewal Theory", 1962).
 """
 
 from dataclasses import dataclass
@@ -9,8 +12,6 @@ from typing import Literal
 
 import numpy as np
 from scipy import special
-
-from sojourn.plant.structure.counting import Floats
 
 Event = Literal["failure", "renovation"]
 
@@ -44,7 +45,7 @@ class Cycle:
     def count_variance_rate(self) -> float:
         return self.variance / self.length / self.length / self.length
 
-    def time_to(self, event: Event, numbers: Floats) -> tuple[Floats, Floats]:
+    def time_to(self, event: Event, numbers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The mean and variance of the time to the Nth event, S_N."""
         renovations = numbers - (event == "failure")
         return (
@@ -58,13 +59,13 @@ class Cycle:
             time += self.renovation_mean  # a failure comes one renovation before its cycle ends
         return time * self.count_rate, time * self.count_variance_rate
 
-    def chance_reached(self, event: Event, numbers: Floats, time: float) -> Floats:
+    def probability_reached(self, event: Event, numbers: np.ndarray, time: float) -> np.ndarray:
         """P(S_N < t), for N of 1 or more."""
         mean, variance = self.time_to(event, numbers)
         return special.ndtr((time - mean) / np.sqrt(variance))
 
-    def chance_of_count(self, event: Event, numbers: Floats, time: float) -> Floats:
-        """P(N(t) = N). What the normal law puts below 0 goes to 0, so that the chances sum to 1."""
+    def count_probability(self, event: Event, numbers: np.ndarray, time: float) -> np.ndarray:
+        """P(N(t) = N). What the normal law puts below 0 goes to 0, so that the probabilities sum to 1."""
         mean, variance = self.count_by(event, time)
         low, high = (np.array([np.where(numbers > 0, numbers, -np.inf), numbers + 1]) - mean) / variance**0.5
         return np.where(
@@ -73,8 +74,8 @@ class Cycle:
 
 
 def mean_beyond_curve(
-    times: Floats, reliability: Floats, mean: float, starts: Floats
-) -> tuple[Floats, Floats]:
+    times: np.ndarray, reliability: np.ndarray, mean: float, starts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The integral of R from each start to infinity, from points of R and its whole integral, and the error.
 
     The points, from time 0 on, are joined by monotone cubics and continued by an exponential tail. How far

@@ -52,7 +52,7 @@ def settling_time(process: Process) -> float:
     return float(f"{max(5 / max(slowest, 1e-9 / means.max()), 3 * means.max()):.2g}")
 
 
-def outlook(process: Process, initial: np.ndarray, until: float) -> StateProbabilities:
+def state_probabilities(process: Process, initial: np.ndarray, until: float) -> StateProbabilities:
     """p_b(t) from 0 to `until`, for a process that begins a sojourn at 0.
 
     The error is the gap to a solution with twice the step and half the knots. An oscillation too fast for a

@@ -55,7 +55,7 @@ def importances(plant: Plant, weights: Mapping[Lifetime, float], time: float) ->
     """Of each block, each part in it, and each kind of part. Criticality is NaN where there is no risk."""
     birnbaum, failed, risk = defaultdict[Subject, float](float), defaultdict[Subject, float](float), 0.0
     for life, weight in weights.items():
-        risk += weight * life.chances(log_of(time)).down.item()
+        risk += weight * life.probabilities(log_of(time)).down.item()
         for subject, critical, hazard in _critical(plant, life, log_of(time)):
             birnbaum[subject] += weight * critical
             failed[subject] -= weight * critical * math.expm1(-hazard)

@@ -19,7 +19,7 @@ import numpy as np
 from sojourn.distributions.adaptive_quadrature import integrate
 from sojourn.plant.equipment import Life, Plant
 from sojourn.plant.structure.binomial import UpDown
-from sojourn.plant.structure.counting import TooComplex
+from sojourn.plant.structure.errors import TooComplex
 from sojourn.plant.structure.structure_function import Structure
 
 _NUMBERS_AT_ONCE = 4_000_000
@@ -95,13 +95,13 @@ class Lifetime:
         terms = self._terms.at(log_times)
         return terms if len(terms) == len(self._first_terms) else np.add.reduceat(terms, self._first_terms)
 
-    def chances(self, log_times: np.ndarray) -> UpDown:
+    def probabilities(self, log_times: np.ndarray) -> UpDown:
         """Reliability and risk, each with full relative accuracy."""
         most = max(1, _NUMBERS_AT_ONCE // (self.structure.width + len(self._terms.shapes)))
         if len(log_times) <= most:
             return self.structure.probabilities(self.hazards(log_times))
         chunks = np.split(log_times, range(most, len(log_times), most))
-        return UpDown(*np.concatenate([self.chances(chunk) for chunk in chunks], axis=1))
+        return UpDown(*np.concatenate([self.probabilities(chunk) for chunk in chunks], axis=1))
 
     @cached_property
     def moments(self) -> Moments:
@@ -113,7 +113,7 @@ class Lifetime:
         # sharp lifetime is no small difference of large numbers. In the offset s = log(t / median), that
         # probability is weighted by exp(s) for the first moment, and by exp(s) |exp(s) - 1| for the second.
         def log_integrands(offsets: np.ndarray) -> np.ndarray:
-            up, down = self.chances(centre + offsets.ravel())
+            up, down = self.probabilities(centre + offsets.ravel())
             beyond = np.where(offsets[:, :1] >= 0, up.reshape(offsets.shape), down.reshape(offsets.shape))
             first = np.log(beyond) + offsets
             return np.array([first, first + np.maximum(offsets, 0) + np.log(-np.expm1(-np.abs(offsets)))])
@@ -133,7 +133,9 @@ class Lifetime:
         edges = np.union1d(edges, starts)
 
         def log_integrand(offsets: np.ndarray) -> np.ndarray:
-            return (log_of(self.chances(centre + offsets.ravel()).up).reshape(offsets.shape) + offsets)[None]
+            return (log_of(self.probabilities(centre + offsets.ravel()).up).reshape(offsets.shape) + offsets)[
+                None
+            ]
 
         (areas,), (unit,) = integrate(log_integrand, edges)
         beyond = np.append(np.cumsum(areas[::-1])[::-1], 0)
@@ -145,7 +147,7 @@ class Lifetime:
         (low, high), risk_low, risk_high = self.log_span(0.25), 0.0, 1.0
         while risk_high - risk_low > 0.25 and low < (low + high) / 2 < high:
             grid = np.linspace(low, high, _SEARCH_STEPS + 1)
-            risks = np.array([risk_low, *self.chances(grid[1:-1]).down, risk_high])
+            risks = np.array([risk_low, *self.probabilities(grid[1:-1]).down, risk_high])
             above = np.searchsorted(risks, 0.5)
             (low, high), (risk_low, risk_high) = grid[above - 1 : above + 1], risks[above - 1 : above + 1]
         width = min((high - low) / (2 * (risk_high - risk_low)), 1.0)

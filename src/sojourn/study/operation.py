@@ -20,7 +20,7 @@ class GivenTransition(Section):
     """How often a transition happens, and how long the sojourn before it lasts."""
 
     count: Annotated[int, Field(ge=0, le=10**15)] | None = Field(None, description="How often it was seen.")
-    probability: Share | None = Field(None, description="The chance that the state is left this way.")
+    probability: Share | None = Field(None, description="The probability that the state is left this way.")
     mean: NonNegative | None = Field(None, description="The mean sojourn before it, in the sojourn unit.")
     law: dict[str, Any] | None = Field(None, description="That sojourn's `family` and its parameters.")
 

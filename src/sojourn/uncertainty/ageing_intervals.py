@@ -172,7 +172,7 @@ class AgeingIntervals:
     def _current(self) -> tuple[Processes, Processes]:
         """The estimate and the resamples."""
         process, drawn, starts = self.process, self._drawn, self.starts[self._kept]
-        laws = [process.laws[pair] for pair in zip(*self._transitions, strict=True)]
+        laws = [process.laws[each] for each in zip(*self._transitions, strict=True)]
         means = self.unit * np.array([law.mean for law in laws])
         residuals = means * (1 + np.array([variation(law) for law in laws])) / 2
         estimate = process.initial, process.probabilities[self._transitions], means, residuals

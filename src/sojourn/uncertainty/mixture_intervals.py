@@ -25,12 +25,12 @@ def mixture_intervals(
         found.ends.append(Interval("risk_time", "current", level, risk_time, *percentiles(risk_times)))
         if level != now.critical_level:
             continue
-        found.set_band(estimates.risks, percentiles(mixture.chances(shares, estimates.times)[1]))
+        found.set_band(estimates.risks, percentiles(mixture.probabilities(shares, estimates.times)[1]))
         if math.isfinite(mean):
             lives = np.where(used, now.state_lives, 0)[None] / mean
             found.variances["mean_lifetime"] = resampler.share_variances(lives)
         if math.isfinite(risk_time):
-            risks = mixture.chances(np.eye(len(used)), np.array([risk_time]))[1].T / now.permitted
+            risks = mixture.probabilities(np.eye(len(used)), np.array([risk_time]))[1].T / now.permitted
             found.variances["risk_time"] = resampler.share_variances(risks)
         for scenario, best in estimates.best_means.items():
             gains = weighted(now.best_mixes(scenario, shares), now.state_lives) - weighted(

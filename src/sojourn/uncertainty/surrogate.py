@@ -69,7 +69,7 @@ class Surrogate:
         """About the nanoseconds that one process takes at one point of the transform."""
         states = len(self.equipment.roots)
         each = 1000 + 15 * states**2 + states**3 / 3 + 60 * len(self.sources)
-        return len(self._failures) * each + 5 * len(self.space.steps) * len(self.sources)
+        return len(self._failures) * each + 5 * len(self.space.failures) * len(self.sources)
 
     def means(self, processes: Processes) -> np.ndarray:
         return self._from_new(processes, np.zeros((len(processes.initial), 1)))
@@ -89,7 +89,7 @@ class Surrogate:
     @cached_property
     def _failures(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """By equipment state, those that one failure leads to, and its rate in each transition's sojourn."""
-        before, blocks, after = self.space.steps.T
+        before, blocks, after = self.space.failures.T
         rates = self.space.live[before, blocks, None] * self.equipment.speeds[self.sources].T[blocks]
         return [(after[before == each], rates[before == each]) for each in range(len(self.space.live))]
 

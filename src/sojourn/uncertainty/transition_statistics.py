@@ -51,12 +51,12 @@ class TransitionStatistics:
 
         `kept` marks the states that are not set aside.
         """
-        sources, targets = pairs = np.nonzero(probabilities)
-        seen, spread = counts[pairs].astype(float), variations[pairs]
+        sources, targets = transitions = np.nonzero(probabilities)
+        seen, spread = counts[transitions].astype(float), variations[transitions]
         # A sample's spread about its own mean falls short of the law's by this factor.
         shortfall = (1 - 1 / seen.clip(1)) ** (_POWERS / 2)
         moments = np.array([spread, 2 * spread**2, 3 * spread**2 + 6 * spread**3]) * shortfall
-        figures = probabilities[pairs], means[pairs], kept[targets] | ~kept[sources], seen
+        figures = probabilities[transitions], means[transitions], kept[targets] | ~kept[sources], seen
         unmeasured = np.zeros(len(seen), bool), moments, np.ones(len(seen)), np.ones(len(kept))
         return cls(len(kept), sources, targets, *figures, *unmeasured)
 

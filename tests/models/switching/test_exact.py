@@ -11,10 +11,10 @@ from scipy.optimize import brentq
 
 from sojourn.distributions.families import law_from
 from sojourn.models.mixture.mixture import Mixture
-from sojourn.models.switching.exact.ageing import Ageing
+from sojourn.models.switching.exact.ageing import AgeingKernel
 from sojourn.models.switching.exact.inversion import CURVE_TOLERANCE, Inversion
-from sojourn.models.switching.exact.lifetime import Exact
-from sojourn.models.switching.exact.restart import Restart
+from sojourn.models.switching.exact.lifetime import ExactLifetime
+from sojourn.models.switching.exact.restart import RestartKernel
 from sojourn.models.switching.exact.state_space import StateSpace, TooLarge
 from sojourn.models.switching.plant_arrays import PlantArrays
 from sojourn.models.transitions import Transitions
@@ -26,9 +26,9 @@ from switching_plants import LAWS, cycle, law, lines, markov_chain, process_of, 
 def exact(plant, process, restart=False, idle_wear=1.0):
     transitions = Transitions.of(process)
     if restart:
-        return Exact(Restart(Lifetimes(plant), transitions, 1), transitions)
+        return ExactLifetime(RestartKernel(Lifetimes(plant), transitions, 1), transitions)
     equipment = PlantArrays.of(plant, transitions.states, 1, idle_wear)
-    return Exact(Ageing(equipment, StateSpace.of(equipment), transitions.longest), transitions)
+    return ExactLifetime(AgeingKernel(equipment, StateSpace.of(equipment), transitions.longest), transitions)
 
 
 def curve_of(solved, permitted):
@@ -106,7 +106,7 @@ def test_ageing_tends_to_the_mixture_over_the_starting_probabilities(seed):
     assert solved.summary.sd == pytest.approx(mixture.sd, rel=1e-5)
     assert solved.summary.failures == pytest.approx(process.initial, abs=1e-6)
     curve = curve_of(solved, 0.05)
-    risks = process.initial @ [life.chances(log_of(curve.times))[1] for life in lives]
+    risks = process.initial @ [life.probabilities(log_of(curve.times))[1] for life in lives]
     assert curve.risks == pytest.approx(risks, abs=1e-6)
 
 
@@ -134,7 +134,7 @@ def test_fixed_shifts_make_steps_that_stay_within_the_stated_errors(first, secon
 def test_tiny_risks_keep_their_digits(needed, permitted):
     plant = lines(4, {"a": needed, "b": needed})
     curve = curve_of(exact(plant, cycle(a=law(mean=1e-6), b=law("uniform", low=0, high=1))), permitted)
-    assert Lifetimes(plant).of("a", 1).chances(log_of(curve.risk_time))[1] == pytest.approx(
+    assert Lifetimes(plant).of("a", 1).probabilities(log_of(curve.risk_time))[1] == pytest.approx(
         permitted, rel=1e-5, abs=0
     )
 

@@ -10,7 +10,7 @@ from sojourn.plant.equipment import Life
 from sojourn.plant.exponentials import expand
 from sojourn.plant.lifetime import Lifetimes, log_of
 from sojourn.plant.structure.bdd import build
-from sojourn.plant.structure.counting import TooComplex
+from sojourn.plant.structure.errors import TooComplex
 from structures import enumerated, lifetime_of, random_plant
 
 
@@ -19,7 +19,7 @@ def close(expected, rel=1e-11):
 
 
 def probabilities(life, time):
-    up, down = life.chances(log_of(np.array([time, 1.0])))
+    up, down = life.probabilities(log_of(np.array([time, 1.0])))
     return [up[0], down[0]]
 
 

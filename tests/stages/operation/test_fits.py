@@ -10,12 +10,12 @@ from scipy import stats
 from fit_trials import false_alarms
 from operation_runs import Run, shuttle
 from sojourn.distributions.families import CONTINUOUS
-from sojourn.distributions.goodness_of_fit import Staircase, pearson_each
+from sojourn.distributions.goodness_of_fit import EmpiricalCdf, pearson_each
 from sojourn.distributions.histogram import MOST_BINS, histogram
 from sojourn.distributions.likelihood import Exponential
 from sojourn.distributions.pearson import join, joined_bins, pearson_test
 from sojourn.distributions.samples import Batch, Sample, size_cap
-from sojourn.distributions.selection import best, fit_all, try_all
+from sojourn.distributions.selection import assess_all, best, fit_all
 from sojourn.tables.operation import (
     SOJOURN_FITS,
     SOJOURN_HISTOGRAMS,
@@ -71,7 +71,7 @@ def test_with_censoring_the_expected_counts_come_from_exposure():
 @pytest.mark.parametrize(("size", "within"), [(50, 1e-12), (30_000, 5e-4)])
 def test_the_cdf_gap_is_kolmogorovs(size, within):
     values, law = drawn(size).round(2), Exponential(0.1)
-    assert Staircase.of(Sample.of(values)).gap(law) == pytest.approx(
+    assert EmpiricalCdf.of(Sample.of(values)).gap(law) == pytest.approx(
         stats.kstest(values, law.cdf).statistic, abs=within
     )
 
@@ -105,7 +105,7 @@ def test_the_true_family_is_chosen_and_wrong_ones_are_rejected():
 def test_a_parameter_that_the_data_do_not_need_is_seldom_chosen():
     samples = [Sample.of(row) for row in np.random.default_rng(4).exponential(3, (40, 200))]
     fitted = fit_all(samples)
-    chosen = list(map(best, samples, fitted, try_all(samples, fitted, 0.05, seed=1)))
+    chosen = list(map(best, samples, fitted, assess_all(samples, fitted, 0.05, seed=1)))
     assert chosen.count("exponential") >= 25
 
 

@@ -8,7 +8,7 @@ from sojourn.distributions.discrete import Empirical, Fixed
 from sojourn.distributions.families import law_from
 from sojourn.distributions.survival import variation
 from sojourn.operation.first_passage import first_passage
-from sojourn.operation.forecast import outlook, settling_time
+from sojourn.operation.forecast import settling_time, state_probabilities
 from sojourn.operation.process import Process
 from sojourn.tables.forecast import FIRST_PASSAGE, FORECAST
 from stage_runs import evaluate
@@ -35,7 +35,7 @@ def random_chain(size, rng):
 def test_a_markov_chain_follows_its_matrix_exponential_within_the_stated_error(means):
     chain = random_chain(len(means), np.random.default_rng(1))
     process = process_of(chain, lambda source, _: law("exponential", mean=means[source]))
-    found = outlook(process, process.initial, settling_time(process))
+    found = state_probabilities(process, process.initial, settling_time(process))
     generator = (chain - np.eye(len(means))) / np.array(means)[:, None]
     exact = np.array([expm(generator * time)[0] for time in found.times])
     assert (np.abs(found.probabilities - exact) <= found.errors).all()
@@ -52,7 +52,7 @@ def test_odd_laws_agree_with_simulation():
         (2, 0): law("chimney", edges=[0, 1, 2, 9], masses=[0.1, 0.7, 0.2]),
     }
     process = process_of([[0, 0.6, 0.4], [0.5, 0, 0.5], [1, 0, 0]], lambda *pair: laws[pair])
-    found, rng, runs = outlook(process, process.initial, 20), np.random.default_rng(2), 40_000
+    found, rng, runs = state_probabilities(process, process.initial, 20), np.random.default_rng(2), 40_000
     state, now, counts = np.zeros(runs, int), np.zeros(runs), np.zeros((len(found.times) + 1, 3))
     while now.min() <= 20:
         following = (rng.random(runs)[:, None] > process.probabilities.cumsum(axis=1)[state]).sum(axis=1)
@@ -72,7 +72,7 @@ def test_odd_laws_agree_with_simulation():
 @pytest.mark.parametrize("cycles", [3.3, 41.7, 333.3, 20_000.1])
 def test_a_fixed_cycle_is_never_further_off_than_stated(first, second, cycles):
     process = process_of([[0, 1], [1, 0]], lambda source, _: Fixed(float((first, second)[source])))
-    found = outlook(process, process.initial, cycles * (first + second))
+    found = state_probabilities(process, process.initial, cycles * (first + second))
     exact = found.times % (first + second) < first
     assert (np.abs(found.probabilities[:, 0] - exact) <= found.errors[:, 0] + 1e-9).all()
     assert cycles > 10 or np.median(found.errors) < 1e-4

@@ -31,7 +31,9 @@ def pumps(seal=1.0, pump=1.0):
 
 def mixed_risk(plant, time):
     lives = [Lifetimes(plant).of(state, 1) for state in plant.needs]
-    return sum(share * life.chances(log_of(time))[1][0] for share, life in zip(SHARES, lives, strict=True))
+    return sum(
+        share * life.probabilities(log_of(time))[1][0] for share, life in zip(SHARES, lives, strict=True)
+    )
 
 
 def test_blocks_and_parts_by_hand():

@@ -9,8 +9,8 @@ import pytest
 from sojourn.models.switching import gains as ageing_gains
 from sojourn.models.switching import solver
 from sojourn.models.switching.exact import inversion
-from sojourn.models.switching.exact.lifetime import Exact
-from sojourn.plant.structure.counting import TooComplex
+from sojourn.models.switching.exact.lifetime import ExactLifetime
+from sojourn.plant.structure.errors import TooComplex
 from sojourn.study.loading import load_study
 from sojourn.tables.importance import FAILURE_SHARES, IMPORTANCE
 from sojourn.tables.lifetimes import LIFETIMES, OPTIMUM, RISK_CURVE
@@ -232,7 +232,7 @@ def test_a_structure_too_complex_to_evaluate_is_simulated(monkeypatch):
         raise TooComplex("made up")
 
     exact = row(run(), "restart")
-    monkeypatch.setattr(solver, "Restart", refuse)
+    monkeypatch.setattr(solver, "RestartKernel", refuse)
     simulated = row(run(), "restart")
     assert abs(simulated["mean"] - exact["mean"]) < 4 * simulated["standard_error"]
 
@@ -251,9 +251,9 @@ def test_cut_runs_are_reported(monkeypatch):
 
 
 def test_a_wrong_exact_mean_is_caught_by_the_simulation(monkeypatch):
-    right = Exact.summary.func
+    right = ExactLifetime.summary.func
     monkeypatch.setattr(
-        Exact, "summary", property(lambda self: right(self)._replace(mean=1.3 * right(self).mean))
+        ExactLifetime, "summary", property(lambda self: right(self)._replace(mean=1.3 * right(self).mean))
     )
     assert codes(run()) == {"simulation_disagrees": "warning"}
 

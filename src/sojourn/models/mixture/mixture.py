@@ -27,7 +27,7 @@ class Mixture:
     """R(t, u) = sum p_b R_b(t, u) at one level. None stands for a state that needs nothing.
 
     `shares` has the states along its last axis. With a row for each of many mixes, each structure is still
-    evaluated only once for `mean` and `chances`, and once in each step of the search for `risk_times`.
+    evaluated only once for `mean` and `probabilities`, and once in each step of the search for `risk_times`.
     """
 
     def __init__(self, lifetimes: Sequence[Lifetime | None]) -> None:
@@ -63,7 +63,7 @@ class Mixture:
         """The integral of R from each time to infinity, for a mix whose mean is finite."""
         return shares @ self._pooling @ np.array([life.mean_beyond(times) for life in self._distinct])
 
-    def chances(self, shares: np.ndarray, times: np.ndarray) -> UpDown:
+    def probabilities(self, shares: np.ndarray, times: np.ndarray) -> UpDown:
         """Reliability and risk, with the times along the last axis."""
         up, down = self._each(log_of(times))
         pooled, lasting = shares @ self._pooling, (shares @ ~self.ends)[..., None]
@@ -108,7 +108,7 @@ class Mixture:
 
     def _each(self, log_times: np.ndarray) -> np.ndarray:
         """Reliability and risk, by distinct lifetime and time."""
-        by_life = np.array([life.chances(log_times) for life in self._distinct])
+        by_life = np.array([life.probabilities(log_times) for life in self._distinct])
         return by_life.reshape(len(self._distinct), 2, len(log_times)).swapaxes(0, 1)
 
     def _span(self, risk: float) -> tuple[float, float]:

@@ -9,19 +9,19 @@ to pi_b M_b, the mean sojourns M_b that realize a mix are proportional to p_b / 
 
 import numpy as np
 
-from sojourn.plant.structure.counting import Floats
-
 ROUNDING = 1e-9  # of a sum of shares
 _DUST = 1e-14  # what subtracting shares leaves in place of 0
 _TIE = 1e-9  # relative: means this close differ only by the quadrature's error
 
 
-def feasible(low: Floats, high: Floats) -> bool:
+def feasible(low: np.ndarray, high: np.ndarray) -> bool:
     """Whether shares within these bounds can sum to 1."""
     return bool(low.sum() <= 1 + ROUNDING and high.sum() >= 1 - ROUNDING)
 
 
-def best_shares(means: Floats, low: Floats, high: Floats, total: Floats | float = 1.0) -> Floats:
+def best_shares(
+    means: np.ndarray, low: np.ndarray, high: np.ndarray, total: np.ndarray | float = 1.0
+) -> np.ndarray:
     """The shares within the bounds that sum to the total, or a row of them for each of many totals.
 
     Bounds that cannot reach a total are met as nearly as they can be. Ties go to the state listed first.
@@ -36,12 +36,14 @@ def best_shares(means: Floats, low: Floats, high: Floats, total: Floats | float 
     return shares
 
 
-def adjustable(visits: Floats, sojourns: Floats) -> np.ndarray:
+def adjustable(visits: np.ndarray, sojourns: np.ndarray) -> np.ndarray:
     """The states whose share can be changed by scaling their sojourns: those visited, and for some time."""
     return (visits > 0) & (sojourns > 0)
 
 
-def realizing_sojourns(shares: Floats, visits: Floats, sojourns: Floats, keep: int | None) -> Floats:
+def realizing_sojourns(
+    shares: np.ndarray, visits: np.ndarray, sojourns: np.ndarray, keep: int | None
+) -> np.ndarray:
     """Mean sojourns in proportion to p_b / pi_b, given the present pi_b (`visits`) and M_b (`sojourns`).
 
     That of state `keep`, which is adjustable and has a share, is unchanged; or else the mean time per

@@ -43,6 +43,6 @@ def risk_curve(mixture: Mixture, shares: np.ndarray, permitted: float) -> Curve:
     if math.isfinite(risk_time):
         times = np.union1d(times[~np.isclose(times, risk_time, rtol=1e-9, atol=0)], risk_time)
         error = RISK_TIME_ACCURACY * risk_time
-    up, down = mixture.chances(shares, times)
+    up, down = mixture.probabilities(shares, times)
     # Rounding must not make a flat stretch of the curve wobble.
     return Curve(times, np.maximum.accumulate(down), risk_time, error, np.minimum.accumulate(up))

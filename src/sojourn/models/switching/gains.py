@@ -10,8 +10,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sojourn.models.interface import Problem
-from sojourn.models.switching.exact.ageing import Ageing
-from sojourn.models.switching.exact.lifetime import Exact
+from sojourn.models.switching.exact.ageing import AgeingKernel
+from sojourn.models.switching.exact.lifetime import ExactLifetime
 from sojourn.models.switching.plant_arrays import PlantArrays
 from sojourn.models.switching.simulation.sampling import MIN_RUNS, OVERRUN, STRETCHED_SOJOURNS, Sample
 from sojourn.models.switching.simulation.simulator import Simulator
@@ -49,7 +49,7 @@ def ageing_gains(
         better[Subject(block, None)] = replace(equipment, speeds=speeds)
     gains = {}
     for subject, each in better.items():
-        mean = Exact(Ageing(each, space, transitions.longest), transitions).summary.mean
+        mean = ExactLifetime(AgeingKernel(each, space, transitions.longest), transitions).summary.mean
         gains[subject] = Gain(max(mean - solution.mean, 0.0))
     return gains, complete
 

@@ -15,10 +15,10 @@ from sojourn.models.interface import Problem, Solution
 from sojourn.models.mixture import solver as mixture
 from sojourn.models.mixture.mixture import Mixture
 from sojourn.models.risk_curve import NO_CURVE, NO_RISK, Curve
-from sojourn.models.switching.exact.ageing import Ageing
+from sojourn.models.switching.exact.ageing import AgeingKernel
 from sojourn.models.switching.exact.inversion import MAX_COEFFICIENTS, Inversion
-from sojourn.models.switching.exact.lifetime import Exact
-from sojourn.models.switching.exact.restart import Restart
+from sojourn.models.switching.exact.lifetime import ExactLifetime
+from sojourn.models.switching.exact.restart import RestartKernel
 from sojourn.models.switching.exact.state_space import StateSpace, TooLarge
 from sojourn.models.switching.plant_arrays import PlantArrays
 from sojourn.models.switching.simulation.sampling import (
@@ -33,7 +33,7 @@ from sojourn.models.switching.simulation.simulator import Simulator
 from sojourn.models.switching.simulation.stretching import Stretch
 from sojourn.models.transitions import Transitions
 from sojourn.plant.equipment import Plant
-from sojourn.plant.structure.counting import TooComplex
+from sojourn.plant.structure.errors import TooComplex
 
 # Caps on simulated steps, shared among the levels: for a result, and for the check of an exact mean.
 RESULT_STEPS, CHECK_STEPS = 3e8, 1.5e8
@@ -97,10 +97,10 @@ class Switching:
             return self._simulated_ageing(simulator, "it has Weibull parts")
         try:
             space = StateSpace.of(equipment)
-            model = Ageing(equipment, space, self.transitions.longest)
+            model = AgeingKernel(equipment, space, self.transitions.longest)
         except TooLarge as refusal:
             return self._simulated_ageing(simulator, str(refusal))
-        solution = self._exact(Exact(model, self.transitions), simulator)
+        solution = self._exact(ExactLifetime(model, self.transitions), simulator)
         return replace(solution, state_space=space, matrix_entries=model.matrix_entries)
 
     def restart(self) -> SwitchingSolution | None:
@@ -108,10 +108,10 @@ class Switching:
         equipment = self.equipment(self.problem.lifetimes.plant, idle_wear=0)
         simulator = Simulator(equipment, restart=True, seed=self.problem.seed)
         try:
-            model = Restart(self.problem.lifetimes, self.transitions, self.level)
+            model = RestartKernel(self.problem.lifetimes, self.transitions, self.level)
         except TooComplex:
             return self._simulated(simulator, "a state's structure is too complex")
-        solution = self._exact(Exact(model, self.transitions), simulator)
+        solution = self._exact(ExactLifetime(model, self.transitions), simulator)
         min_sojourns = solution.mean / self.transitions.state_means.max()
         if solution.sample or min_sojourns * simulator.sojourn_steps > MAX_RESTART_STEPS:
             return solution
@@ -124,7 +124,7 @@ class Switching:
         arrays = PlantArrays.of(plant, self.transitions.states, self.level, idle_wear)
         return replace(arrays, speeds=arrays.speeds * (self.transitions.state_means > 0)[:, None])
 
-    def _exact(self, exact: Exact, simulator: Simulator) -> SwitchingSolution:
+    def _exact(self, exact: ExactLifetime, simulator: Simulator) -> SwitchingSolution:
         """Exact moments, with the exact curve if it will do, and else with a simulated one."""
         mean, sd, failures, _ = exact.summary
         curve, fault = self._inverted(exact, simulator)
@@ -134,7 +134,7 @@ class Switching:
         endless = self._endless(simulator)
         return SwitchingSolution(mean, sd, curve, failures=failures, endless=endless, rough=bool(fault))
 
-    def _inverted(self, exact: Exact, simulator: Simulator) -> tuple[Curve, str]:
+    def _inverted(self, exact: ExactLifetime, simulator: Simulator) -> tuple[Curve, str]:
         """The exact curve, and why it will not do, if it will not."""
         permitted = self.problem.permitted
         rare = min(permitted, 1 - permitted) < RARE_RISK

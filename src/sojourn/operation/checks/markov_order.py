@@ -14,7 +14,9 @@ from sojourn.operation.checks.differences import PROBABILITY_GAP, Difference, cl
 _LEAST_MARGIN = 5
 
 
-def memory(states: np.ndarray, following: np.ndarray, first: np.ndarray, size: int) -> Difference | None:
+def markov_order_test(
+    states: np.ndarray, following: np.ndarray, first: np.ndarray, size: int
+) -> Difference | None:
     """From sojourns in order, of which `first` marks those that begin a realization. None if too few.
 
     Sparse tables do not follow the chi-square law, so it is scaled to the exact mean and variance of X^2.

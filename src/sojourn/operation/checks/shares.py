@@ -27,10 +27,10 @@ class Jackknife(NamedTuple):
     dof: int
 
 
-def balance(
+def shares_test(
     observed: np.ndarray, predicted: np.ndarray, counts: np.ndarray, jackknife: Jackknife | None
 ) -> Difference | None:
-    """From the two sets of shares, the sojourns by state, and `gap_errors`. None where data are too few.
+    """From both sets of shares, the sojourns by state, and `jackknife_errors`. None if data are too few.
 
     The difference matters if so much of all time would have to move between states. With no jackknife, or if
     it lies in states too rare to test, that alone decides.
@@ -49,7 +49,7 @@ def balance(
     )
 
 
-def gap_errors(
+def jackknife_errors(
     sojourns: tuple[np.ndarray, np.ndarray, np.ndarray], first: np.ndarray, states: int, adjust: bool
 ) -> Jackknife | None:
     """`first` marks where realizations begin. None if they are too few, or so long that size decides."""

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sojourn.plant.structure.binomial import UpDown, exactly, tails
-from sojourn.plant.structure.counting import TooManyCopies
+from sojourn.plant.structure.errors import TooManyCopies
 
 _FEW_COPIES = 4  # are added one by one; more are added at once, by their binomial law
 _SHORT = 48  # rows, up to which a convolution runs over all times at once

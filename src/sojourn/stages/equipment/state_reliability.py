@@ -11,7 +11,7 @@ from sojourn.plant.equipment import Plant
 from sojourn.plant.exponentials import expand
 from sojourn.plant.levels import crossings, means_in_level
 from sojourn.plant.lifetime import Moments
-from sojourn.plant.structure.counting import TooComplex, TooManyCopies, TooManyPaths
+from sojourn.plant.structure.errors import TooComplex, TooManyCopies, TooManyPaths
 from sojourn.stages.equipment.component_laws import lifetimes_in
 from sojourn.stages.stage import stage
 from sojourn.tables.mixture import RELIABILITY_TERMS, STATE_LIFETIMES

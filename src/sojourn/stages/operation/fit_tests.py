@@ -10,7 +10,7 @@ import pandas as pd
 from sojourn.distributions.base import Continuous, Law
 from sojourn.distributions.curves import law_curve, mixed_curve
 from sojourn.distributions.families import law_from, with_mean
-from sojourn.distributions.selection import NOT_TESTED, TOO_FEW, Trial, try_all
+from sojourn.distributions.selection import NOT_TESTED, TOO_FEW, Assessment, assess_all
 from sojourn.findings import Finding
 from sojourn.operation.chain import without_dead_ends
 from sojourn.stages.operation.law_choice import PINS, Choice, Reason, explain, from_log, from_study
@@ -52,10 +52,10 @@ def fit_tests(
         return Output()
     samples = samples_in(sojourn_fits, fits)
     candidates, fitted = _candidates(sojourn_fits[FITTED_LAWS])
-    tried = try_all(
+    tried = assess_all(
         list(samples.values()), [fitted[transition] for transition in samples], fits.significance, seed
     )
-    trials = dict(zip(samples, tried, strict=True))
+    assessments = dict(zip(samples, tried, strict=True))
     given = {
         (source, target): law_from(figures.law)
         for source, row in (operation or Operation()).transitions.items()
@@ -69,12 +69,12 @@ def fit_tests(
             choices[transition] = from_log(
                 samples[transition],
                 fitted[transition],
-                trials[transition],
+                assessments[transition],
                 fits.pin(*transition).family,
                 given.get(transition),
             )
             rows += _tested_rows(
-                candidates[transition], fitted[transition], trials[transition], choices[transition]
+                candidates[transition], fitted[transition], assessments[transition], choices[transition]
             )
         else:
             choices[transition] = from_study(given.get(transition), mean)
@@ -99,8 +99,12 @@ def fit_tests(
         ),
         STATE_DISTRIBUTIONS: pd.concat(_state_curves(transitions, names, choices)),
     }
-    findings = [*explain(choices, trials), *_not_followed(choices, trials, given, fits), *_cut_short(rows)]
-    passing = sum(any(trial.passes for trial in own.values()) for own in tried)
+    findings = [
+        *explain(choices, assessments),
+        *_not_followed(choices, assessments, given, fits),
+        *_cut_short(rows),
+    ]
+    passing = sum(any(assessed.passes for assessed in own.values()) for own in tried)
     return Output.of(tables, findings, {"state_pairs": len(choices), "with_a_passing_family": passing})
 
 
@@ -117,11 +121,14 @@ def _candidates(
 
 
 def _tested_rows(
-    candidates: list[_Row], fitted: Mapping[str, Continuous], trials: Mapping[str, Trial], choice: Choice
+    candidates: list[_Row],
+    fitted: Mapping[str, Continuous],
+    assessments: Mapping[str, Assessment],
+    choice: Choice,
 ) -> Iterator[_Row]:
     for row in candidates:
         law = fitted.get(row["family"])
-        results = {key: value for key, value in vars(trials[row["family"]]).items() if key != "passes"}
+        results = {key: value for key, value in vars(assessments[row["family"]]).items() if key != "passes"}
         notes = [choice.reason.value if law is choice.law else None, row["note"]]
         note = "; ".join(part for part in notes if isinstance(part, str)) or None
         yield (

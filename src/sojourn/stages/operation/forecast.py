@@ -8,7 +8,7 @@ import pandas as pd
 from sojourn.findings import Finding, suggestion
 from sojourn.operation.chain import long_run
 from sojourn.operation.first_passage import first_passage
-from sojourn.operation.forecast import StateProbabilities, outlook, settling_time
+from sojourn.operation.forecast import StateProbabilities, settling_time, state_probabilities
 from sojourn.stages.operation.process import process_from
 from sojourn.stages.operation.transition_rows import matrices
 from sojourn.stages.stage import stage
@@ -42,7 +42,7 @@ def forecast(
     initial = (
         process.initial if start is None else np.array([state == start for state in process.states], float)
     )
-    found = outlook(process, initial, forecast.until or settling_time(process))
+    found = state_probabilities(process, initial, forecast.until or settling_time(process))
     rows = {
         "from_state": start,
         "time": np.repeat(found.times, len(process.states)),

@@ -10,7 +10,7 @@ from sojourn.distributions.discrete import Empirical, Fixed
 from sojourn.distributions.families import FAMILIES, with_mean
 from sojourn.distributions.likelihood import Exponential
 from sojourn.distributions.samples import Sample
-from sojourn.distributions.selection import CLOSE, NO_SPREAD, REJECTED, TOO_FEW, Trial, best
+from sojourn.distributions.selection import CLOSE, NO_SPREAD, REJECTED, TOO_FEW, Assessment, best
 from sojourn.findings import Finding, Severity
 from sojourn.stages.operation.transition_rows import Transition, transition_listing
 
@@ -40,18 +40,18 @@ class Choice:
 def from_log(
     sample: Sample,
     fitted: Mapping[str, Continuous],
-    trials: Mapping[str, Trial],
+    assessments: Mapping[str, Assessment],
     pin: str | None,
     given: Law | None,
 ) -> Choice:
     if pin is not None and pin in fitted:
-        reason = Reason.PINNED_REJECTED if trials[pin].verdict == REJECTED else Reason.PINNED
+        reason = Reason.PINNED_REJECTED if assessments[pin].verdict == REJECTED else Reason.PINNED
         return Choice(fitted[pin], "log", reason)
-    if pin is not None and pin not in trials:
+    if pin is not None and pin not in assessments:
         return Choice(FAMILIES[pin].fit(sample), "log", Reason.PINNED)
-    if family := best(sample, fitted, trials):
+    if family := best(sample, fitted, assessments):
         return Choice(fitted[family], "log", Reason.CLOSEST)
-    verdicts = {trial.verdict for trial in trials.values()}
+    verdicts = {assessed.verdict for assessed in assessments.values()}
     if verdicts == {NO_SPREAD} and not (sample.censored >= sample.completed[-1]).any():
         return Choice(Fixed.fit(sample), "log", Reason.EQUAL)
     if verdicts == {TOO_FEW} and given is not None:
@@ -102,23 +102,23 @@ _TOLD: dict[Reason, tuple[Severity, str, str]] = {
 
 
 def explain(
-    choices: Mapping[Transition, Choice], trials: Mapping[Transition, Mapping[str, Trial]]
+    choices: Mapping[Transition, Choice], assessments: Mapping[Transition, Mapping[str, Assessment]]
 ) -> Iterator[Finding]:
     by_reason = defaultdict(list)
     for transition, choice in choices.items():
         by_reason[choice.reason].append(transition)
     for reason, (severity, code, message) in _TOLD.items():
         if transitions := by_reason[reason]:
-            close = _close(transitions, trials) if reason == Reason.NONE_PASSES else ""
+            close = _close(transitions, assessments) if reason == Reason.NONE_PASSES else ""
             yield Finding(severity, code, message.format(transition_listing(transitions)) + close)
 
 
-def _close(transitions: list[Transition], trials: Mapping[Transition, Mapping[str, Trial]]) -> str:
+def _close(transitions: list[Transition], assessments: Mapping[Transition, Mapping[str, Assessment]]) -> str:
     near = [
-        (trial.cdf_gap, family, transition)
+        (assessed.cdf_gap, family, transition)
         for transition in transitions
-        for family, trial in trials[transition].items()
-        if trial.verdict == CLOSE
+        for family, assessed in assessments[transition].items()
+        if assessed.verdict == CLOSE
     ]
     if not near:
         return ""

@@ -55,7 +55,7 @@ def _sole_state(states: pd.DataFrame, horizon: float) -> Output:
     )
     message = (
         f"The study declares only the state {listing(states['state'])}, so the plant spends all its time "
-        "there. It has no mean sojourn, and the three lifetime models are the same."
+        "there. It has no mean sojourn, and the lifetime models agree."
     )
     return Output.of({STATES: states}, [Finding("info", "one_state", message)], {"largest_share": 1.0})
 

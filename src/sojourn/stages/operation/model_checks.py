@@ -8,8 +8,8 @@ import pandas as pd
 
 from sojourn.operation.checks.differences import Difference
 from sojourn.operation.checks.drift import History, drift, latest_first
-from sojourn.operation.checks.markov_order import memory
-from sojourn.operation.checks.shares import LEAST_SOJOURNS, balance, gap_errors
+from sojourn.operation.checks.markov_order import markov_order_test
+from sojourn.operation.checks.shares import LEAST_SOJOURNS, jackknife_errors, shares_test
 from sojourn.stages.operation.check_findings import check_findings
 from sojourn.stages.operation.log_arrays import coded, realization_starts, unit_starts
 from sojourn.stages.random_numbers import generator
@@ -41,7 +41,7 @@ def model_checks(
     state, following, durations = columns = coded(log, names)
     new_unit, first = unit_starts(log), realization_starts(log)
 
-    remembered = memory(state, following, first, len(names))
+    remembered = markov_order_test(state, following, first, len(names))
     rows = _rows("memory", [remembered], names)
     if remembered is None and len(log) >= LEAST_SOJOURNS and not _can_remember(transitions):
         rows[0]["verdict"] = "does not apply"
@@ -54,9 +54,9 @@ def model_checks(
 
     if not states[["observed_share", "limit_probability"]].isna().any(axis=None):
         logged = (transitions["probability_source"] == "log").all()
-        errors = gap_errors(columns, first, len(names), censoring == "adjust") if logged else None
+        errors = jackknife_errors(columns, first, len(names), censoring == "adjust") if logged else None
         shares = states["observed_share"].to_numpy(), states["limit_probability"].to_numpy()
-        rows += _rows("shares", [balance(*shares, counts, errors)], names)
+        rows += _rows("shares", [shares_test(*shares, counts, errors)], names)
 
     table, dropped = MODEL_CHECKS.frame(rows), censoring == "drop" and states["censored"].any()
     findings = check_findings(table, _remedy(log, changes, ordering), sojourn_unit, dropped)

@@ -27,8 +27,8 @@ def matrices(transitions: pd.DataFrame, names: Sequence[str]) -> tuple[np.ndarra
     return matrix(transitions, names, "probability"), matrix(transitions, names, "mean_sojourn")
 
 
-def transition_listing(pairs: Iterable[Transition]) -> str:
-    return listing((f"{source} -> {target}" for source, target in pairs), most=5)
+def transition_listing(transitions: Iterable[Transition]) -> str:
+    return listing((f"{source} -> {target}" for source, target in transitions), most=5)
 
 
 def stacked(columns: Mapping[Transition, Mapping[str, np.ndarray]]) -> pd.DataFrame:

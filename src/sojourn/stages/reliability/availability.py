@@ -13,7 +13,6 @@ from sojourn.models.interface import Problem
 from sojourn.models.registry import MODELS
 from sojourn.models.renewal import Cycle, Event, mean_beyond_curve
 from sojourn.plant.lifetime import Lifetimes
-from sojourn.plant.structure.counting import Floats
 from sojourn.stages.equipment.component_laws import lifetimes_in
 from sojourn.stages.mixes import shares_of
 from sojourn.stages.stage import stage
@@ -97,7 +96,7 @@ def _with_renovation(cycle: Cycle, standard_error: float) -> dict[str, float]:
     }
 
 
-def _lengths(mean: float, renewal: Renewal, horizon: float) -> Floats:
+def _lengths(mean: float, renewal: Renewal, horizon: float) -> np.ndarray:
     """Lengths that show interval availability fall, whether lives are short or long beside the horizon."""
     lengths = np.union1d(horizon * _HORIZON_SHARES, min(mean, horizon) * _LIFETIME_SHARES)
     rounded = [float(f"{length:.6g}") for length in lengths if length < horizon]
@@ -105,17 +104,17 @@ def _lengths(mean: float, renewal: Renewal, horizon: float) -> Floats:
 
 
 def _intervals(
-    life: Any, cycle: Cycle, lengths: Floats, source: Output, lifetimes: Lifetimes
+    life: Any, cycle: Cycle, lengths: np.ndarray, source: Output, lifetimes: Lifetimes
 ) -> dict[float | None, dict[str, float]]:
     """Interval availability by length, for a row of `lifetimes`."""
     errors = np.full(len(lengths), math.nan)
     if math.isinf(life.mean):
-        chances = np.ones(len(lengths))
+        probabilities = np.ones(len(lengths))
     elif integral := MODELS[life.model].tail_integral:
         beyond = resolve_name(integral)(
             Problem(lifetimes, shares_of(source, life.scenario)), life.level, lengths
         )
-        chances = np.minimum(beyond, life.mean) / cycle.length
+        probabilities = np.minimum(beyond, life.mean) / cycle.length
     else:
         curves = source[RISK_CURVE]
         own = (
@@ -127,10 +126,10 @@ def _intervals(
         if len(curve) < 2:
             return {}
         beyond, errors = mean_beyond_curve(curve.index.to_numpy(), curve.to_numpy(), life.mean, lengths)
-        chances, errors = beyond / cycle.length, errors / cycle.length
+        probabilities, errors = beyond / cycle.length, errors / cycle.length
     return {
-        length: {"interval": length, "interval_availability": chance, "interval_error": error}
-        for length, chance, error in zip(lengths, chances, errors, strict=True)
+        length: {"interval": length, "interval_availability": probability, "interval_error": error}
+        for length, probability, error in zip(lengths, probabilities, errors, strict=True)
     }
 
 
@@ -146,15 +145,15 @@ def _process_rows(cycle: Cycle, event: Event, horizon: float) -> Iterator[tuple[
         mean, variance = cycle.count_by(event, time)
         yield RENEWAL_COUNTS, {"time": time, "mean": mean, "variance": variance}
         numbers = _likely_numbers(cycle, event, time)
-        reached = np.where(numbers > 0, cycle.chance_reached(event, np.maximum(numbers, 1), time), 1)
+        reached = np.where(numbers > 0, cycle.probability_reached(event, np.maximum(numbers, 1), time), 1)
         for number, exactly, come in zip(
-            numbers, cycle.chance_of_count(event, numbers, time), reached, strict=True
+            numbers, cycle.count_probability(event, numbers, time), reached, strict=True
         ):
-            chances = {"count_probability": exactly, "time_probability": come}
-            yield RENEWAL_DISTRIBUTIONS, {"time": time, "number": int(number), **chances}
+            probabilities = {"count_probability": exactly, "time_probability": come}
+            yield RENEWAL_DISTRIBUTIONS, {"time": time, "number": int(number), **probabilities}
 
 
-def _likely_numbers(cycle: Cycle, event: Event, time: float) -> Floats:
+def _likely_numbers(cycle: Cycle, event: Event, time: float) -> np.ndarray:
     mean, variance = cycle.count_by(event, time)
     low, high = np.clip(mean + 4 * math.sqrt(variance) * np.array([-1, 1]), 0, _LARGEST_NUMBER)
     return np.unique(np.linspace(math.floor(low), math.ceil(high), _MOST_NUMBERS).round())

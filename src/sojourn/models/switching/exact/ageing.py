@@ -28,7 +28,7 @@ MAX_MATRIX_ENTRIES = 1.5e8  # of the dense matrices from which they are read
 _POISSON_LIMIT = 16.0  # of q t
 
 
-class Ageing:
+class AgeingKernel:
     """A sojourn longer than `longest` counts as that long. Raises `TooLarge`."""
 
     def __init__(self, equipment: PlantArrays, space: StateSpace, longest: float) -> None:
@@ -122,7 +122,7 @@ def _chain(space: StateSpace, speeds: np.ndarray, is_up: np.ndarray) -> tuple[np
     up = np.flatnonzero(is_up)
     in_chain = np.full(len(is_up), len(up))
     in_chain[up] = np.arange(len(up))
-    before, blocks, after = space.steps[is_up[space.steps[:, 0]] > 0].T
+    before, blocks, after = space.failures[is_up[space.failures[:, 0]] > 0].T
     rates = space.live[before, blocks] * speeds[blocks]
     return up, sparse.csr_array((rates, (in_chain[before], in_chain[after])), (len(up) + 1,) * 2)
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.models.risk_curve import LAST_RELIABILITY, NO_RISK, Curve, thinned
-from sojourn.models.switching.exact.laplace import Line, nearby_peak
-from sojourn.models.switching.exact.lifetime import Exact
+from sojourn.models.switching.exact.laplace import BromwichLine, nearby_peak
+from sojourn.models.switching.exact.lifetime import ExactLifetime
 from sojourn.models.switching.exact.state_space import TooLarge
 from sojourn.models.switching.exact.step_error import StepError
 
@@ -36,7 +36,7 @@ class Window(NamedTuple):
 class Inversion:
     """Raises `TooLarge` if a window's first series is past a size limit."""
 
-    def __init__(self, exact: Exact, max_coefficients: float = MAX_COEFFICIENTS) -> None:
+    def __init__(self, exact: ExactLifetime, max_coefficients: float = MAX_COEFFICIENTS) -> None:
         self._exact, self._max_coefficients = exact, max_coefficients
         self._step_error = StepError(exact.transitions)
         self._limit = float(exact.summary.failures.sum())  # F at infinity
@@ -74,7 +74,7 @@ class Inversion:
         """A window with as many terms as its features need, or as the limits allow."""
         terms = _FIRST_TERMS
         while True:
-            window = self._window(Line(length, terms, _DAMPING), ceiling)
+            window = self._window(BromwichLine(length, terms, _DAMPING), ceiling)
             good = window.errors.mean() < CURVE_TOLERANCE / 10 and window.errors.max() < CURVE_TOLERANCE
             if good or not self._fits(length, terms := 4 * terms):
                 step = max(1, len(window.times) // 1700)  # so that all windows weigh about the same
@@ -101,10 +101,10 @@ class Inversion:
                 break
             ceiling = _ceiling(window, 3 * length) if 3 * length < times[-1] else _ceiling(whole, 3 * length)
             damping = min(_DAMPING + max(math.log(ceiling / permitted), 0), _MAX_DAMPING)
-            window = self._window(Line(length, terms, damping), ceiling)
+            window = self._window(BromwichLine(length, terms, damping), ceiling)
         return best[0], max(best[1], _MIN_ERROR * best[0])
 
-    def _window(self, line: Line, ceiling: float) -> Window:
+    def _window(self, line: BromwichLine, ceiling: float) -> Window:
         """`ceiling` bounds the risk at three times the line's length, and so the aliasing."""
         if not self._fits(line.length, line.terms):
             raise TooLarge("it has too many transitions and equipment states for an exact curve")

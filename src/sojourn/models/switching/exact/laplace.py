@@ -25,7 +25,7 @@ _ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
-class Line:
+class BromwichLine:
     """The points s_k for k below `terms`, which must be a power of 2."""
 
     length: float

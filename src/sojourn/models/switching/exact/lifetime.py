@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 
 from sojourn.distributions.batched_quadrature import Nodes
-from sojourn.models.switching.exact.laplace import Line
+from sojourn.models.switching.exact.laplace import BromwichLine
 from sojourn.models.switching.exact.renewal_equations import Transforms, solve
 from sojourn.models.switching.exact.sojourn_kernel import KernelModel, SojournKernel
 from sojourn.models.transitions import Transitions
@@ -36,8 +36,8 @@ class Summary(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Exact:
-    """The lifetime under a model, `Ageing` or `Restart`, and an operation process."""
+class ExactLifetime:
+    """The lifetime under a model, `AgeingKernel` or `RestartKernel`, and an operation process."""
 
     model: KernelModel
     transitions: Transitions
@@ -70,7 +70,7 @@ class Exact:
         mean_if_failing = -1e100 * failing.imag / failing.real if failures.sum() > 1e-100 else math.inf
         return Summary(math.inf, math.inf, failures, float(mean_if_failing))
 
-    def transform(self, line: Line) -> np.ndarray:
+    def transform(self, line: BromwichLine) -> np.ndarray:
         """E exp(-s T) at the line's points, but for what happens well past the line's length."""
         until = _HORIZON * line.length
         kernel, transitions = self.model.kernel(until), self.transitions

@@ -16,7 +16,7 @@ from sojourn.plant.lifetime import Lifetime, Lifetimes, log_of
 _BISECTIONS = 30
 
 
-class Restart:
+class RestartKernel:
     """Raises `TooComplex` if some R_b cannot be evaluated."""
 
     def __init__(self, lifetimes: Lifetimes, transitions: Transitions, level: int) -> None:
@@ -33,7 +33,7 @@ class Restart:
         life = self._lives[state]
         if life is None or not life.ends:
             return np.tile([1.0, 0.0], (len(times), 1))
-        return np.column_stack(life.chances(log_of(times)))
+        return np.column_stack(life.probabilities(log_of(times)))
 
     def _negligible(self, state: int) -> float:
         return 1e-15 * self._basis(state, self._transitions.state_means[[state]])[0, 1]
@@ -59,5 +59,5 @@ class Restart:
 
 
 def _log_odds(life: Lifetime, log_times: np.ndarray) -> np.ndarray:
-    up, down = life.chances(log_times)
+    up, down = life.probabilities(log_times)
     return np.log(down + 1e-300) - np.log(up + 1e-300)

@@ -24,7 +24,7 @@ class StateSpace:
 
     live: np.ndarray  # (equipment states, blocks): live copies
     up: np.ndarray  # (equipment states, operation states): whether the structure is up
-    steps: np.ndarray  # a row for each failure of one copy: the state before, the block, the state after
+    failures: np.ndarray  # a row for each failure of one copy: the state before, the block, the state after
     reachable: np.ndarray  # square: whether each equipment state is, or can become, each other one
     depth: int  # the longest run of failures
 
@@ -42,7 +42,7 @@ class StateSpace:
 
 
 def _explore(equipment: PlantArrays) -> tuple[np.ndarray, np.ndarray]:
-    """`live` and `steps`, by breadth-first search from the new plant."""
+    """`live` and `failures`, by breadth-first search from the new plant."""
     wearing = equipment.wearing(np.arange(len(equipment.roots)))
     found, numbers, steps = [equipment.copies], {equipment.copies.tobytes(): 0}, []
     at_once, done = max(1, _NUMBERS_AT_ONCE // max(1, equipment.membership.shape[0])), 0

@@ -13,7 +13,7 @@ import numpy as np
 
 from sojourn.plant.structure.bdd.evaluate import DOWN, UP, Diagram, Layer
 from sojourn.plant.structure.bdd.ordering import Rule, orders
-from sojourn.plant.structure.counting import TooManyPaths
+from sojourn.plant.structure.errors import TooManyPaths
 
 # Edges made. Every order gets a small allowance before any gets a large one.
 ALLOWANCES = (20_000, 200_000, 1_500_000)
