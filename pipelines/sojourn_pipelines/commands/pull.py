@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from sojourn.findings import Finding, InputError, refuse, suggestion
-from sojourn.refresh.pulling import Pulled, pull
+from sojourn.refresh.pulling import Pulled, held_back, pull
 from sojourn.store.inbox import Inbox
-from sojourn.store.layout import Store
+from sojourn.store.layout import INPUT_FOLDERS, Store
 from sojourn.study.loading import load_study
 from sojourn_pipelines.folders import require_studies
 from sojourn_pipelines.terminal import say, tell, tell_findings
@@ -38,6 +38,7 @@ def _pull_study(folder: Path, again: str | None) -> list[Finding]:
             pulled = pull(study, name, Inbox(store, folder=study.sources[name].into), again=bool(again))
             say(f"{folder}: {name}: {_fetched(pulled)}.")
             findings += pulled.findings
+        findings += [found for kind in INPUT_FOLDERS for found in held_back(Inbox(store, folder=kind))]
     return findings
 
 

@@ -148,6 +148,21 @@ def test_a_query_may_hold_colons_percent_signs_and_a_comment(db, study):
     assert kept_rows(study)["state"].tolist() == [":aa", ":ac"]
 
 
+def test_a_view_in_a_named_schema(db, study):
+    db.run("create view recent as select * from states where id > 1")
+    edit(study, "table: states", f"table: {'main' if db.engine.name == 'sqlite' else 'public'}.recent")
+    assert pull_once(study, again=True) == pulling.Pulled(1, 2)
+
+
+def test_a_cursor_that_ignores_case_doubles_nothing(tmp_path, monkeypatch):
+    db, study = sqlite(tmp_path, monkeypatch), with_source(tmp_path / "study")
+    db.run("create table states (id text collate nocase)")
+    db.run("insert into states values ('A'), ('a')")
+    pull_once(study)
+    assert "count as equal" in pull_once(study).findings[0].message
+    assert len(kept_rows(study)) == 2
+
+
 def test_names_stay_names(db, tmp_path):
     db.run('create table "order; list" ("from -- to" integer, state text)')
     db.run("insert into \"order; list\" values (1, 'a')")

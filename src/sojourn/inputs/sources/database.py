@@ -122,7 +122,12 @@ class _Table:
         return self.connection.scalar(sa.select(sa.func.count()).select_from(self.rows).where(where)) or 0
 
     def count_missing(self, value: Any, known: Counter[bytes]) -> int:
-        present = Counter(map(_digest, self._stream(self.everything.where(self.cursor == value))))
+        """How many of the known ties are no longer there as they were."""
+        present: Counter[bytes] = Counter()
+        for row in self._stream(self.everything.where(self.cursor == value)):
+            if self.cursor_of(row) != value:  # as under a collation that ignores case: ties would recur
+                raise SourceDown(f"unlike values of '{self.cursor.name}' count as equal. Use another cursor.")
+            present[_digest(row)] += 1
         return (known - present).total()
 
     def rows_from(self, value: Any, known: Counter[bytes], changed: int) -> Iterator[Row]:
