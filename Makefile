@@ -17,8 +17,8 @@ test-lowest:
 	$(LOWEST)/tools/bin/uv venv --quiet --clear --python $(PYTHON) $(LOWEST)/env
 	$(LOWEST)/tools/bin/uv pip compile pyproject.toml --extra s3 --extra fleet --resolution lowest-direct \
 		--python $(LOWEST)/env --no-header --no-annotate --quiet >$(LOWEST)/pins.txt
-	$(LOWEST)/tools/bin/uv pip install --quiet --python $(LOWEST)/env --constraint $(LOWEST)/pins.txt \
-		--editable '.[dev,s3,fleet]'
+	$(LOWEST)/tools/bin/uv pip install --quiet --compile-bytecode --python $(LOWEST)/env \
+		--constraint $(LOWEST)/pins.txt --editable '.[dev,s3,fleet]'
 	$(LOWEST)/env/bin/pytest --ignore tests/system $(TESTS)
 
 ui: .venv/installed

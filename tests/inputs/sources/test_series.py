@@ -63,6 +63,21 @@ def test_any_cuts_give_the_sojourns_of_one_file(tmp_path, monkeypatch, shape, se
     assert [ids[row.file][row.row - 1] for row in cut.sojourns.itertuples()] == list(whole.sojourns["row"])
 
 
+@pytest.mark.parametrize("batch_rows", [1, 4])
+def test_a_tags_value_holds_from_one_batch_into_the_next(tmp_path, monkeypatch, batch_rows):
+    rng = np.random.default_rng(batch_rows)
+    rows = made_up(rng)[["id", "unit", "time"]]
+    rows = rows.assign(tag=rng.choice(["A", "B"], 50), value=rng.integers(2, size=50))
+    sqlite(tmp_path, monkeypatch).append(rows)
+    rules = "log: {columns: {tag: tag, value: value}, rules: {both: {A: 1, B: 1}, a: {A: 1}, b: otherwise}}"
+    monkeypatch.setattr(database, "BATCH_ROWS", batch_rows)
+    pull_once(study := with_source(tmp_path / "study", rest=rules))
+    log = load_study(study).log
+    whole, cut = assemble([read_frame(rows, log, "hour", ())], log, Window(), "hour", ()), history(study)
+    assert len(whole.sojourns) > 5
+    pd.testing.assert_frame_equal(*(each.sojourns.drop(columns=["file", "row"]) for each in (cut, whole)))
+
+
 def test_nothing_is_joined_across_a_batch_that_is_held_back(tmp_path, monkeypatch):
     durations = pd.DataFrame({"id": range(6), "state": list("ababab"), "duration": [1, 2, -3, 4, 5, 6]})
     sqlite(tmp_path, monkeypatch).append(durations)
