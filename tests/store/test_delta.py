@@ -6,6 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 from deltalake import DeltaTable
 
+from sojourn import InputError
 from sojourn.store import delta
 from sojourn.tables.schema import Column, Table
 
@@ -91,3 +92,43 @@ def test_no_column_is_special_by_its_name_alone(tmp_path):
     frame = plain.frame({"unit": unit, "value": 1.0, "censored": None} for unit in ("z", "a", "z"))
     stored = delta.read(tmp_path, plain, delta.commit(tmp_path, plain, frame))
     assert stored["unit"].to_pylist() == ["z", "a", "z"]
+
+
+@pytest.fixture
+def often(monkeypatch):
+    """A checkpoint at every third commit."""
+    monkeypatch.setitem(delta._KEEP_FOR_EVER, "delta.checkpointInterval", "3")
+
+
+def values(folder, version):
+    return delta.read(folder, ROWS, version)["value"].to_pylist()
+
+
+def test_a_commit_syncs_everything_that_it_adds_to_the_log(tmp_path, monkeypatch, often):
+    synced = set()
+    monkeypatch.setattr(delta, "flush", synced.add)
+    for number in range(3):
+        delta.commit(tmp_path, ROWS, series({"A": [number]}))
+    assert any(tmp_path.glob("_delta_log/*.checkpoint.parquet"))
+    assert {*tmp_path.glob("_delta_log/*")} <= synced
+
+
+@pytest.mark.parametrize("kept", [0, 0.5])
+@pytest.mark.parametrize("name", ["*.checkpoint.parquet", "_last_checkpoint"])
+def test_a_torn_checkpoint_costs_nothing(tmp_path, often, name, kept):
+    versions = [delta.commit(tmp_path, ROWS, series({"A": [number]})) for number in range(4)]
+    (path,) = tmp_path.glob(f"_delta_log/{name}")
+    path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
+    assert [values(tmp_path, version) for version in reversed(versions)] == [[3], [2], [1], [0]]
+    assert values(tmp_path, delta.commit(tmp_path, ROWS, series({"A": [9]}))) == [9]
+
+
+@pytest.mark.parametrize("then", [0, 9])
+@pytest.mark.parametrize("content", [b"", b'{"comm', b"\0" * 50])
+def test_a_torn_last_entry_is_never_read_as_another_versions_rows(tmp_path, content, then):
+    first, torn = (delta.commit(tmp_path, ROWS, series({"A": [number]})) for number in range(2))
+    max(tmp_path.glob("_delta_log/*.json")).write_bytes(content)
+    assert values(tmp_path, delta.commit(tmp_path, ROWS, series({"A": [then]}))) == [then]
+    assert values(tmp_path, first) == [0]
+    with pytest.raises(InputError, match="damaged"):
+        values(tmp_path, torn)

@@ -1,5 +1,6 @@
 """Writes tables for tools that do not read Parquet. Each output appears whole or not at all."""
 
+import fcntl
 import math
 from collections.abc import Callable, Iterable
 from datetime import datetime
@@ -8,6 +9,7 @@ from typing import TypeAlias
 
 import pyarrow as pa
 
+from sojourn.findings import refuse
 from sojourn.report.formats import each_row, write_csv
 from sojourn.store.disk import replacing
 
@@ -50,12 +52,26 @@ def to_xlsx(tables: Named, path: Path) -> None:
 def to_duckdb(tables: Named, path: Path) -> None:
     import duckdb
 
-    with (
-        replacing(path) as draft,
-        duckdb.connect(draft, config={"autoinstall_known_extensions": False}) as database,
-    ):
-        for name, rows in tables:
-            database.from_arrow(rows).create(name)
+    _require_closed(path)
+    with replacing(path) as draft:
+        # DuckDB replays a `.wal` file beside a database into it, whichever database left that file.
+        Path(f"{draft}.wal").unlink(missing_ok=True)
+        with duckdb.connect(draft, config={"autoinstall_known_extensions": False}) as database:
+            for name, rows in tables:
+                database.from_arrow(rows).create(name)
+        Path(f"{path}.wal").unlink(missing_ok=True)
+
+
+def _require_closed(database: Path) -> None:
+    """A program that has it open for writing would go on to put its own `.wal` beside the new file."""
+    try:
+        with database.open("rb") as file:
+            fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except FileNotFoundError:
+        pass
+    except BlockingIOError:
+        message = "another program has this database open for writing. Close it there, or name another file."
+        raise refuse("in_use", message, str(database)) from None
 
 
 WRITERS: dict[str, Callable[[Named, Path], None]] = {"csv": to_csv, "xlsx": to_xlsx, "duckdb": to_duckdb}

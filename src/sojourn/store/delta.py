@@ -22,7 +22,7 @@ from deltalake.transaction import AddAction, RemoveAction
 from sojourn.fingerprint import fingerprint
 from sojourn.sorting import natural
 from sojourn.store import parquet
-from sojourn.store.disk import flush, replacing
+from sojourn.store.disk import flush, replacing, write_bytes
 from sojourn.store.hashing import row_hashes
 from sojourn.store.layout import damaged
 from sojourn.tables.schema import Table
@@ -45,12 +45,14 @@ def commit(folder: Path, table: Table, frame: pd.DataFrame) -> int:
     schema = table.arrow_schema.append(pa.field(POSITION, pa.int64()))
     folder.mkdir(parents=True, exist_ok=True)
     if any(folder.glob("_delta_log/*.json")):
-        delta = DeltaTable(folder)
+        _void_if_torn(max(folder.glob("_delta_log/*.json")))
+        delta = _open(folder)
     else:
         delta = DeltaTable.create(
             folder, schema, name=table.name, description=table.description, configuration=_KEEP_FOR_EVER
         )
-        flush(_log_entry(folder, 0))
+        for path in (_log_entry(folder, 0), folder, folder.parent):
+            flush(path)
     present = _files(delta)
     with ThreadPoolExecutor() as pool:
         found = dict(zip(present, pool.map(lambda name: rows.still_in(folder / name), present), strict=True))
@@ -59,7 +61,7 @@ def commit(folder: Path, table: Table, frame: pd.DataFrame) -> int:
         for name in tiny if len(tiny) > _TINY_FILES else ():
             del kept[name]
         wanted = {*kept, *pool.map(lambda index: rows.save(index, folder), rows.batches_without(kept))}
-    if wanted == set(present):
+    if wanted == set(present) and _log_entry(folder, delta.version()).stat().st_size:
         return delta.version()
 
     now = round(time.time() * 1000)
@@ -72,15 +74,18 @@ def commit(folder: Path, table: Table, frame: pd.DataFrame) -> int:
         actions += [RemoveAction(name, True, now) for name in present if name not in wanted]
         delta.create_write_transaction(actions, "append", schema)
     delta.update_incremental()
-    flush(_log_entry(folder, delta.version()))
-    flush(folder / "_delta_log")
+    log = folder / "_delta_log"  # Delta Lake syncs neither its entry nor the checkpoint that it may add
+    for path in (*log.glob(f"{delta.version():020}.*"), *log.glob("_last_checkpoint"), log):
+        flush(path)
     return delta.version()
 
 
 def read(folder: Path, table: Table, version: int) -> pa.Table:
     # Delta's own reader can abort the process at exit, so only the list of files is taken from it.
     try:
-        names = _files(DeltaTable(folder, version=version))
+        if not _log_entry(folder, version).stat().st_size:  # which would pass for a commit of no change
+            raise damaged(folder)
+        names = _files(_open(folder, version))
         rows = pa.concat_tables(pq.ParquetFile(folder / name).read() for name in names)
     except (DeltaError, FileNotFoundError, pa.ArrowInvalid):
         raise damaged(folder) from None
@@ -90,6 +95,34 @@ def read(folder: Path, table: Table, version: int) -> pa.Table:
         ranks = pc.index_in(rows[table.series], pa.array(series, pa.string()))
         keys.append(ranks.fill_null(len(series)).to_numpy())
     return rows.take(np.lexsort(keys)).drop_columns(POSITION)
+
+
+def _open(folder: Path, version: int | None = None) -> DeltaTable:
+    """A checkpoint only sums up the log beside it, so one that a power cut tore is thrown away."""
+    try:
+        return DeltaTable(folder, version=version)
+    except DeltaError:
+        torn = [path for path in folder.glob("_delta_log/*.checkpoint*.parquet") if not _is_parquet(path)]
+        for path in (folder / "_delta_log/_last_checkpoint", *torn):
+            path.unlink(missing_ok=True)
+        return DeltaTable(folder, version=version)
+
+
+def _is_parquet(path: Path) -> bool:
+    try:
+        pq.ParquetFile(path).read()
+    except (OSError, pa.ArrowInvalid):
+        return False
+    return True
+
+
+def _void_if_torn(entry: Path) -> None:
+    """A power cut can tear the last entry before any manifest pins it. Its number is not used again."""
+    try:
+        for line in entry.read_bytes().splitlines():
+            json.loads(line)
+    except ValueError:
+        write_bytes(entry, b"")
 
 
 def _files(delta: DeltaTable) -> list[str]:
