@@ -4,6 +4,7 @@ import shutil
 import pytest
 
 from plants import events, make_study, refresh
+from webhooks import listening
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -23,3 +24,11 @@ def _first_version(tmp_path_factory):
 def station(_first_version, tmp_path):
     """The made-up station at version 1, which has the first 80 of its 120 events."""
     return shutil.copytree(_first_version, tmp_path / "station", symlinks=True)
+
+
+@pytest.fixture
+def webhook(monkeypatch):
+    with listening() as server:
+        monkeypatch.setenv("SOJOURN_WEBHOOK_URL", server.url)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        yield server

@@ -29,6 +29,7 @@ class Store:
         self.results = self.folder / "results"
         self.latest = self.results / "latest"
         self.cache = self.results / "cache"
+        self.alerts = self.results / "alerts.json"
         self.root = self.results / "store"
         self.ledger = self.root / "deliveries.json"
         self.originals = self.root / "originals"

@@ -32,6 +32,9 @@ class Length:
         """The length in the unit that a bare number has for this key."""
         return self.value if self.unit is None else self.value * SECONDS[self.unit] / SECONDS[usual_unit]
 
+    def seconds(self, usual_unit: str) -> float:
+        return self.value * SECONDS[self.unit or usual_unit]
+
 
 def _read(written: Any) -> Length:
     if isinstance(written, Length):

@@ -10,6 +10,7 @@ from sojourn import limits
 from sojourn.findings import suggestion
 from sojourn.plant.equipment import Plant
 from sojourn.study.assembly import assemble
+from sojourn.study.durations import Duration
 from sojourn.study.equipment import BlockSpec, ComponentSpec, StateSpec
 from sojourn.study.log import Log, Window
 from sojourn.study.operation import Fits, Operation
@@ -30,6 +31,7 @@ class Study(Section):
     log: Log = Log()
     window: Window = Window()
     sources: dict[SourceName, Source] = Field(default_factory=dict, description="Databases and buckets.")
+    stale_after: Duration | None = Field(None, description="The greatest age of the newest record.")
     components: dict[Name, ComponentSpec] = Field(default_factory=dict, description="Kinds of part.")
     blocks: dict[Name, BlockSpec] = Field(default_factory=dict, description="Physical things.")
     states: dict[Name, StateSpec] = Field(

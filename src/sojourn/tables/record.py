@@ -82,6 +82,8 @@ HEADLINE = Table(
         *(column for model in HEADLINE_MODELS for column in _model_columns(model)),
         Column("best_scenario", "text", "`attainable` where there is one, else `optimal`."),
         *map(_best_column, HEADLINE_MODELS),
+        Column("newest_record", "timestamp", "The latest time in `sojourns`, where the log has dates."),
+        Column("stale_at", "timestamp", "When that becomes older than the study's `stale_after` allows."),
         Column("warnings", "integer", "The number of warnings in `findings`."),
         Column("errors", "integer", "The number of errors in `findings`."),
     ),

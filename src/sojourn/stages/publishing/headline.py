@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,8 @@ import pandas as pd
 from sojourn.findings import Finding
 from sojourn.models.registry import HEADLINE_MODELS
 from sojourn.stages.stage import stage
+from sojourn.study import STUDY_FILE
+from sojourn.study.durations import Length
 from sojourn.study.settings import Risk, TimeUnits
 from sojourn.tables.lifetimes import LIFETIMES
 from sojourn.tables.logs import SOJOURNS
@@ -16,7 +19,9 @@ from sojourn.tables.operation import STATES, TRANSITIONS
 from sojourn.tables.output import Output
 from sojourn.tables.record import HEADLINE, INPUTS
 from sojourn.tables.renewal import AVAILABILITY
+from sojourn.units import SECONDS
 
+_A_CENTURY = 100 * SECONDS["year"]  # dates end in the year 9999
 _MODELS = {model.name: model for model in HEADLINE_MODELS}
 
 
@@ -32,6 +37,7 @@ def headline(
     title: str | None,
     time_units: TimeUnits,
     risk_limits: Risk,
+    stale_after: Length | None,
 ) -> Output:
     """The main figures at the critical level: lifetime, risk time, availability and the best mix."""
     row: dict[str, Any] = {
@@ -43,6 +49,18 @@ def headline(
         "transitions": transition_probabilities[TRANSITIONS]["count"].sum(),
         "states": len(limit_probabilities[STATES]),
     }
+    findings = []
+    if (newest := _newest_record(sojourns[SOJOURNS], time_units.sojourn)) is not None:
+        row["newest_record"] = newest
+        if stale_after:
+            row["stale_at"] = newest + timedelta(
+                seconds=min(stale_after.seconds(time_units.sojourn), _A_CENTURY)
+            )
+    elif stale_after:
+        message = (
+            "No record has a date, so `stale_after` cannot tell their age. Log dates, or remove the key."
+        )
+        findings.append(Finding("warning", "freshness_unknown", message, STUDY_FILE))
     lifetimes = pd.concat(output[LIFETIMES] for output in (risk, optimization, switching_lifetimes))
     critical = lifetimes[lifetimes["level"] == risk_limits.critical_level]
     if not critical.empty:
@@ -64,7 +82,16 @@ def headline(
         for name, value in row.items()
         if name.startswith((*_MODELS, "best_")) and isinstance(value, float)
     }
-    return Output.of({HEADLINE: [row]}, _too_soon(row, risk_limits, time_units.lifetime), metrics)
+    return Output.of(
+        {HEADLINE: [row]}, [*findings, *_too_soon(row, risk_limits, time_units.lifetime)], metrics
+    )
+
+
+def _newest_record(log: pd.DataFrame, unit: str) -> pd.Timestamp | None:
+    if log["started_at"].isna().all():
+        return None
+    last = log.iloc[(log["start"] + log["duration"]).argmax()]
+    return (last["started_at"] + timedelta(seconds=last["duration"] * SECONDS[unit])).round("s")
 
 
 def _too_soon(row: dict[str, Any], limits: Risk, unit: str) -> Iterator[Finding]:
