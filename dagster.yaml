@@ -8,7 +8,7 @@ concurrency:
   runs:
     max_concurrent_runs: 2
     tag_concurrency_limits:  # a second run of a study would only wait for the first
-      - key: dagster/partition
+      - key: sojourn/study
         value: {applyLimitPerUniqueValue: true}
         limit: 1
 
@@ -23,4 +23,6 @@ compute_logs:
 
 retention:
   sensor:
-    purge_after_days: {skipped: 1, failure: 30, success: 365}
+    purge_after_days: {skipped: 1, failure: 30, success: 30}
+  schedule:
+    purge_after_days: 30

@@ -10,8 +10,8 @@ storage:
     postgres_url: {env: SOJOURN_POSTGRES_URL}  # postgresql+psycopg2://user:password@host:port/database
 
 run_launcher:
-  module: dagster_celery.launcher
-  class: CeleryRunLauncher
+  module: sojourn_pipelines.launcher
+  class: FleetRunLauncher
   config:
     broker: {env: SOJOURN_REDIS_URL}  # redis://:password@host:port/0
     backend: {env: SOJOURN_REDIS_URL}
@@ -21,7 +21,7 @@ concurrency:
   runs:
     max_concurrent_runs: 2  # the number of workers
     tag_concurrency_limits:
-      - key: dagster/partition
+      - key: sojourn/study
         value: {applyLimitPerUniqueValue: true}
         limit: 1
 
@@ -35,4 +35,6 @@ compute_logs:
 
 retention:
   sensor:
-    purge_after_days: {skipped: 1, failure: 30, success: 365}
+    purge_after_days: {skipped: 1, failure: 30, success: 30}
+  schedule:
+    purge_after_days: 30

@@ -1,33 +1,37 @@
 """Asset checks, each a verdict on some of a stage's findings."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import dagster as dg
 
 from sojourn.findings import Finding
+from sojourn.refresh.run import StudyRun
 from sojourn_assets.metadata import findings_table
-from sojourn_assets.partitions import STUDIES
 
 
 @dataclass(frozen=True)
 class Check:
-    """Fails on a warning or error with one of these codes, or where it names none, on any error."""
+    """Fails on a warning or error with one of these codes, or where it names none, on any error.
+
+    It judges the stage's findings, or else those that `of` gives, which hold for this run only.
+    """
 
     name: str
     description: str
     codes: tuple[str, ...] = ()
     blocking: bool = False
+    of: Callable[[StudyRun], Sequence[Finding]] | None = None
 
-    def spec(self, asset: str) -> dg.AssetCheckSpec:
+    def spec(self, asset: dg.AssetKey, partitions: dg.DynamicPartitionsDefinition) -> dg.AssetCheckSpec:
         with warnings.catch_warnings(action="ignore", category=dg.PreviewWarning):  # of `partitions_def` here
             return dg.AssetCheckSpec(
                 self.name,
                 asset=asset,
                 description=self.description,
                 blocking=self.blocking,
-                partitions_def=STUDIES,
+                partitions_def=partitions,
             )
 
     def result(self, findings: Sequence[Finding], stopped: bool = False) -> dg.AssetCheckResult:

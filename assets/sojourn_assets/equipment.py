@@ -2,9 +2,9 @@
 
 from sojourn.stages.equipment.component_laws import component_laws
 from sojourn.stages.equipment.state_reliability import state_reliability
-from sojourn_assets.factory import stage_asset
+from sojourn_assets.factory import StageAsset
 
 GROUP = "3_equipment"
 
-component_laws_asset = stage_asset(component_laws, GROUP)
-state_reliability_asset = stage_asset(state_reliability, GROUP)
+component_laws_asset = StageAsset(component_laws, GROUP)
+state_reliability_asset = StageAsset(state_reliability, GROUP)

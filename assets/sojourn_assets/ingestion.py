@@ -7,7 +7,7 @@ from sojourn.stages.ingestion.raw_logs import raw_logs
 from sojourn.stages.ingestion.sojourns import sojourns
 from sojourn.store.layout import LOGS
 from sojourn_assets.checks import Check
-from sojourn_assets.factory import stage_asset
+from sojourn_assets.factory import StageAsset
 
 GROUP = "1_ingestion"
 
@@ -17,20 +17,32 @@ def _files_read(run: StudyRun) -> dict[str, Any]:
     return {"files_read": run.deliveries[LOGS].files_read, **left}
 
 
-raw_logs_asset = stage_asset(
+raw_logs_asset = StageAsset(
     raw_logs,
     GROUP,
-    Check(
-        "rows_are_valid",
-        "Great Expectations on every row: required values, no negative duration, known states. A file that "
-        "fails never passes this point. The run stops if no good file is left.",
-        blocking=True,
-    ),
+    [
+        Check(
+            "rows_are_valid",
+            "Great Expectations on every row: required values, no negative duration, known states. A file "
+            "that fails never passes this point. The run stops if no good file is left.",
+            blocking=True,
+        ),
+        Check(
+            "sources_answer",
+            "Every source could be pulled from.",
+            ("source_down",),
+            of=lambda run: run.intake.notices,
+        ),
+    ],
     extra=_files_read,
 )
 
-sojourns_asset = stage_asset(
+sojourns_asset = StageAsset(
     sojourns,
     GROUP,
-    Check("every_file_is_used", "No file is held back, for its own rows or for a clash with earlier files."),
+    [
+        Check(
+            "every_file_is_used", "No file is held back, for its own rows or for a clash with earlier files."
+        )
+    ],
 )

@@ -1,8 +1,8 @@
 """How far the figures can be trusted."""
 
 from sojourn.stages.uncertainty.intervals import intervals
-from sojourn_assets.factory import stage_asset
+from sojourn_assets.factory import StageAsset
 
 GROUP = "6_uncertainty"
 
-intervals_asset = stage_asset(intervals, GROUP)
+intervals_asset = StageAsset(intervals, GROUP)

@@ -8,11 +8,13 @@ import textwrap
 import traceback
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sojourn.findings import Finding, InputError
+from sojourn.refresh import alerts
 from sojourn.refresh.intake import Intake
+from sojourn.refresh.standing import staleness
 from sojourn.store.layout import Store
 from sojourn.store.reading import StoredTables
 from sojourn.store.versions import load_version
@@ -41,13 +43,27 @@ def refresh(folder: Path, verbose: bool, progress: bool) -> Outcome:
         with warnings.catch_warnings():
             if not verbose:
                 warnings.simplefilter("ignore")
-            return _refresh(folder, verbose, tell if progress else lambda _: None)
+            outcome = _refresh(folder, verbose, tell if progress else lambda _: None)
     except InputError as error:
-        return Outcome(2, "bad input; the results are as they were", error.findings)
+        outcome = Outcome(2, "bad input; the results are as they were", error.findings)
     except Exception as error:
         if verbose:
             traceback.print_exc()
-        return failed(_cause(error, folder))
+        outcome = failed(_cause(error, folder))
+    return announced(folder, outcome)
+
+
+def announced(folder: Path, outcome: Outcome) -> Outcome:
+    """The outcome, once the webhook has heard of it."""
+    if outcome.summary:
+        troubles = alerts.run_troubles(None) | alerts.source_troubles(outcome.findings)
+    else:
+        troubles = alerts.run_troubles("\n".join(map(str, outcome.findings[:3])))
+    try:
+        unsent = alerts.announce(Store(folder), troubles)
+    except OSError as error:
+        unsent = Finding("warning", "webhook_failed", f"What the webhook was told cannot be kept: {error}.")
+    return replace(outcome, findings=(*outcome.findings, unsent)) if unsent else outcome
 
 
 def failed(cause: str) -> Outcome:
@@ -78,7 +94,7 @@ def _refresh(folder: Path, verbose: bool, report: Callable[[str], None]) -> Outc
             work = _materialize(intake, verbose, report)
             version = load_version(store)
     tables = StoredTables(store, version)
-    findings = (*findings_of(tables), *intake.notices)
+    findings = (*findings_of(tables), *intake.notices, *staleness(store))
     latest, name = folder / "results" / "latest", shlex.quote(str(folder))
     return Outcome(
         2 if any(finding.severity == "error" for finding in findings) else 0,

@@ -11,8 +11,13 @@ from sojourn.findings import refuse
 from sojourn.refresh.intake import Intake
 from sojourn.refresh.run import StudyRun
 from sojourn.store.layout import Store
-from sojourn_assets.partitions import partition_key
+from sojourn_assets.names import partition_key
 from sojourn_pipelines.folders import studies_in
+
+
+def stores_in(folder: Path) -> dict[str, Store]:
+    """Each study by its partition key."""
+    return {partition_key(store.name): store for store in map(Store, studies_in(folder))}
 
 
 class StudyFolders(dg.ConfigurableResource):
@@ -31,8 +36,7 @@ class StudyFolders(dg.ConfigurableResource):
         self._runs.clear()
 
     def stores(self) -> dict[str, Store]:
-        """Each study by its partition key."""
-        return {partition_key(store.name): store for store in map(Store, studies_in(Path(self.folder)))}
+        return stores_in(Path(self.folder))
 
     def open(self, key: str) -> StudyRun:
         if key not in self._runs:

@@ -1,31 +1,21 @@
 import dataclasses
-import shutil
 
 import dagster as dg
 import pytest
 
-from plants import deliver, edit, events, make_study, stored
+from plants import STUDY, deliver, edit, events, make_study, stored
 from sojourn.refresh.run import all_stages
 from sojourn.stages.run import stages
 from sojourn.store.layout import Store
 from sojourn.tables.output import Output
-from sojourn_assets.factory import BAD_INPUT_TAG
-from sojourn_assets.partitions import STUDIES, partition_key
-from sojourn_pipelines import automation
+from sojourn_assets.names import study_partitions
+from sojourn_assets.run_tags import BAD_INPUT_TAG
 from sojourn_pipelines.definitions import build_defs
-from sojourn_pipelines.home import prepare_home
 
 
 @pytest.fixture
 def instance():
     with dg.DagsterInstance.ephemeral() as instance:
-        yield instance
-
-
-@pytest.fixture
-def home(tmp_path):
-    """An instance on disk, which sensors and schedules need."""
-    with dg.DagsterInstance.from_config(str(prepare_home(tmp_path, tmp_path))) as instance:
         yield instance
 
 
@@ -47,33 +37,27 @@ def failed_checks(result):
     return {check.check_name: check for check in result.get_asset_check_evaluations() if not check.passed}
 
 
-def requests(folder, instance, quiet=0):
-    defs = build_defs(folder, quiet_seconds=quiet)
-    reference = instance.get_ref()
-    with dg.build_sensor_context(
-        instance_ref=reference, definitions=defs, resources=defs.resources
-    ) as context:
-        return defs.resolve_sensor_def("arrivals").evaluate_tick(context).run_requests
-
-
 def test_every_step_is_a_described_partitioned_asset(tmp_path):
     defs = build_defs(tmp_path)
     dg.Definitions.validate_loadable(defs)
     specs = {spec.key.path[0]: spec for spec in defs.resolve_all_asset_specs()}
+    assert not specs.pop("logs_folder").deps
     assert specs.keys() == set(all_stages())
 
     def lineage(name):
-        parents = {dep.asset_key.path[0] for dep in specs[name].deps}
+        parents = {dep.asset_key.path[0] for dep in specs[name].deps} - {"logs_folder"}
         return parents.union(*map(lineage, parents))
 
     assert lineage("report") == specs.keys() - {"report"}
     assert lineage("fit_tests").isdisjoint({"state_reliability", "risk"})
     for name, stage in stages().items():
-        assert {dep.asset_key.path[0] for dep in specs[name].deps} == set(stage.upstream)
+        assert {dep.asset_key.path[0] for dep in specs[name].deps} == {
+            *(stage.upstream or ["logs_folder"] * (name == "raw_logs"))
+        }
         assert stage.function.__module__ == f"sojourn.stages.{specs[name].group_name[2:]}.{name}"
     for spec in specs.values():
         assert spec.description
-        assert spec.partitions_def == STUDIES
+        assert spec.partitions_def == study_partitions()
 
 
 def test_a_run_shows_metadata_reuse_and_checks(station, instance):
@@ -138,49 +122,23 @@ def test_a_stage_gone_wrong_is_stopped_by_its_suite(
     assert stored(station).version.number == 1
 
 
-def record_run(instance, folder, request, status, **tags):
-    job = build_defs(folder).resolve_job_def("refresh_study")
-    instance.add_dynamic_partitions("studies", [request.partition_key])
-    run = instance.create_run_for_job(
-        job, tags=request.tags | tags, status=dg.DagsterRunStatus(status), op_selection=["report"]
+def test_folders_and_sources_are_upstream_of_the_raw_logs(tmp_path):
+    source = "sources: {plant db: {url_env: PLANT_DB, table: states, cursor: id}}"
+    for name, text in {"north": STUDY + source, "south": STUDY + source, "broken": "format: 1"}.items():
+        make_study(tmp_path / name, text)
+    specs = {spec.key.path[0]: spec for spec in build_defs(tmp_path).resolve_all_asset_specs()}
+    assert {dep.asset_key.path[0] for dep in specs["raw_logs"].deps} == {"logs_folder", "source_plant_db"}
+    assert specs["source_plant_db"].metadata["studies"] == "north: plant db\nsouth: plant db"
+
+
+def test_a_stale_study_and_a_source_that_is_down_each_fail_a_check(station, instance):
+    assert (
+        failed_checks(materialize(station, instance))
+        .keys()
+        .isdisjoint({"records_are_fresh", "sources_answer"})
     )
-    instance.report_engine_event("started", run)
-    return run
-
-
-def test_the_sensor_asks_for_just_the_studies_that_changed(station, home):
-    folder = station.parent
-    make_study(folder / "broken", "format: 1")
-    assert requests(folder, home, quiet=3600) == []
-    broken, good = requests(folder, home)
-    record_run(home, folder, broken, "FAILURE", **{BAD_INPUT_TAG: "true"})
-    record_run(home, folder, good, "SUCCESS")
-    (station / "logs/.hidden.csv").write_text("x")
-    assert requests(folder, home) == []
-    for change in (lambda: deliver(station, "second", events()[80:]), (station / "logs/second.csv").unlink):
-        change()
-        (request,) = requests(folder, home)
-        assert request.partition_key == "station"
-        record_run(home, folder, request, "SUCCESS")
-
-
-def test_the_sensor_ends_a_killed_run_and_retries_a_few_times(station, home, monkeypatch):
-    monkeypatch.setattr(automation, "SILENCE_SECONDS", -1)
-    for _ in range(automation.ATTEMPTS):
-        (request,) = requests(station.parent, home)
-        run = record_run(home, station.parent, request, "STARTED")
-        with Store(station).writing():
-            assert requests(station.parent, home) == []
-    assert requests(station.parent, home) == []
-    assert home.get_run_by_id(run.run_id).status == dg.DagsterRunStatus.FAILURE
-
-
-def test_the_schedule_sweeps_every_study(station, home):
-    odd = shutil.copytree(station, station.with_name("wait...what"), symlinks=True)
-    defs = build_defs(station.parent, schedule="*/5 * * * *")
-    sweep = defs.resolve_schedule_def("sweep")
-    repository = defs.get_repository_def()
-    with dg.build_schedule_context(home, resources=defs.resources, repository_def=repository) as context:
-        asked = [request.partition_key for request in sweep.evaluate_tick(context).run_requests]
-    assert sweep.cron_schedule == "*/5 * * * *"
-    assert asked == ["station", partition_key(odd.name)]
+    source = "sources: {historian: {url_env: NOT_SET, table: states, cursor: id}}"
+    edit(station, "renewal:", f"stale_after: 1 h\n{source}\nrenewal:")
+    result = materialize(station, instance)
+    assert result.success
+    assert failed_checks(result).keys() >= {"records_are_fresh", "sources_answer"}

@@ -10,6 +10,7 @@ import sojourn
 from places import ROOT
 from sojourn.study.editors import schema_text
 from sojourn.tables.catalog import catalog
+from sojourn_pipelines import definitions
 from sojourn_pipelines.cli import app
 from sojourn_pipelines.definitions import build_defs
 
@@ -28,6 +29,14 @@ def surface():
             for name in functions
             for key in inspect.signature(getattr(sojourn, name)).parameters
         ],
+        "dagster api": [
+            *definitions.__all__,
+            *(
+                f"{name} {key}"
+                for name in definitions.__all__
+                for key in inspect.signature(getattr(definitions, name)).parameters
+            ),
+        ],
         "commands": [
             *commands,
             *(
@@ -45,7 +54,7 @@ def surface():
         "checks": [
             f"{key.asset_key.to_user_string()} {key.name}"
             for asset in defs.assets
-            for key in asset.check_keys
+            for key in getattr(asset, "check_keys", ())
         ],
         "columns": [
             f"{name}.{column.name} {column.kind}"

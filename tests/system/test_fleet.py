@@ -1,5 +1,6 @@
 import os
 import signal
+import time
 
 import dagster as dg
 import pytest
@@ -39,3 +40,18 @@ def test_every_study_finishes_once_though_a_worker_is_killed(tmp_path, monkeypat
             shown_version(tmp_path / "fleet" / name) == stored(tmp_path / "fleet" / name).version.number == 1
         )
         assert_same_results(stored(tmp_path / "fleet" / name), stored(tmp_path / "alone" / name))
+
+
+def test_a_terminated_run_ends_as_cancelled_and_is_not_started_again(tmp_path, monkeypatch):
+    store = Store(make_study(tmp_path / "station", log=events()))
+    monkeypatch.setenv("SOJOURN_SENSOR_SECONDS", "2")
+    with fleet(tmp_path, free_port()) as started:
+        for name, value in started.environment.items():
+            monkeypatch.setenv(name, value)
+        with dg.DagsterInstance.get() as instance:
+            wait_for(store.has_writer)
+            (run,) = instance.get_runs()
+            assert instance.run_coordinator.cancel_run(run.run_id)  # as the UI's Terminate does
+            wait_for(lambda: instance.get_run_by_id(run.run_id).is_finished)
+            time.sleep(12)  # two or more looks of the sensor
+            assert [each.status for each in instance.get_runs()] == [dg.DagsterRunStatus.CANCELED]

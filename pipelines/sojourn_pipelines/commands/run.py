@@ -10,7 +10,7 @@ from pathlib import Path
 
 from sojourn.findings import Finding
 from sojourn_pipelines.folders import require_studies
-from sojourn_pipelines.outcome import Outcome, failed, refresh
+from sojourn_pipelines.outcome import Outcome, announced, failed, refresh
 from sojourn_pipelines.terminal import say, tell, tell_findings
 
 
@@ -73,7 +73,10 @@ def _side_by_side(folders: list[Path], workers: int, verbose: bool) -> Iterator[
             pool.shutdown(cancel_futures=True)
     # One killed process takes the whole pool down. Halving the rest finds the study to blame, if one is.
     if len(folders) == 1 and lost:
-        yield folders[0], failed("The study's process was killed, perhaps for want of memory.")
+        yield (
+            folders[0],
+            announced(folders[0], failed("The study's process was killed, perhaps for want of memory.")),
+        )
         return
     for half in filter(None, (lost[::2], lost[1::2])):
         yield from _side_by_side(half, min(workers, len(half)), verbose)

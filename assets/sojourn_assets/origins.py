@@ -1,0 +1,39 @@
+"""The input folders and the studies' sources, as the external assets that lie upstream of all others."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import dagster as dg
+
+from sojourn.findings import InputError
+from sojourn.store.layout import INPUT_FOLDERS
+from sojourn.study.loading import load_study
+from sojourn_assets.ingestion import GROUP
+from sojourn_assets.names import asset_key
+
+
+def origins(studies: Iterable[Path], prefix: str | None) -> dict[str, list[dg.AssetSpec]]:
+    """By input folder. The sources of one name in several studies are one asset."""
+    users: dict[str, list[str]] = {}
+    feeds: dict[str, set[str]] = {folder: set() for folder in INPUT_FOLDERS}
+    for path in studies:
+        with suppress(InputError):  # which that study's own run reports
+            for name, source in load_study(path).sources.items():
+                key = "source_" + re.sub(r"\W", "_", name, flags=re.ASCII)
+                users.setdefault(key, []).append(f"{path.name}: {name}")
+                feeds[source.into].add(key)
+
+    def spec(name: str, description: str, **metadata: str) -> dg.AssetSpec:
+        return dg.AssetSpec(
+            asset_key(name, prefix), description=description, group_name=GROUP, metadata=metadata
+        )
+
+    pulled = "A table, query or S3 prefix under `sources`. What is new in it is pulled as deliveries."
+    sources = {key: spec(key, pulled, studies="\n".join(names)) for key, names in users.items()}
+    return {
+        folder: [spec(f"{folder}_folder", f"The files that are put in each study's {folder}/.")]
+        + [sources[key] for key in sorted(keys)]
+        for folder, keys in feeds.items()
+    }
