@@ -13,7 +13,7 @@ GROUP = "1_ingestion"
 
 
 def _files_read(run: StudyRun) -> dict[str, Any]:
-    left = {"left for later": "\n".join(map(str, run.intake.notices))} if run.intake.notices else {}
+    left = {"notices": "\n".join(map(str, run.intake.notices))} if run.intake.notices else {}
     return {"files_read": run.deliveries[LOGS].files_read, **left}
 
 
@@ -28,9 +28,16 @@ raw_logs_asset = StageAsset(
             blocking=True,
         ),
         Check(
-            "sources_answer",
-            "Every source could be pulled from.",
-            ("source_down",),
+            "sources_are_current",
+            "Every source could be pulled from, and shows no row that a pull would miss.",
+            (
+                "source_down",
+                "source_changed",
+                "file_too_large",
+                "late_rows",
+                "null_cursor",
+                "source_rows_changed",
+            ),
             of=lambda run: run.intake.notices,
         ),
     ],

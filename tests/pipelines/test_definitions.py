@@ -135,10 +135,10 @@ def test_a_stale_study_and_a_source_that_is_down_each_fail_a_check(station, inst
     assert (
         failed_checks(materialize(station, instance))
         .keys()
-        .isdisjoint({"records_are_fresh", "sources_answer"})
+        .isdisjoint({"records_are_fresh", "sources_are_current"})
     )
     source = "sources: {historian: {url_env: NOT_SET, table: states, cursor: id}}"
     edit(station, "renewal:", f"stale_after: 1 h\n{source}\nrenewal:")
     result = materialize(station, instance)
     assert result.success
-    assert failed_checks(result).keys() >= {"records_are_fresh", "sources_answer"}
+    assert failed_checks(result).keys() >= {"records_are_fresh", "sources_are_current"}

@@ -10,7 +10,7 @@ from urllib.error import HTTPError
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from sojourn.findings import Finding
-from sojourn.refresh.standing import shown_rows, staleness
+from sojourn.refresh.standing import failing_sources, shown_rows, staleness
 from sojourn.store import latest
 from sojourn.store.disk import write_json
 from sojourn.store.layout import Store
@@ -29,9 +29,7 @@ def run_troubles(failure: str | None) -> Troubles:
 
 
 def source_troubles(notices: Iterable[Finding]) -> Troubles:
-    return {
-        "source_down": {each.data["source"]: each.message for each in notices if each.code == "source_down"}
-    }
+    return {"source_down": failing_sources(notices)}
 
 
 def announce(store: Store, observed: Troubles) -> Finding | None:

@@ -35,13 +35,19 @@ def staleness(store: Store) -> list[Finding]:
     return [Finding("warning", "stale_records", message)]
 
 
+def failing_sources(notices: Iterable[Finding]) -> dict[str, str]:
+    """Why each source that gave an error could not be pulled from in full."""
+    errors = (notice for notice in notices if notice.severity == "error" and "source" in notice.data)
+    return {notice.data["source"]: notice.message for notice in errors}
+
+
 def refresh_stamp(store: Store, files_stamp: str, notices: Iterable[Finding]) -> str:
     """A digest of every reason to run a study: while it stays the same, another run would change nothing.
 
     Besides its files, those are what was pulled, which sources are down, whether it is stale, and whether
     results/latest is out of step with the store, as after a restore.
     """
-    down = sorted(notice.data["source"] for notice in notices if notice.code == "source_down")
+    down = sorted(failing_sources(notices))
     try:
         pulled = [Inbox(store, keep=False, folder=folder).pulled for folder in INPUT_FOLDERS]
         newest, shown = newest_version(store), latest.shown(store)
