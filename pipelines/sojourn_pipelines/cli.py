@@ -72,11 +72,26 @@ def init(
     log: Annotated[
         Path | None, typer.Option("--from", metavar="LOG", help="Write a study for this log.")
     ] = None,
+    state: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The state's column or tag; several with commas.")
+    ] = None,
+    unit: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The column that names machines, or none.")
+    ] = None,
+    time: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="The time's column, or START,END.")
+    ] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet that holds the log.")] = None,
+    pick: Annotated[
+        int | None, typer.Option(metavar="NUMBER", min=1, help="Take this one of the choices offered.")
+    ] = None,
 ) -> None:
     """Start a study: blank, from an example, or from your own log."""
     from sojourn_pipelines.commands.init import start_study
 
-    start_study(folder, example, log)
+    flags = {"state": state, "unit": unit, "time": time, "sheet": sheet}
+    given = {flag: text for flag, text in flags.items() if text}
+    raise typer.Exit(start_study(folder, example, log, given, pick))
 
 
 @app.command()

@@ -15,25 +15,8 @@ from places import SHARED
 from plants import STUDY, assert_same_results, deliver, edit, events, make_study, refresh, sojourn, stored
 from sojourn.report import export
 from sojourn.tables.catalog import catalog
-from sojourn_pipelines import cli, outcome
 
 FORMULA = '=HYPERLINK("x") [red]$x$ <b>'
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    """The command line in this process, which saves importing Dagster for each call."""
-    monkeypatch.setattr(outcome, "QUIET_SECONDS", 0)
-
-    def call(*arguments, code=0):
-        monkeypatch.setattr(sys, "argv", ["sojourn", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            cli.main()
-        printed = capsys.readouterr()
-        assert (stop.value.code or 0) == code, printed.err
-        return printed
-
-    return call
 
 
 @pytest.fixture(scope="module")

@@ -2,18 +2,20 @@
 
 import re
 
+import numpy as np
 import pytest
 
 from log_files import history, told
 from sojourn.findings import InputError
-from sojourn.inputs.onboarding.starter import starter_study
+from sojourn.inputs.onboarding.readings import Given
+from sojourn.inputs.onboarding.starter import propose_study
 from sojourn.study.loading import parse_study
 
 
-def started(tmp_path, content):
+def proposed(tmp_path, content, **flags):
     path = tmp_path / "my: log.csv"
     path.write_text(content)
-    return starter_study(path)
+    return propose_study(path, Given(**flags))
 
 
 def rows(header, *lines):
@@ -108,12 +110,15 @@ GUESSED = {
         "3 sojourns",
     ),
 }
+ASKED = {"overlaps"}  # the likeliest choice is right, but must be confirmed
 
 
 @pytest.mark.parametrize("name", GUESSED)
 def test_runs_as_it_stands_and_says_what_it_guessed(name, tmp_path):
     content, expected, words = GUESSED[name]
-    text, notes = started(tmp_path, content)
+    proposal = proposed(tmp_path, content)
+    assert (proposal.question is not None) == (name in ASKED)
+    text, notes = proposal.starters[0][:2]
     study = parse_study(text.encode())
     assert told(history(content, unit=study.sojourn_unit, **study.log.model_dump())) == expected
     assert words in " ".join(notes)
@@ -132,10 +137,131 @@ def test_runs_as_it_stands_and_says_what_it_guessed(name, tmp_path):
     [
         ("", "no rows"),
         (rows("colour,size", "red,big", "red,small"), "`duration`"),
-        (rows("time,flow", *(f"{n},{n / 7}" for n in range(50))), "grouped into states"),
-        (rows("state,time", "a,0", "a,1"), "no change of state"),
+        (rows("time,meter", *(f"{n},{n / 7}" for n in range(50))), "`--state`"),
+        (rows("state,time", "a,0", "a,1"), "names or codes that change"),
     ],
 )
 def test_says_what_would_settle_it(content, words, tmp_path):
     with pytest.raises(InputError, match=words):
-        started(tmp_path, content)
+        proposed(tmp_path, content)
+
+
+def figures(content, starter):
+    study = parse_study(starter.text.encode())
+    return told(history(content, unit=study.sojourn_unit, **study.log.model_dump()))
+
+
+def at(hour):
+    return f"2024-01-{15 + hour // 24} {hour % 24:02}:00"
+
+
+# Each has a likely reading that is wrong, or two that the file cannot tell apart: log, words of a choice.
+DOUBTFUL = {
+    "names that may be anything": (
+        rows("Time,Who", *(f"{at(n)},{'xyz'[n % 3]}" for n in range(9))),
+        "state from 'Who'",
+    ),
+    "a measurement named like a state": (
+        rows("time,Power status", *(f"{n},{n * 37 % 101}" for n in range(200))),
+        "level of 'Power status'",
+    ),
+    "machines one after another": (
+        rows(
+            "Wo,Time,State",
+            *(f"{m},{at(4 * n + i)},{'ab'[n % 2]}" for i, m in enumerate("xy") for n in range(4)),
+        ),
+        "unit from 'Wo'",
+    ),
+    "two columns named like a state": (
+        rows("Time,Status,Mode", *(f"{at(n)},{'ab'[n % 2]},{'xyz'[n // 2 % 3]}" for n in range(8))),
+        "state from 'Mode'",
+    ),
+    "a second time that may be an end": (
+        rows("Time,Back,State", *(f"{at(3 * n)},{at(3 * n + 1)},{'ab'[n % 2]}" for n in range(6))),
+        "end from 'Back'",
+    ),
+    "stops by day and length": (
+        rows("Date,Problem,Downtime (min)", *(f"2024-01-{15 + 2 * n},{'abc'[n % 3]},30" for n in range(6))),
+        "between them is 'running'",
+    ),
+    "stops in the day shift only": (
+        rows(
+            "Reason,Start,End",
+            *(f"jam,{at(24 * d + h)},{at(24 * d + h + 1)}" for d in range(6) for h in (6, 12, 18)),
+        ),
+        "and else a gap",
+    ),
+    "samples with silences": (
+        rows("time,state", *(f"{1000 * (n // 30) + n % 30},{'ab'[n // 7 % 2]}" for n in range(90))),
+        "a silence of over",
+    ),
+    "a date for each end": (
+        rows(
+            "Day began,Clock began,Day restored,Clock restored",
+            *(f"2024-01-{15 + 3 * n},08:00,2024-01-{16 + 3 * n},09:00" for n in range(4)),
+        ),
+        "end from 'Day restored', 'Clock restored'",
+    ),
+    "many invalid rows": (
+        rows("state,duration", *(f"{'ab'[n % 2]},{n % 5 or 'soon'}" for n in range(20))),
+        "invalid rows are skipped",
+    ),
+    "a flag beside a rare one": (
+        rows("time,odd,edge", *(f"{n},{int(20 <= n < 40)},{int(n in (20, 40))}" for n in range(60))),
+        "state from 'odd'",
+    ),
+    "tags of several machines": (
+        rows(
+            "plc,tag,time,value",
+            *(
+                f"{plc},{tag},{at(n)},{value}"
+                for n in range(8)
+                for shift, plc in enumerate("pq")
+                for tag, value in (("motor", (n + shift) // 2 % 2), ("heat", 20.5 + n * 7 % 5))
+            ),
+        ),
+        "state from 'motor', among the tags in 'tag'; unit from 'plc'",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", DOUBTFUL)
+def test_asks_and_offers_the_right_choice(name, tmp_path):
+    content, words = DOUBTFUL[name]
+    titles = [choice.title for choice in proposed(tmp_path, content).question.choices]
+    assert any(words in title for title in titles), titles
+
+
+def test_an_ordinary_log_with_other_columns_needs_no_answer(tmp_path):
+    rng = np.random.default_rng(0)
+    reasons = {"Running": [""], "Idle": ["no orders", "break"], "Down": ["jam", "tool", "fault"]}
+    lines = [
+        f"{n},M{machine},{at(2 * n)},{at(2 * n + 2)},{state},{rng.choice(reasons[state])},"
+        f"{rng.choice(['Ann', 'Bo'])},{n // 4 % 3},{rng.uniform(20, 80):.1f}"
+        for machine in (1, 2)
+        for n, state in enumerate(rng.choice(list(reasons), 100))
+    ]
+    proposal = proposed(tmp_path, rows("No,Machine,Start,End,State,Reason,Operator,Shift,Heat", *lines))
+    assert proposal.question is None
+    assert set(proposal.starters[0].shares.state) == set(reasons)
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ({"time": "p", "state": "x", "unit": "none"}, "a:3 b:3 a:3 b:0|"),
+        ({"time": "2", "state": "Y", "unit": "none"}, "u:5 v:3|"),
+        ({"time": "p,q", "state": "x,y", "unit": "none"}, "a u:3 b u:3 a v:2| b v:2|"),
+    ],
+)
+def test_flags_take_headers_positions_and_lists(flags, expected, tmp_path):
+    spans = [(0, 3, "a,u"), (3, 6, "b,u"), (6, 8, "a,v"), (9, 11, "b,v")]
+    content = rows("p,q,x,y", *(f"{at(start)},{at(end)},{cells}" for start, end, cells in spans))
+    proposal = proposed(tmp_path, content, **flags)
+    assert proposal.question is None
+    assert figures(content, proposal.starters[0]) == expected
+
+
+def test_a_flag_that_names_no_column(tmp_path):
+    with pytest.raises(InputError, match=r"`--state` names\. Did you mean 'Status'"):
+        proposed(tmp_path, rows("time,Status", "0,a", "1,b"), state="Statsu")

@@ -2,9 +2,11 @@
 
 import pytest
 
-from log_files import finding, history
+from log_files import codes, finding, history
 from places import SHARED
-from sojourn.inputs.onboarding.starter import starter_study
+from sojourn.inputs.onboarding.readings import Given
+from sojourn.inputs.onboarding.starter import propose_study
+from sojourn.inputs.operation_log.shaping.misreading import SIGNS
 from sojourn.study.loading import parse_study
 
 FOLDER = SHARED / "real-logs"
@@ -77,13 +79,15 @@ def test_turbine_alarms_are_refused_until_priority_settles_them():
 @pytest.mark.parametrize(
     ("name", "columns", "sojourns"),
     [
-        ("machine-tool.txt", {"state": ("3",), "time": ("1",)}, 313),
+        ("machine-tool.txt", {"state": ("execution",), "time": ("1",)}, 313),
         ("server-faults.json", {"unit": ("node_id",), "state": ("event_type",)}, 1166),
         ("censored-spells.csv", {"unit": ("id",), "next_state": ("state.j",), "duration": ("time",)}, 928),
         ("turbine-alarms.csv", {"state": ("stop_cat",), "end": ("time_off",)}, 464),
     ],
 )
-def test_starter_study_runs_as_it_stands(name, columns, sojourns):
-    study = parse_study(starter_study(FOLDER / name)[0].encode())
+def test_the_likeliest_reading_is_right(name, columns, sojourns):
+    study = parse_study(propose_study(FOLDER / name, Given()).starters[0].text.encode())
     assert columns.items() <= dict(study.log.columns).items()
-    assert len(read(name, unit=study.sojourn_unit, **study.log.model_dump()).sojourns) == sojourns
+    result = read(name, unit=study.sojourn_unit, **study.log.model_dump())
+    assert len(result.sojourns) == sojourns
+    assert not codes(result) & set(SIGNS)

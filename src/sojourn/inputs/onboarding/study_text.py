@@ -2,8 +2,11 @@
 
 import re
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
+
+from sojourn.inputs.onboarding.draft import Draft
+from sojourn.inputs.onboarding.questions import Question
 
 _PLAIN = re.compile(r"[^\W_][\w.]*([ -][\w.]+)*")
 _RESERVED = ("null", "true", "false", "yes", "no", "on", "off")
@@ -25,36 +28,65 @@ _EQUIPMENT = """\
 #   any_line: {parallel: [line]}
 # states:  # the block that each state needs, or `nothing`
 """
+_UNANSWERED = """\
+## This study is not settled, and does not run as it stands: `time_units` and `log` are in the choices below.
+## Pick one, and remove the `# ` from its lines. Lines that begin with `##` stay.
+"""
+_ROLES = ("unit", "tag", "value", "state", "next_state", "time", "start", "end", "duration")
 
 
-def study_text(
-    title: str, unit: str, keys: Mapping[str, Any], comments: Mapping[str, str], states: Sequence[str]
-) -> str:
-    lines = ["format: 1", f"title: {_yaml(title)}", *_comment(comments.get("time_units"), "")]
-    lines += [
-        f"time_units: {{sojourn: {unit}, lifetime: year}}  # second, minute, hour, day, week or year",
-        "",
-    ]
-    lines += ["log:", "  columns:  # a header, a position from 1, or a list to join"]
-    lines += [f"    {role}: {_yaml(_bare(names))}" for role, names in keys["columns"].items()]
-    for key, value in keys.items():
-        if key != "columns":
-            lines += [
-                *_comment(comments.get(key), "  "),
-                f"  {key}: {_yaml(_bare(value) if key == 'sheet' else value)}",
-            ]
-    lines += [f"  # {key}: {hint}" for key, hint in _HINTS.items() if key not in keys]
+def settings(draft: Draft) -> list[str]:
+    """The lines of `time_units` and `log`."""
+    units = "second, minute, hour, day, week or year"
+    lines = _comment(draft.comments.get("time_units"), "# ")
+    lines += [f"time_units: {{sojourn: {draft.time_unit}, lifetime: year}}  # {units}", "log:"]
+    lines += ["  columns:  # a header, a position from 1, or a list to join"]
+    columns = draft.keys["columns"]
+    lines += [f"    {role}: {_yaml(_bare(columns[role]))}" for role in _ROLES if role in columns]
+    for key, value in draft.keys.items():
+        lines += _comment(draft.comments.get(key), "  # ")
+        if key == "rules":
+            lines += ["  rules:  # the first that holds names the state"]
+            lines += [f"    {_yaml(state)}: {_yaml(rule)}" for state, rule in value.items()]
+        elif key != "columns":
+            lines += [f"  {key}: {_yaml(_bare(value) if key == 'sheet' else value)}"]
+    return lines
+
+
+def study_text(title: str, lines: Sequence[str], keys: Collection[str], states: Sequence[str]) -> str:
+    """`lines` are the settings, and `keys` those that they give under `log`."""
+    hints = [f"  # {key}: {hint}" for key, hint in _HINTS.items() if key not in keys]
     needs = [f"#   {_yaml(state)}: {{needs: any_line}}" for state in states]
-    return "\n".join([*lines, "", _EQUIPMENT + "\n".join(needs), ""])
+    return "\n".join([*_head(title), *lines, *hints, "", _EQUIPMENT + "\n".join(needs), ""])
 
 
-def _comment(comment: str | None, indent: str) -> list[str]:
+def unanswered_text(title: str, question: Question) -> str:
+    """A study that is invalid until one choice's lines are uncommented."""
+    lines = [*_head(title), *_comment(question.text, "## "), _UNANSWERED]
+    for number, choice in enumerate(question.choices, 1):
+        for text in (f"Choice {number}: {choice.title}", *choice.details):
+            lines += _comment(text, "## ")
+        lines += [*(f"# {line}" for line in choice.settings), ""]
+    return "\n".join(lines)
+
+
+def is_unanswered(text: str) -> bool:
+    """Whether `unanswered_text` wrote this, and nothing has been set in it since."""
+    keys = [line.partition(":")[0] for line in text.splitlines() if line.strip() and line[0] != "#"]
+    return _UNANSWERED in text and keys == ["format", "title"]
+
+
+def _head(title: str) -> list[str]:
+    return ["format: 1", f"title: {_yaml(title)}", ""]
+
+
+def _comment(comment: str | None, mark: str) -> list[str]:
     printable = "".join(letter if letter.isprintable() else " " for letter in comment or "")
-    return textwrap.wrap(printable, 100, initial_indent=f"{indent}# ", subsequent_indent=f"{indent}# ")
+    return textwrap.wrap(printable, 100, initial_indent=mark, subsequent_indent=mark)
 
 
-def _bare(names: Sequence[str]) -> Any:
-    return names[0] if len(names) == 1 else names
+def _bare(names: Any) -> Any:
+    return names[0] if isinstance(names, list) and len(names) == 1 else names
 
 
 def _yaml(value: Any) -> str:

@@ -18,6 +18,7 @@ from sojourn.inputs.operation_log.shaping.events import event_segments
 from sojourn.inputs.operation_log.shaping.exports import Export, Kind, Rows, supersede
 from sojourn.inputs.operation_log.shaping.holding import hold_values
 from sojourn.inputs.operation_log.shaping.intervals import interval_segments
+from sojourn.inputs.operation_log.shaping.misreading import judge_intervals, judge_sojourns
 from sojourn.inputs.operation_log.shaping.overlaps import Clash
 from sojourn.inputs.operation_log.shaping.plausibility import check_plausibility
 from sojourn.inputs.operation_log.shaping.segments import duration_segments, to_sojourns
@@ -171,12 +172,23 @@ def _standing_findings(
     ]
 
 
+def _segments(combined: CombinedLog) -> Rows:
+    signs = list(judge_intervals(combined))
+    combined.findings += signs
+    try:
+        return _SEGMENTS[combined.kind.shape](combined)
+    except Clash as clash:
+        next(iter(clash.reasons.values())).extend(signs)  # they may say why the intervals overlap
+        raise
+
+
 def _table(combined: CombinedLog, window: Window, declared: bool, findings: list[Finding]) -> pd.DataFrame:
     hold_values(combined)
     _check_rules(combined)
-    sojourns = to_sojourns(_SEGMENTS[combined.kind.shape](combined), combined)
+    sojourns = to_sojourns(_segments(combined), combined)
     sojourns = clip(without_chatter(sojourns, combined), window, combined)
     combined.rows = {}
+    judge_sojourns(sojourns, declared, combined)
     states, state_codes = _in_use(combined.states, sojourns["state"], sojourns["next_state"])
     check_plausibility(sojourns, states, declared, combined)
     findings += combined.findings

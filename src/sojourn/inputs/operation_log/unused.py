@@ -1,15 +1,18 @@
 """Columns that play no role, but would change the sojourns if they did."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from sojourn.findings import Finding
 from sojourn.inputs.operation_log.headers import TIMING, role_of
 from sojourn.inputs.operation_log.roles import DATE, mostly
+from sojourn.inputs.operation_log.streams import splitting
+from sojourn.inputs.summary import VARIES
 from sojourn.inputs.tabular.formats.table import RawTable, Roles
-from sojourn.inputs.tabular.values.names import skeleton
+from sojourn.inputs.tabular.values.names import fold, skeleton
 from sojourn.study.log import Log
 
 _IDENTIFIERS = ("id", "subject", "patient", "case")
+_MOST_COLUMNS = 40
 
 
 def unused_columns(roles: Roles, table: RawTable, log: Log) -> Iterator[Finding]:
@@ -25,6 +28,32 @@ def unused_columns(roles: Roles, table: RawTable, log: Log) -> Iterator[Finding]
             yield Finding(
                 "warning", doubt[0], f"this column is not used. {doubt[1]}", column=table.label(index)
             )
+    if "unused_unit" not in seen and "unit" not in roles and log.columns.unit is None and not log.unit_from:
+        yield from _unused_unit(
+            [index for index in range(len(table.header)) if index not in used], roles, table, log
+        )
+
+
+def _unused_unit(unused: Sequence[int], roles: Roles, table: RawTable, log: Log) -> Iterator[Finding]:
+    """The first column that splits a log of events into streams, judged from the file's first rows."""
+    if not unused or "time" not in roles or not roles.get("state"):
+        return
+    rows = [row for row in table.sample if len(row) >= len(table.header)]
+    for name, values in log.where.items():
+        index, wanted = table.column_index(name, "where", log.section), set(map(fold, values))
+        rows = [row for row in rows if fold(row[index]) in wanted]
+    states, times = ([" ".join(row[i] for i in roles[role]) for row in rows] for role in ("state", "time"))
+    for index in unused[:_MOST_COLUMNS]:
+        names = [row[index] for row in rows]
+        if (split := splitting(names, states, times)) and split.sure:
+            message = (
+                f"this column is not used, but splits the rows into streams: {split.reason}. If it says "
+                f"whose row each is, write `unit: {table.label(index)}` under `log.columns`, or transitions "
+                "are counted between them. If not, write `unit: []`."
+            )
+            data = {"streams": len(set(names)), "rows": len(rows), **VARIES}
+            yield Finding("warning", "unused_unit", message, column=table.label(index), data=data)
+            return
 
 
 def _doubt(index: int, roles: Roles, table: RawTable, log: Log) -> tuple[str, str] | None:
