@@ -37,9 +37,13 @@ class TableOptions(Section):
     )
     timezone: Name | None = Field(None, description="The zone of times that carry no offset.")
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="How to read 01/02/03.")
+    year: Name | None = Field(None, description="For dates without one: 2024, or 2024-07 for July to June.")
     day_starts: Name | None = Field(None, description="The clock time at which a shift sheet's date begins.")
     time_format: Name | None = Field(None, description="What numeric times are, or a strptime pattern.")
     duration_unit: TimeUnit | None = Field(None, description="The unit of bare numbers under `duration`.")
+    duration_format: Literal["decimal", "hh.mm", "mm.ss"] | None = Field(
+        None, description="Whether a duration of 1.30 has decimals, minutes or seconds after its point."
+    )
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
     sheet: ColumnNames = Field((), description="The sheets to read, by name or position from 1.")
     separator: str | None = Field(None, description="The character between fields.")
@@ -76,6 +80,15 @@ class TableOptions(Section):
         letters = re.sub(r"[^a-z]", "", order.casefold())
         short = _DATE_ORDERS.get(letters, re.sub(r"(.)\1+", r"\1", letters))
         return short if short in _DATE_ORDERS.values() else order
+
+    @field_validator("year")
+    @classmethod
+    def _year_and_month(cls, year: str | None) -> str | None:
+        if year is not None and not re.fullmatch(r"(19|20|21)\d\d(-(0?[1-9]|1[0-2]))?", year):
+            raise ValueError(
+                f"'{year}' is not a year. Write one like 2024, or 2024-07 for the twelve months from July."
+            )
+        return year
 
     @field_validator("day_starts")
     @classmethod

@@ -186,3 +186,19 @@ class TestWindow:
     def test_that_cannot_apply_is_refused(self, text, start, words):
         with pytest.raises(InputError, match=words):
             history(text, window={"start": start})
+
+
+def test_overlapping_intervals_of_one_state_join():
+    result = history("state,start,end\na,0,4\na,1,2\na,3,6\nb,6,7")
+    assert told(result) == "a:6 b:1|"
+    assert finding(result, "overlaps_joined").data["count"] == 2
+
+
+@pytest.mark.parametrize("rows", ["a,c,0,4 a,b,3,6", "a,b,0,6 a,c,1,2", "a,,0,6 a,b,1,6", "a,b,0,6 a,,1,6"])
+def test_the_joined_interval_that_ends_last_gives_the_next_state(rows):
+    sojourns = history("\n".join(["state,next_state,start,end", *rows.split()])).sojourns
+    assert sojourns[["state", "next_state", "duration"]].to_numpy().tolist() == [["a", "b", 6]]
+
+
+def test_intervals_that_end_together_may_not_differ_in_their_next_state():
+    assert history("state,next_state,start,end\na,b,0,6\na,c,1,6").held == {0}

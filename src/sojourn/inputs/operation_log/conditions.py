@@ -1,6 +1,7 @@
 """Tests a column's cells against the conditions that `rules` puts on it."""
 
 import operator
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,7 @@ _TRUTH = {
     **dict.fromkeys(["true", "on", "yes", "wahr", "vrai", "verdadero", "vero", "prawda"], 1.0),
     **dict.fromkeys(["false", "off", "no", "falsch", "faux", "falso", "fałsz"], 0.0),
 }
+_NO_READING = re.compile(r"#?n/?a|nan|null|bad\b.*|unavailable|no data|i/o timeout|comm fail|\?+")
 
 
 class Values(NamedTuple):
@@ -55,16 +57,20 @@ class Values(NamedTuple):
 
     def equal(self, value: str) -> np.ndarray:
         found = self.among(set(BLANKS) if fold(value) in BLANKS else {fold(value)})
-        try:
-            return found | (self.numbers == float(_TRUTH.get(fold(value), value.replace(",", "."))))
-        except ValueError:
-            return found
+        return found | (self.numbers == _as_number(value))
 
     def examples(self) -> list[str]:
         numbers = self.numbers[np.isfinite(self.numbers)]
         extremes = [numbers.min(), numbers.max()] if numbers.size else []
         some = pd.unique(np.append(extremes, numbers[:1000]))[:20]
         return [*self.words, *(f"{number:.12g}" for number in some)]
+
+
+def _as_number(value: str) -> float:
+    try:
+        return float(_TRUTH.get(fold(value), value.replace(",", ".")))
+    except ValueError:
+        return np.nan
 
 
 def read_values(cells: pa.Array, reader: LogReader) -> Values:
@@ -98,7 +104,8 @@ def outcomes(values: Values, signal: str, reader: LogReader) -> tuple[np.ndarray
         passed = {test: _passes(values, test) for test in tests}
         found = {test: bool(own.any()) for test, own in passed.items()}
         examples = [] if all(found.values()) else values.examples()
-        reader.findings.append(tally(f"log.rules.{state}.{signal}", found, examples))
+        if len(codes):  # a tag that is absent has a warning of its own
+            reader.findings.append(tally(f"log.rules.{state}.{signal}", found, examples))
         codes = 2 * codes + np.logical_or.reduce(list(passed.values()))
         texts = [text + digit for text in texts for digit in "01"]
         if len(texts) > 64:  # few of the combinations occur
@@ -115,11 +122,17 @@ def _passes(values: Values, test: str) -> np.ndarray:
 
 
 def incomparable(values: Values, signal: str, known: set[str], reader: LogReader) -> np.ndarray:
-    """Words like `Bad` where a number is compared. `otherwise` must not make a state of them."""
+    """Words like `Bad` where a number is compared, and like `NULL` where one is expected.
+
+    `otherwise` must not make a state of them. Other words may be modes or codes beside an `off` or a 0.
+    """
     tests = [test for own in conditions_on(signal, reader.options).values() for test in own]
     known = known | set(_TRUTH) | set(map(fold, tests))
     words = [word for word in values.words if fold(word) not in known]
-    if not words or not any(map(comparisons, tests)):
+    if not any(map(comparisons, tests)):
+        numeric = not any(np.isnan(_as_number(test)) for test in tests)
+        words = [word for word in words if numeric and _NO_READING.fullmatch(fold(word))]
+    if not words:
         return np.zeros(len(values.numbers), bool)
     message = (
         f"{listing(words)} cannot be compared with a number, and counts as unobserved. "

@@ -128,17 +128,20 @@ def name_states(
         known &= codes >= 0
         if UNOBSERVED in texts:
             known &= codes != texts.index(UNOBSERVED)
-    given = signals if known.all() else [Coded(codes[known], texts) for codes, texts in signals]
+    given = [Coded(codes[known], texts) for codes, texts in signals]
     log = reader.options
     codes, texts = _first_rules(given, int(np.count_nonzero(known)), log) if log.rules else _joined(given)
     unfit = np.zeros(count, bool)
     unfit[known] = codes < 0
-    cells = pa.DictionaryArray.from_arrays(codes[codes >= 0], pa.array(texts, pa.string()))
-    named = read_states(cells, label, reader)
-    names = [*named.categories, None, UNOBSERVED]
+    occurs = np.zeros(len(texts) + 1, bool)  # the last place is that of code -1
+    occurs[codes] = True
+    used = np.flatnonzero(occurs[:-1])
+    named = read_states(pa.array([texts[code] for code in used], pa.string()), label, reader)
+    places = np.full(len(occurs), -1, np.int16)
+    places[used] = np.arange(len(used))
     states = np.full(count, -1, np.int16)
-    states[known & ~unfit] = named.codes % (len(names) - 1)
-    return categorical(states, names), unfit
+    states[known] = places[codes]
+    return categorical(states, [*(None if pd.isna(name) else name for name in named), UNOBSERVED]), unfit
 
 
 def _first_rules(signals: Sequence[Coded], count: int, log: Log) -> Coded:

@@ -108,7 +108,13 @@ def _where(cells: Cells, filters: dict[int, str], labels: dict[int, str], reader
 def _with_tags(cells: Cells, index: int, reader: Reader) -> Cells:
     if not len(cells.rows):
         return cells
-    listed, _ = _among(cells.columns[index], reader.vocabulary.tags, reader.vocabulary.tags_key, reader)
+    listed, seen = _among(cells.columns[index], reader.vocabulary.tags, reader.vocabulary.tags_key, reader)
+    if any(fold(tag) in BLANKS for tag in seen):
+        others = [column for own, column in cells.columns.items() if own != index]
+        if (untagged := _all_blank([cells.columns[index]]) & ~_all_blank(others)).any():
+            message = "row(s) have no tag, and were passed over. If they are records, fill it in."
+            row = int(cells.rows[np.argmax(untagged)])
+            reader.findings.append(counted("warning", "untagged_rows", untagged.sum(), message, row))
     if not listed.any():
         message = "the file has none of the tags in use, so it adds nothing."
         reader.findings.append(Finding("info", "other_tags", message))

@@ -1,5 +1,6 @@
 """Checks typed rows against a Great Expectations suite, and words the faults that any table can have."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -67,6 +68,11 @@ def explain_missing(role: str, text: str, is_duration: bool, section: str) -> tu
     """The code and the message for a time or a duration that breaks `present`."""
     if text.casefold() in NO_VALUE:
         return "missing_value", f"the {role} is missing. Fill it in."
+    if is_duration and re.fullmatch(r"\d*[.,]\d+", text):
+        return "unreadable_value", (
+            f"'{text}' cannot have minutes or seconds after its point. Correct it, or set "
+            f"`duration_format: decimal` under `{section}` if the durations are plain numbers."
+        )
     if is_duration:
         return "unreadable_value", f"'{text}' is not a duration. Write one like 90, 1:30:00 or 1.5 h."
     remedy = f"Write it like the others, or set `date_order`, `time_format` or `timezone` under `{section}`."

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sojourn.findings import Finding, InputError, suggestion
+from sojourn.findings import Finding, InputError, listing, suggestion
 from sojourn.inputs.matching import TALLY
 from sojourn.inputs.operation_log.reader import log_reader
 from sojourn.inputs.operation_log.shaping.combined import GAP, UNSTATED, CombinedLog
@@ -36,6 +36,7 @@ def hold_values(combined: CombinedLog) -> None:
     for name, values in signals.items():
         given = pick({**rows, "state": values}, np.flatnonzero(values != UNSTATED))
         held.append(Coded(_held(replace(by_clock, rows=given), opens), combined.signals[name]))
+    _notice_missing(held, events["unit"], combined)
     combined.findings += summarize(by_clock.findings)
     combined.rows = events
     _name(held, combined)
@@ -94,6 +95,20 @@ def _undeclared(unknown: np.ndarray, combined: CombinedLog) -> Clash:
         position = combined.exports[rows["source"][index]].position
         reasons[position] = [Finding("error", "unknown_state", message, *combined.place(rows, index))]
     return Clash(reasons)
+
+
+def _notice_missing(signals: list[Coded], units: np.ndarray, combined: CombinedLog) -> None:
+    lasts = np.flatnonzero(~same_as_next(units))
+    for name, signal in zip(combined.log.signals, signals, strict=True):
+        lacking = units[lasts[signal.codes[lasts] == UNSTATED]]
+        # A tag that no unit has is an entry that matches nothing, and is reported as one.
+        if lacking.size and (len(lacking) < len(lasts) or not combined.log.tagged):
+            whose = f" for {listing(combined.units[unit] for unit in lacking)}" if combined.units else ""
+            message = (
+                f"'{name}' never has a value{whose}, so all of that log is unobserved. Add an export "
+                "with it, or make the state without it."
+            )
+            combined.warn("signal_missing", message)
 
 
 def _notice_empty_cells(signals: Rows, combined: CombinedLog) -> None:

@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import compress, islice, zip_longest
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,7 @@ _decode = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=lambda
 _COMMENT = r"//[^\n]*|/\*.*?\*/|^```\w*"
 _STRING = r'("(?:[^"\\]|\\.)*")'
 _BATCH = 20_000
+_Path = tuple[str, ...]  # the keys that lead to a value
 
 
 def looks_like_json(data: bytes) -> bool:
@@ -87,7 +88,7 @@ def _parse(text: str, first_line: int) -> Any:
 
 
 def _records(document: Any, vocabulary: Vocabulary) -> list[Any]:
-    """The rows of a document: a list, a list inside an object, or an object of columns."""
+    """The rows of a document: a list, a list or like lists inside an object, or an object of columns."""
     if isinstance(document, list):
         return _unnested(document, vocabulary)
     values = list(document.values())
@@ -98,11 +99,13 @@ def _records(document: Any, vocabulary: Vocabulary) -> list[Any]:
             _text(name.get("name", name.get("text")) if isinstance(name, dict) else name) for name in names
         ]
         return [dict(zip(header, row, strict=False)) for row in rows]
-    lists = dict(_lists(document, ""))
+    lists = dict(_lists(document, ()))
     if len(lists) > 1:
-        lists = {path: rows for path, rows in lists.items() if not path.endswith((".fields", ".columns"))}
+        lists = {path: rows for path, rows in lists.items() if path[-1] not in ("fields", "columns")}
+    if len(lists) > 1 and (labelled := _labelled(lists, vocabulary)):
+        return labelled
     if len(lists) > 1:
-        paths = listing((path[1:] for path in lists), most=5)
+        paths = listing(map(".".join, lists), most=5)
         raise unreadable(f"this JSON holds several lists ({paths}). Export the list of records alone.")
     if lists:
         return _unnested(next(iter(lists.values())), vocabulary)
@@ -113,6 +116,22 @@ def _records(document: Any, vocabulary: Vocabulary) -> list[Any]:
             return [{name: column.get(key) for name, column in document.items()} for key in values[0]]
         return values
     return [] if [] in values or not values else [document]
+
+
+def _labelled(lists: dict[_Path, list[Any]], vocabulary: Vocabulary) -> list[Any]:
+    """Lists of like records, one for each machine, as one list. A further column has each list's name."""
+    rows = [row for own in lists.values() for row in own]
+    firsts = [own[0] for own in lists.values()]
+    # Of a path like machines/P1/events, the name is the step that differs from list to list.
+    differs = [len(set(steps)) > 1 for steps in zip_longest(*lists)]
+    names = [" ".join(compress(path, differs)) for path in lists]
+    if all(isinstance(row, list) for row in rows) and len(set(map(len, firsts))) == 1:
+        return [[name, *row] for name, own in zip(names, lists.values(), strict=True) for row in own]
+    if not all(isinstance(row, dict) for row in rows) or len(set.intersection(*map(set, firsts))) < 2:
+        return []
+    hints = map(vocabulary.role_of, firsts[0])
+    column = "list" if any(hint and hint.role == "unit" for hint in hints) else "unit"
+    return [{column: name, **row} for name, own in zip(names, lists.values(), strict=True) for row in own]
 
 
 def _unnested(records: list[Any], vocabulary: Vocabulary) -> list[Any]:
@@ -130,12 +149,12 @@ def _unnested(records: list[Any], vocabulary: Vocabulary) -> list[Any]:
     return [{**record, keys[0]: inner} for record in records for inner in record[keys[0]]]
 
 
-def _lists(node: dict[str, Any], path: str) -> Iterator[tuple[str, list[Any]]]:
+def _lists(node: dict[str, Any], path: _Path) -> Iterator[tuple[_Path, list[Any]]]:
     for key, value in node.items():
         if isinstance(value, dict):
-            yield from _lists(value, f"{path}.{key}")
+            yield from _lists(value, (*path, key))
         elif isinstance(value, list) and value and isinstance(value[0], dict | list):
-            yield f"{path}.{key}", value
+            yield (*path, key), value
 
 
 def _as(kind: type, record: Any, number: int) -> Any:

@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from sojourn.findings import Finding, InputError
+from sojourn.findings import Finding, InputError, refuse
 from sojourn.inputs.tabular.values.names import without_accents
 from sojourn.study.tabular import TableOptions
 
@@ -40,6 +40,7 @@ _SMALL_WORDS = "t at of de um a st nd rd th er r g 年 月 日 년 월 일 \u043
 _FILLERS = {name[:length] for name in _WEEKDAYS.split() for length in (2, 3, 4, 5, None)}
 _FILLERS |= set(_SMALL_WORDS.split())
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
+_LEAP_YEAR = "2000"  # in which every day and month is a date
 _NEVER = 9999  # databases write this year for "not ended yet"
 NOT_ENDED = np.datetime64(f"{_NEVER}-01-01", "us")
 
@@ -49,16 +50,68 @@ Candidates = dict[str, date]
 def read_dates(texts: Sequence[str], options: TableOptions) -> np.ndarray:
     """NaT for what is no date. Day against month is decided from all of them together, or refused."""
     candidates = [_candidates(text) for text in texts]
+    year = options.year or _LEAP_YEAR
+    yearless = [{} if own else _without_year(text, year) for text, own in zip(texts, candidates, strict=True)]
+    dated = sum(map(bool, candidates))
+    if options.year:
+        candidates = [own or other for own, other in zip(candidates, yearless, strict=True)]
+    elif sum(map(bool, yearless)) > dated:
+        raise no_year(next(text for text, own in zip(texts, yearless, strict=True) if own), options)
     chosen = options.date_order or _order(texts, candidates, options.section)
     days = [own.get("any", own.get(chosen)) for own in candidates]
+    if options.year and not dated:
+        check_new_year({day.month for day in days if day}, options)
     return np.array(days, dtype="datetime64[D]").astype("datetime64[us]")
+
+
+def no_year(example: str, options: TableOptions) -> InputError:
+    return refuse(
+        "no_year",
+        f"dates like '{example.strip()}' have no year. Give it under `{options.section}`, as in "
+        "`year: 2024`, or `year: 2024-07` for the twelve months from July.",
+    )
+
+
+def year_of(month: int, year: str) -> int:
+    """The year that a month is in, under the key `year`."""
+    first_year, _, first_month = year.partition("-")
+    return int(first_year) + (month < int(first_month or 1))
+
+
+def check_new_year(months: set[int], options: TableOptions) -> None:
+    """December and January with months missing between them more likely follow each other."""
+    if "-" not in str(options.year) and {1, 12} <= months and (missing := set(range(1, 13)) - months):
+        raise refuse(
+            "no_year",
+            f"the dates seem to run from December into January. Under `{options.section}`, give the year and "
+            f"month in which they begin, as in `year: {options.year}-{max(missing) + 1:02}`.",
+        )
+
+
+def _tokens(text: str) -> list[str]:
+    tokens = _TOKEN.findall(without_accents(text))
+    return [token for token in tokens if token in _MONTHS or token not in _FILLERS]
+
+
+def _without_year(text: str, year: str) -> Candidates:
+    """Like `_candidates`, for a day and a month alone."""
+    tokens = _tokens(text)
+    numbers = [token for token in tokens if token.isascii() and token.isdigit() and len(token) <= 2]
+    months = [str(_MONTHS[token]) for token in tokens if token in _MONTHS]
+    layouts: dict[str, Sequence[str]] = {}
+    if len(tokens) == len(numbers) == 2:
+        layouts = {"dmy": numbers[::-1], "mdy": numbers, "ymd": numbers}
+    elif len(tokens) == 2 and len(numbers) == len(months) == 1:
+        layouts = {"any": (*months, *numbers)}
+    days = {
+        order: _date(str(year_of(int(month), year)), month, day) for order, (month, day) in layouts.items()
+    }
+    return {order: day for order, day in days.items() if day}
 
 
 def _candidates(text: str) -> Candidates:
     """The date under each order that makes it one, or under `any` where the spelling leaves no doubt."""
-    tokens = [
-        token for token in _TOKEN.findall(without_accents(text)) if token in _MONTHS or token not in _FILLERS
-    ]
+    tokens = _tokens(text)
     numbers = [token for token in tokens if token.isascii() and token.isdigit()]
     words = [token for token in tokens if token not in numbers]
     layouts: dict[str, Sequence[str]] = {}
@@ -101,7 +154,7 @@ def _order(texts: Sequence[str], candidates: Sequence[Candidates], section: str)
     }
     most = max(map(len, readings.values()))
     best = [order for order, days in readings.items() if len(days) == most]
-    if "dmy" in best and "mdy" in best and all(re.search(r"\d\. ?\d+\. ?\d", text) for text in doubtful):
+    if "dmy" in best and "mdy" in best and all(re.search(r"\d\. ?\d+\.", text) for text in doubtful):
         best.remove("mdy")  # nobody writes the month first with points
     if "ymd" in best and len(best) > 1:
         # 15/01/24 can always be read year first. That is in question only if it brings the dates closer.

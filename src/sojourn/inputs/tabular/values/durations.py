@@ -1,4 +1,4 @@
-"""Durations: numbers, `1:30:00`, `2 h`, `1d 4h`, `PT90M`."""
+"""Durations: numbers, `1:30:00`, `1.30` as hh.mm, `2 h`, `1d 4h`, `PT90M`."""
 
 import math
 import re
@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sojourn.findings import Finding
+from sojourn.findings import Finding, InputError
+from sojourn.inputs.summary import VARIES
 from sojourn.inputs.tabular.reader import Reader
 from sojourn.inputs.tabular.values.cells import (
     distinct,
@@ -24,6 +25,9 @@ from sojourn.units import SECONDS
 _CLOCK = re.compile(
     r"(?:(\d+)(?: ?d(?:ays?)?,? ?\+?|[.: ](?=\d+:\d\d:\d\d)))?(\d+):([0-5]?\d)(?::([0-5]?\d))?([.,]\d+)?"
 )
+_HEADER_FORMATS = {"hh.mm": r"(?i)(?<![a-z])hh?[.,]mm\b", "mm.ss": r"(?i)(?<![a-z.,])mm?[.,]ss\b"}
+# A true decimal is below .60 with probability 0.6, so 3 in a row are with 0.2, and 14 with under 0.001.
+_ENOUGH_TO_WARN, _ENOUGH_TO_REFUSE = 3, 14
 _TERM = re.compile(r"(\d+(?:[.,]\d+)?|\.\d+) ?([a-z]+)\.?(?:,? (?:and )?)?")
 _ISO = re.compile(r"p(\d+w)?([\d.]+d)?(?:t([\d.]+h)?([\d.]+m)?([\d.]+s)?)?")
 
@@ -47,9 +51,47 @@ def read_durations(cells: pa.Array, header: str, reader: Reader) -> np.ndarray:
 
 
 def _in_time_unit(values: np.ndarray, header: str, reader: Reader) -> np.ndarray:
+    format = reader.options.duration_format
+    format = format or next((name for name, sign in _HEADER_FORMATS.items() if re.search(sign, header)), None)
+    if format in _HEADER_FORMATS:
+        whole, sixtieths = np.trunc(values), np.round(100 * (values - np.trunc(values)), 4)
+        valid = (np.abs(sixtieths) < 60) & (sixtieths % 1 == 0)
+        return _scaled(
+            np.where(valid, 60 * whole + sixtieths, np.nan), 60 if format == "hh.mm" else 1, reader
+        )
+    if format is None:
+        _doubt_decimals(values, header, reader)
     if reader.options.duration_unit:
         return _scaled(values, SECONDS[reader.options.duration_unit], reader)
     return by_header_unit(values, header, reader, "`duration_unit`")
+
+
+def _doubt_decimals(values: np.ndarray, header: str, reader: Reader) -> None:
+    """Two decimals that never reach .60 are a sign of minutes after the point, or of seconds."""
+    word, unit = unit_in(header), reader.options.duration_unit
+    seconds = SECONDS[unit] if unit else UNIT_SECONDS[word] if word else reader.unit_seconds
+    if seconds not in (SECONDS["hour"], SECONDS["minute"]):
+        return
+    some = values[:: len(values) // 10_000 + 1]
+    hundredths = np.round(100 * some[some > 0], 4)
+    if (hundredths % 1).any() or (hundredths % 100 >= 60).any():
+        return
+    # Halves and quarters are as usual in decimals, and below 1 the values may just all be small.
+    telling = np.unique(hundredths[hundredths % 25 != 0])
+    large = telling[telling > 100]
+    if len(telling) < _ENOUGH_TO_WARN or not (hundredths > 100).any():
+        return
+    example = (large if large.size else telling)[0] / 100
+    format = "hh.mm" if seconds == SECONDS["hour"] else "mm.ss"
+    message = (
+        f"no duration has decimals of .60 or more, so {example:.2f} may stand for "
+        f"{f'{example:.2f}'.replace('.', ':')}. Under `{reader.options.section}`, set `duration_format: "
+        f"{format}` if it does, or `duration_format: decimal` if it is a plain number."
+    )
+    data = {"duration_formats": [format, "decimal"], **VARIES}
+    if len(large) >= _ENOUGH_TO_REFUSE:
+        raise InputError(Finding("error", "ambiguous_duration", message, column=header, data=data))
+    reader.findings.append(Finding("warning", "ambiguous_duration", message, column=header, data=data))
 
 
 def by_header_unit(values: np.ndarray, header: str, reader: Reader, key: str) -> np.ndarray:

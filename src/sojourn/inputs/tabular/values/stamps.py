@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sojourn.inputs.tabular.values.cells import distinct, flags, floats, matches
-from sojourn.inputs.tabular.values.dates import read_dates
+from sojourn.inputs.tabular.values.dates import check_new_year, no_year, read_dates, year_of
 from sojourn.study.tabular import TableOptions
 
 NAT = np.datetime64("NaT", "us")
@@ -68,16 +68,27 @@ def typed_stamps(cells: pa.Array) -> Stamps:
     return Stamps.whole(values, zone is not None)
 
 
-def patterned_stamps(texts: pa.Array, pattern: str) -> Stamps:
+def patterned_stamps(texts: pa.Array, pattern: str, options: TableOptions) -> Stamps:
+    yearless = re.search("%[mbB]", pattern) and not re.search("%[YyG]", pattern)
+    if yearless and not options.year:
+        raise no_year(str(texts[0]), options)
+
     def read(text: str) -> datetime | None:
         try:
-            stamp = datetime.strptime(text, pattern)
+            if yearless and options.year:
+                stamp = datetime.strptime(f"2000 {text}", f"%Y {pattern}")  # a leap year has every day
+                stamp = stamp.replace(year=year_of(stamp.month, options.year))
+            else:
+                stamp = datetime.strptime(text, pattern)
             return stamp.astimezone(UTC).replace(tzinfo=None) if stamp.tzinfo else stamp
         except (ValueError, OverflowError):
             return None
 
     codes, spellings = distinct(texts)
-    values = np.array([read(text) for text in spellings.to_pylist()], dtype="datetime64[us]")
+    stamps = [read(text) for text in spellings.to_pylist()]
+    if yearless:
+        check_new_year({stamp.month for stamp in stamps if stamp}, options)
+    values = np.array(stamps, dtype="datetime64[us]")
     return Stamps.whole(values[codes], "%z" in pattern)
 
 

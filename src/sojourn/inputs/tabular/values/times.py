@@ -42,7 +42,7 @@ def read_times(columns: Sequence[pa.Array], header: str, reader: Reader) -> np.n
     if format == "elapsed" or pa.types.is_duration(cells.type):
         return read_durations(cells, header, reader)
     if format and "%" in format:
-        return patterned_stamps(value_text(cells), format)
+        return patterned_stamps(value_text(cells), format, reader.options)
     if not is_numeric(cells):
         cells = value_text(cells)
         if matches(cells[:100], _DOT_NET).any():
