@@ -42,6 +42,11 @@ def test_the_entry_and_the_nearest_value_are_named(keys, entry, nearest):
     assert f"nearest value is '{nearest}'" in message
 
 
+def test_the_nearest_number_is_nearest_in_size():
+    (message,) = warnings(history("kw,time\n11,0\n2.5,1", rules={"off": {"kw": "< 1"}, "on": "otherwise"}))
+    assert "nearest value is '2.5'" in message
+
+
 def test_a_rule_that_another_hides():
     rules = {"any": {"state": ["Running", "Stopped"]}, "up": {"state": "Running"}, "x": "otherwise"}
     (message,) = warnings(history(*FILES, rules=rules))

@@ -4,11 +4,13 @@ One file cannot tell, so each leaves a tally among its findings, where it is cac
 """
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from sojourn.findings import Finding, listing
 
 TALLY = "entry_tally"  # the code of findings that are for `unmatched` alone, and are never shown
+_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _VALUES_KEPT = 50
 _VALUES_SEARCHED = 5000
 
@@ -52,5 +54,8 @@ def _what_is_there(entry: str, values: Sequence[str]) -> str:
 
 
 def _nearest(entry: str, values: Sequence[str]) -> str:
+    numbers = {float(value): value for value in values if _NUMBER.fullmatch(value)}
+    if numbers and (wanted := _NUMBER.fullmatch(entry.lstrip("<>= "))):
+        return numbers[min(numbers, key=lambda number: abs(number - float(wanted[0])))]
     by_folded = {value.casefold(): value for value in values}
     return by_folded[difflib.get_close_matches(entry.casefold(), by_folded, n=1, cutoff=0)[0]]

@@ -93,6 +93,13 @@ def test_a_number_may_mean_no_data():
     )
 
 
+def test_many_signals():
+    names = [f"s{number}" for number in range(30)]
+    rows = [f"0,{name},0" for name in names] + [f"{time},{name},1" for time, name in enumerate(names, 1)]
+    rules = {"all": dict.fromkeys(names, 1), "half": dict.fromkeys(names[:15], 1), "few": "otherwise"}
+    assert told(history(tags(" ".join(rows)), columns=TAGS, rules=rules)) == "few:15 half:15 all:0|"
+
+
 def test_typed_columns():
     frame = pd.DataFrame({"time": range(4), "A": [True, None, False, True], "B": [0.0, 1.0, None, None]})
     log = Log(rules=BOTH)

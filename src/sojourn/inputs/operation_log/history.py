@@ -216,8 +216,7 @@ def _table(combined: CombinedLog, window: Window, declared: bool, findings: list
 def _check_rules(combined: CombinedLog) -> None:
     """Counts the rows that fit no rule, and points out the rules that name no row."""
     log, rows = combined.log, combined.rows
-    if (unfit := rows.pop("unfit", None)) is None or not log.rules:
-        return
+    unfit = rows.pop("unfit", np.zeros(0, bool))
     message = (
         "row(s) fit no rule, and are unobserved. Add a rule for them, or end `log.rules` with `otherwise`."
     )

@@ -34,7 +34,7 @@ _FEW_VALUES = 500  # among the first 10,000 cells; then each distinct value is r
 
 
 class Coded(NamedTuple):
-    """Codes into `texts`. A negative one says that there is no value."""
+    """Codes into `texts`. -1 and -2 say that there is no value."""
 
     codes: np.ndarray
     texts: Sequence[str]
@@ -67,7 +67,7 @@ def read_signals(selection: Selection, reader: LogReader) -> tuple[pd.Categorica
             signals.append(_read_signal(cells, name, holds, reader))
     coded = [Coded(signal.codes, signal.categories.tolist()) for signal in signals]
     states, unfit = name_states(coded, count, selection.places.labels.get("state", ""), reader)
-    if log.rules:
+    if log.rules and all(log.rules.values()):  # `otherwise` fits every row
         extra["unfit"] = unfit
     if holds:
         extra |= {f"{SIGNAL}{place}": signal for place, signal in enumerate(signals)}
@@ -123,25 +123,36 @@ def name_states(
     signals: Sequence[Coded], count: int, label: str, reader: LogReader
 ) -> tuple[pd.Categorical, np.ndarray]:
     """Each row's state, unobserved unless every signal has a value, and the rows that fit no rule."""
-    known = np.ones(count, bool)
-    for codes, texts in signals:
-        known &= codes >= 0
-        if UNOBSERVED in texts:
-            known &= codes != texts.index(UNOBSERVED)
-    given = [Coded(codes[known], texts) for codes, texts in signals]
     log = reader.options
-    codes, texts = _first_rules(given, int(np.count_nonzero(known)), log) if log.rules else _joined(given)
-    unfit = np.zeros(count, bool)
-    unfit[known] = codes < 0
-    occurs = np.zeros(len(texts) + 1, bool)  # the last place is that of code -1
-    occurs[codes] = True
-    used = np.flatnonzero(occurs[:-1])
+    rows, combinations = _combinations(signals, count)
+    known = np.zeros(len(combinations), bool)
+    known[rows] = True
+    for codes, (_, texts) in zip(combinations.T, signals, strict=True):
+        known &= (codes >= 0) & (codes != [*texts, UNOBSERVED].index(UNOBSERVED))
+    given = [Coded(codes, texts) for codes, (_, texts) in zip(combinations[known].T, signals, strict=True)]
+    codes, texts = _first_rules(given, int(known.sum()), log) if log.rules else _joined(given)
+    used = np.unique(codes[codes >= 0])
     named = read_states(pa.array([texts[code] for code in used], pa.string()), label, reader)
-    places = np.full(len(occurs), -1, np.int16)
-    places[used] = np.arange(len(used))
-    states = np.full(count, -1, np.int16)
-    states[known] = places[codes]
-    return categorical(states, [*(None if pd.isna(name) else name for name in named), UNOBSERVED]), unfit
+    places, unfit = np.full(len(known), -1), np.zeros(len(known), bool)
+    places[known], unfit[known] = np.where(codes < 0, -1, np.searchsorted(used, codes)), codes < 0
+    states = categorical(places, [*(None if pd.isna(name) else name for name in named), UNOBSERVED])
+    return (
+        pd.Categorical.from_codes(states.codes[rows], dtype=states.dtype, validate=False),
+        unfit[rows] if unfit.any() else np.zeros(count, bool),
+    )
+
+
+def _combinations(signals: Sequence[Coded], count: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each row its place in a table of the signals' codes, so that each combination is named once."""
+    rows, table = np.zeros(count, np.int16), np.zeros((1, 0), np.int16)
+    for codes, texts in signals:
+        size = len(texts) + 2  # the codes begin at -2
+        if len(table) * size < 2**15:
+            rows, pairs = rows * size + codes + 2, np.arange(len(table) * size)
+        else:  # only those that occur
+            rows, pairs = pd.factorize(rows.astype(np.int64) * size + codes + 2)
+        table = np.column_stack([table[pairs // size], (pairs % size - 2).astype(np.int16)])
+    return rows, table
 
 
 def _first_rules(signals: Sequence[Coded], count: int, log: Log) -> Coded:
@@ -149,15 +160,10 @@ def _first_rules(signals: Sequence[Coded], count: int, log: Log) -> Coded:
     for name, (codes, texts) in zip(log.signals, signals, strict=True):
         for digit, state in enumerate(conditions_on(name, log)):
             fits[state] &= np.array([text[digit : digit + 1] == "1" for text in texts], bool)[codes]
-    first = np.full(count, -1, np.int16)
-    for place, own in reversed(list(enumerate(fits.values()))):
-        np.copyto(first, place, where=own)
-    return Coded(first, list(log.rules))
+    return Coded(np.select(list(fits.values()), list(range(len(fits))), -1), list(log.rules))
 
 
 def _joined(signals: Sequence[Coded]) -> Coded:
-    codes, texts = signals[0]
-    for more, words in signals[1:]:
-        codes, pairs = pd.factorize(codes.astype(np.int64) * len(words) + more)
-        texts = [f"{texts[pair // len(words)]} {words[pair % len(words)]}" for pair in pairs.tolist()]
-    return Coded(codes, texts)
+    words = ([texts[code] for code in codes.tolist()] for codes, texts in signals)
+    names = list(map(" ".join, zip(*words, strict=True)))
+    return Coded(np.arange(len(names)), names)

@@ -89,7 +89,10 @@ def _tally_entries(values: Sequence[str], reader: LogReader) -> None:
     found = {value: fold(value) in present for value in reader.options.rename}
     if found:
         reader.findings.append(tally("log.rename", found, values))
-    tally_unobserved([*values, *(reader.options.rename[value] for value in found if found[value])], reader)
+    values = [*values, *(reader.options.rename[value] for value in found if found[value])]
+    if reader.options.rules:  # these are the rules' names, and no help as the nearest value
+        values = [value for value in values if fold(value) in map(fold, reader.options.unobserved)]
+    tally_unobserved(values, reader)
 
 
 def tally_unobserved(values: Sequence[str], reader: LogReader) -> None:

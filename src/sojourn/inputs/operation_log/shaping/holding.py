@@ -32,10 +32,10 @@ def hold_values(combined: CombinedLog) -> None:
     events = pick({name: column for name, column in rows.items() if name != "stamp"}, firsts)
     opens = np.append(True, ~same_as_next(events["unit"])[:-1])
     by_clock = replace(combined, log=combined.log.model_copy(update={"order": "time"}), findings=[])
-    held = []
-    for name, values in signals.items():
-        given = pick({**rows, "state": values}, np.flatnonzero(values != UNSTATED))
-        held.append(Coded(_held(replace(by_clock, rows=given), opens), combined.signals[name]))
+    held = [
+        Coded(_held(replace(by_clock, rows={**rows, "state": values}), opens), combined.signals[name])
+        for name, values in signals.items()
+    ]
     _notice_missing(held, events["unit"], combined)
     combined.findings += summarize(by_clock.findings)
     combined.rows = events
@@ -47,7 +47,8 @@ def _stamps(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     order = by_time(rows["start"], rows["unit"])
     times = rows["start"] if order is None else rows["start"][order]
     new = np.append(True, ~(same_as_next(times) & same_as_next(rows["unit"]))[:-1])
-    ranks = np.cumsum(new, dtype=np.int32) - 1
+    ranks = np.cumsum(new, dtype=np.int32)
+    ranks -= 1
     if order is None:
         return ranks, new
     stamps = np.empty_like(ranks)
@@ -57,13 +58,19 @@ def _stamps(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
 
 def _held(signal: CombinedLog, opens: np.ndarray) -> np.ndarray:
     """One signal's value at each stamp. `opens` marks each unit's first, into which nothing is carried."""
-    values = np.full(len(opens), UNSTATED, signal.rows["state"].dtype)
-    if len(signal.rows["row"]):
-        given = events_in_order(signal)
-        last = ~same_as_next(given["stamp"])
-        values[given["stamp"][last]] = given["state"][last]
+    given = np.flatnonzero(signal.rows["state"] != UNSTATED)
+    stamps, codes = signal.rows["stamp"][given], signal.rows["state"][given]
+    if (stamps[1:] <= stamps[:-1]).any():  # files overlap, or the signal changes twice at one time
+        rows = events_in_order(replace(signal, rows=pick(signal.rows, given)))
+        last = ~same_as_next(rows["stamp"])
+        stamps, codes = rows["stamp"][last], rows["state"][last]
+    values = np.full(len(opens), UNSTATED, codes.dtype)
+    values[stamps] = codes
     changes = np.flatnonzero(opens | (values != UNSTATED))
-    return np.repeat(values[changes], np.diff(changes, append=len(values)))
+    # A running sum of the steps between values is quicker than repeating each.
+    steps = np.zeros(len(values), np.int16)
+    steps[changes] = np.diff(values[changes], prepend=np.zeros(1, np.int16))
+    return np.cumsum(steps, dtype=np.int16)
 
 
 def _name(signals: list[Coded], combined: CombinedLog) -> None:
