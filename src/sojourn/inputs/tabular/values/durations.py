@@ -51,7 +51,7 @@ def read_durations(cells: pa.Array, header: str, reader: Reader) -> np.ndarray:
 
 
 def _in_time_unit(values: np.ndarray, header: str, reader: Reader) -> np.ndarray:
-    format = reader.options.duration_format
+    format: str | None = reader.options.duration_format
     format = format or next((name for name, sign in _HEADER_FORMATS.items() if re.search(sign, header)), None)
     if format in _HEADER_FORMATS:
         whole, sixtieths = np.trunc(values), np.round(100 * (values - np.trunc(values)), 4)
