@@ -4,6 +4,7 @@ import json
 import shutil
 import time
 
+import pandas as pd
 import pytest
 
 from plants import assert_same_results, edit, events, refresh, sojourn, stored
@@ -50,6 +51,15 @@ def test_before_the_first_row_a_run_says_why_it_has_nothing(study, monkeypatch):
     with pytest.raises(InputError) as error:
         refresh(study)
     assert [finding.code for finding in error.value.findings] == ["source_down", "nothing_pulled"]
+
+
+def test_a_log_of_durations_goes_on_from_one_pull_to_the_next(db, study):
+    db.run("drop table states")
+    for number, state in enumerate("aab"):
+        db.append(pd.DataFrame({"id": [number], "state": state, "duration": 2}))
+        pull_once(study)
+    refresh(study)
+    assert stored(study)["sojourns"][["duration", "censored"]].to_numpy().tolist() == [[4, False], [2, True]]
 
 
 def test_a_restored_store_goes_on_from_its_own_place(db, study, tmp_path):

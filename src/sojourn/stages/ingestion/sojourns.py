@@ -1,7 +1,7 @@
 """The stage that joins the log files into one history."""
 
-from sojourn.inputs.operation_log.history import assemble
 from sojourn.inputs.operation_log.reading import read_logs
+from sojourn.inputs.sources.series import assemble_joined
 from sojourn.stages.ingestion.deliveries import Deliveries
 from sojourn.stages.stage import stage
 from sojourn.study.log import Log, Window
@@ -21,7 +21,7 @@ def sojourns(
 ) -> Output:
     """Every sojourn, from all deliveries joined: repeats counted once, nothing counted across a gap."""
     deliveries = logs.read(read_logs, log, sojourn_unit, state_names)  # as `raw_logs` left them
-    history = assemble(deliveries, log, window, sojourn_unit, state_names)
+    history = assemble_joined(deliveries, log, window, sojourn_unit, state_names)
     files = logs.account(history.held, history.findings)
     logs.settle(history.held)
     metrics = {**files.metrics, "censored": history.sojourns["censored"].sum()}
