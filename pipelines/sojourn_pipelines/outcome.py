@@ -37,26 +37,26 @@ class Outcome:
     closing: str = ""
 
 
-def refresh(folder: Path, verbose: bool, progress: bool) -> Outcome:
+def refresh(folder: Path, verbose: bool, progress: bool, pull: bool = True) -> Outcome:
     """Never raises, so that a broken study stops no other."""
     try:
         with warnings.catch_warnings():
             if not verbose:
                 warnings.simplefilter("ignore")
-            outcome = _refresh(folder, verbose, tell if progress else lambda _: None)
+            outcome = _refresh(folder, verbose, tell if progress else lambda _: None, pull)
     except InputError as error:
         outcome = Outcome(2, "bad input; the results are as they were", error.findings)
     except Exception as error:
         if verbose:
             traceback.print_exc()
         outcome = failed(_cause(error, folder))
-    return announced(folder, outcome)
+    return announced(folder, outcome, pulled=pull)
 
 
-def announced(folder: Path, outcome: Outcome) -> Outcome:
+def announced(folder: Path, outcome: Outcome, pulled: bool = True) -> Outcome:
     """The outcome, once the webhook has heard of it."""
     if outcome.summary:
-        troubles = alerts.run_troubles(None) | alerts.source_troubles(outcome.findings)
+        troubles = alerts.run_troubles(None) | (alerts.source_troubles(outcome.findings) if pulled else {})
     else:
         troubles = alerts.run_troubles("\n".join(map(str, outcome.findings[:3])))
     try:
@@ -83,10 +83,10 @@ def _cause(error: Exception, folder: Path) -> str:
     return f"The run stopped on {type(error).__name__}: {error}. `--verbose` shows where."
 
 
-def _refresh(folder: Path, verbose: bool, report: Callable[[str], None]) -> Outcome:
+def _refresh(folder: Path, verbose: bool, report: Callable[[str], None], pull: bool) -> Outcome:
     store = Store(folder)
     with store.writing(on_wait=lambda: report(f"Waiting for another run of {store.name} to end.")):
-        intake = Intake.take(store, QUIET_SECONDS, wait=True)
+        intake = Intake.take(store, QUIET_SECONDS, wait=True, pull=pull)
         version = intake.shown_version()
         if version is not None:
             work = f"Nothing new: every stage was reused, and version {version.number} stands."

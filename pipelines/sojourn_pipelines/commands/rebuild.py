@@ -6,7 +6,6 @@ from pathlib import Path
 
 from sojourn.findings import refuse
 from sojourn.fingerprint import code_version
-from sojourn.refresh.pulling import without_pulling
 from sojourn.store.inbox import Entry, Inbox
 from sojourn.store.layout import Store
 from sojourn.store.reading import StoredTables
@@ -43,5 +42,4 @@ def rebuild_version(folder: Path, target: Path, number: int | None, verbose: boo
         inbox.save()
     if tables.version.code_version != code_version():
         tell(f"note: Sojourn {tables.version.code_version} made that version, and this is {code_version()}.")
-    with without_pulling():
-        return run_one(target, verbose)
+    return run_one(target, verbose, pull=False)

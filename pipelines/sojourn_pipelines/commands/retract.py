@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from sojourn.refresh.pulling import without_pulling
 from sojourn.store.inbox import Inbox
 from sojourn.store.layout import Store, printable
 from sojourn.study.loading import load_study
@@ -31,5 +30,4 @@ def retract_file(folder: Path, file: str, undo: bool, verbose: bool) -> int:
         if undo
         else f"{name} is retracted. Its copy is kept; --undo takes it back."
     )
-    with without_pulling():
-        return run_one(folder, verbose)
+    return run_one(folder, verbose, pull=False)

@@ -39,8 +39,8 @@ def run_studies(paths: list[Path], jobs: int | None, verbose: bool) -> int:
     return 1 if 1 in codes else max(codes)
 
 
-def run_one(folder: Path, verbose: bool) -> int:
-    outcome = refresh(folder, verbose, progress=True)
+def run_one(folder: Path, verbose: bool, pull: bool = True) -> int:
+    outcome = refresh(folder, verbose, progress=True, pull=pull)
     if outcome.summary:
         tell()
         say(outcome.summary)

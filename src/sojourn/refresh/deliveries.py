@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable
 from sojourn.findings import Finding
 from sojourn.fingerprint import code_version, fingerprint
 from sojourn.inputs.delivery import Delivery
+from sojourn.refresh.pulling import held_back
 from sojourn.stages.stage import Blocked
 from sojourn.store.cache import Cache
 from sojourn.store.inbox import Inbox
@@ -57,7 +58,8 @@ class StoredDeliveries:
         findings = [*self.inbox.refused, *findings]
         if len(held) == len(self.inbox.active) and (held or self.inbox.refused):
             self.settle(held)
-            raise Blocked(*(finding for finding in findings if finding.severity == "error"))
+            errors = (finding for finding in findings if finding.severity == "error")
+            raise Blocked(*errors, *self.inbox.notices, *held_back(self.inbox))
         deliveries = enumerate(self._in_use)
         rows = []
         for entry in self.inbox.entries:

@@ -30,7 +30,7 @@ class Intake:
     ) -> "Intake":
         """Unless `keep` is off, the caller holds the store's lock, and the sources are pulled first."""
         inboxes = {folder: Inbox(store, keep, folder) for folder in INPUT_FOLDERS}
-        if keep and pull and pulling.PULLING.get():
+        if keep and pull:
             with suppress(InputError):  # a broken study is refused below, once the files are kept
                 study = parse_study(read_study_file(store.study_file))
                 for name, source in study.sources.items():

@@ -4,8 +4,7 @@ import os
 import random
 import time
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager, suppress
-from contextvars import ContextVar
+from contextlib import closing, suppress
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -14,7 +13,7 @@ from sojourn.fingerprint import fingerprint
 from sojourn.inputs.sources.batch import Batch, SourceDown, about
 from sojourn.inputs.sources.bucket import new_objects
 from sojourn.inputs.sources.patience import within
-from sojourn.store.arrivals import _PASSED_OVER
+from sojourn.store.arrivals import is_input
 from sojourn.store.disk import write_json
 from sojourn.store.inbox import Inbox
 from sojourn.store.layout import Store, read_record
@@ -24,8 +23,6 @@ from sojourn.study.schema import Study
 WAIT_SECONDS = 60.0  # for each batch from a database
 SENSOR_WAIT_SECONDS = 20.0  # Dagster gives a sensor a minute in all
 
-PULLING = ContextVar("PULLING", default=True)
-
 
 @dataclass
 class Pulled:
@@ -34,16 +31,6 @@ class Pulled:
     deliveries: int = 0
     rows: int = 0
     findings: list[Finding] = field(default_factory=list)
-
-
-@contextmanager
-def without_pulling() -> Iterator[None]:
-    """Runs in this block use only what the store has."""
-    token = PULLING.set(False)
-    try:
-        yield
-    finally:
-        PULLING.reset(token)
 
 
 def pull(study: Study, name: str, inbox: Inbox, deadline: float | None = None, again: bool = False) -> Pulled:
@@ -75,17 +62,13 @@ def pull(study: Study, name: str, inbox: Inbox, deadline: float | None = None, a
 def _fetch(study: Study, name: str, inbox: Inbox, hurried: bool) -> Generator[Batch | Finding, None, None]:
     source = study.sources[name]
     if source.url is not None:
-        return new_objects(name, source.url, inbox.places, _is_input)
+        return new_objects(name, source.url, inbox.places, is_input)
     from sojourn.inputs.sources.database import Reached, new_rows  # SQLAlchemy takes a while to import
 
     own = [entry for entry in inbox.entries if entry.source == name]
     reached = Reached(own[-1].place, [inbox.path_of(entry) for entry in own]) if own else None
     seconds = SENSOR_WAIT_SECONDS if hurried else WAIT_SECONDS
     return within(seconds, new_rows(name, source, reached, seconds, audit=not hurried))
-
-
-def _is_input(path: str) -> bool:
-    return not any(map(_PASSED_OVER.fullmatch, path.split("/")))
 
 
 def _doubts(study: Study, name: str, inbox: Inbox, selection: str) -> Iterator[Finding]:

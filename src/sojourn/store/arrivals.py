@@ -53,6 +53,11 @@ class Arrival:
         return self.size > 0 and not _open_for_writing(self.path) and self.is_unchanged()
 
 
+def is_input(path: str) -> bool:
+    """Whether a name, or a path with slashes, is of none of the kinds that are passed over."""
+    return not any(map(_PASSED_OVER.fullmatch, path.split("/")))
+
+
 class Listing(NamedTuple):
     """A folder's files in natural order (day2 before day10), and a warning for each thing that is no file."""
 
@@ -78,7 +83,7 @@ def list_files(folder: Path) -> Listing:
         else:
             inside = (*around, path.resolve())
             for entry in sorted(path.iterdir()):
-                if not _PASSED_OVER.fullmatch(entry.name):
+                if is_input(entry.name):
                     with suppress(FileNotFoundError):  # it was removed meanwhile
                         visit(entry, inside)
 
