@@ -11,6 +11,8 @@ import pytest
 
 from kills import SOJOURN
 from places import ROOT
+from sojourn import InputError, load_study
+from sojourn.study import UNANSWERED
 from sojourn.study.loading import load_study
 
 LOGS = ROOT / "tests" / "inputs" / "hard_logs"
@@ -104,3 +106,11 @@ def test_a_terminal_is_asked_until_it_names_a_choice(tmp_path):
 def test_a_terminal_that_takes_no_choice_is_left_with_them_all(typed, tmp_path):
     assert on_a_terminal(tmp_path, typed)[0] == 2
     assert "## Choice 2:" in (tmp_path / "study.yaml").read_text()
+
+
+def test_an_unanswered_study_asks_for_a_choice_even_once_it_has_time_units(tmp_path):
+    (tmp_path / "study.yaml").write_text(
+        f"format: 1\n{UNANSWERED}time_units: {{sojourn: hour, lifetime: year}}"
+    )
+    with pytest.raises(InputError, match="Uncomment one of the choices"):
+        load_study(tmp_path)

@@ -1,3 +1,8 @@
 """The study file: its schema, loading and messages."""
 
 STUDY_FILE = "study.yaml"
+# What `sojourn init` writes above the choices, where it could not tell how to read the log.
+UNANSWERED = """\
+## This study is not settled, and does not run as it stands: `time_units` and `log` are in the choices below.
+## Pick one, and remove the `# ` from its lines. Lines that begin with `##` stay.
+"""

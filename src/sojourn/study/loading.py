@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from sojourn import limits
 from sojourn.findings import InputError, refuse
-from sojourn.study import STUDY_FILE
+from sojourn.study import STUDY_FILE, UNANSWERED
 from sojourn.study.document import Document, decode
 from sojourn.study.messages import explain
 from sojourn.study.schema import Study
@@ -25,7 +25,15 @@ def load_study(source: str | PathLike[str] | Mapping[str, Any]) -> Study:
 
 def parse_study(data: bytes) -> Study:
     document = Document(STUDY_FILE)
-    return _validate(document.parse(decode(data, STUDY_FILE)) or {}, document)
+    text = decode(data, STUDY_FILE)
+    content = document.parse(text) or {}
+    if UNANSWERED.splitlines()[0] in text and isinstance(content, Mapping) and not content.get("log"):
+        message = (
+            "it is not settled how the log is read. Uncomment one of the choices in this file, or pick one "
+            "with `sojourn init STUDY --pick NUMBER`."
+        )
+        raise refuse("invalid_study", message, STUDY_FILE)
+    return _validate(content, document)
 
 
 def read_study_file(path: Path) -> bytes:

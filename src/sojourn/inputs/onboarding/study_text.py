@@ -7,6 +7,7 @@ from typing import Any
 
 from sojourn.inputs.onboarding.draft import Draft
 from sojourn.inputs.onboarding.questions import Question
+from sojourn.study import UNANSWERED
 
 _PLAIN = re.compile(r"[^\W_][\w.]*([ -][\w.]+)*")
 _RESERVED = ("null", "true", "false", "yes", "no", "on", "off")
@@ -27,10 +28,6 @@ _EQUIPMENT = """\
 #   line: {copies: 2, parts: {pump: 1, valve: 4}}
 #   any_line: {parallel: [line]}
 # states:  # the block that each state needs, or `nothing`
-"""
-_UNANSWERED = """\
-## This study is not settled, and does not run as it stands: `time_units` and `log` are in the choices below.
-## Pick one, and remove the `# ` from its lines. Lines that begin with `##` stay.
 """
 _ROLES = ("unit", "tag", "value", "state", "next_state", "time", "start", "end", "duration")
 
@@ -62,7 +59,7 @@ def study_text(title: str, lines: Sequence[str], keys: Collection[str], states: 
 
 def unanswered_text(title: str, question: Question) -> str:
     """A study that is invalid until one choice's lines are uncommented."""
-    lines = [*_head(title), *_comment(question.text, "## "), _UNANSWERED]
+    lines = [*_head(title), *_comment(question.text, "## "), UNANSWERED]
     for number, choice in enumerate(question.choices, 1):
         for text in (f"Choice {number}: {choice.title}", *choice.details):
             lines += _comment(text, "## ")
@@ -73,7 +70,7 @@ def unanswered_text(title: str, question: Question) -> str:
 def is_unanswered(text: str) -> bool:
     """Whether `unanswered_text` wrote this, and nothing has been set in it since."""
     keys = [line.partition(":")[0] for line in text.splitlines() if line.strip() and line[0] != "#"]
-    return _UNANSWERED in text and keys == ["format", "title"]
+    return UNANSWERED in text and keys == ["format", "title"]
 
 
 def _head(title: str) -> list[str]:
