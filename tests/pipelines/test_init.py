@@ -11,7 +11,7 @@ import pytest
 
 from kills import SOJOURN
 from places import ROOT
-from sojourn import InputError, load_study
+from sojourn import InputError
 from sojourn.study import UNANSWERED
 from sojourn.study.loading import load_study
 

@@ -142,3 +142,10 @@ def test_the_json_schema_takes_the_examples_and_spots_a_misspelling(path):
     jsonschema.validate(YAML(typ="safe").load(STUDY), schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(content | {"risk": {"permited": 0.1}}, schema)
+
+
+@pytest.mark.parametrize("condition", ["!= 0", ">= 5", "> 5"])
+def test_a_comparison_that_yaml_would_misread_is_refused(condition):
+    text = f"{STUDY}log:\n  rules:\n    boost:\n      current: {condition}\n"
+    with pytest.raises(InputError, match=rf"line {text.count(chr(10))}: .*quote"):
+        parse_study(text.encode())

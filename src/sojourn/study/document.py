@@ -76,6 +76,9 @@ class Document:
             raise refuse("study_too_large", message, self.file, line)
         if len(place) > limits.STUDY_DEPTH:
             raise self._too_deep(line)
+        if str(node.tag).startswith("!"):  # or `!= 0` would be read as 0
+            message = f"YAML drops '{node.tag}', taking it for a tag. Put the whole value in quotes."
+            raise refuse("study_syntax", message, self.file, line)
         if isinstance(node, ScalarNode):
             return node.value
         if isinstance(node, MappingNode):
@@ -122,6 +125,6 @@ class Document:
         remedy = (
             "Indent with spaces, not tabs."
             if "\t" in "".join(text.splitlines()[line - 1 : line])
-            else "Check the indentation, close each bracket, and quote text that holds a colon."
+            else "Check the indentation, close each bracket, and quote text that holds a colon or starts with `>`."
         )
         return refuse("study_syntax", f"not valid YAML: {error.problem}{since}. {remedy}", self.file, line)
