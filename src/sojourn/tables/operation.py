@@ -168,16 +168,3 @@ FITTED_LAWS = Table(
     (FROM_STATE, TO_STATE, FAMILY, PARAMETERS, SAMPLE_SIZE, NOTE),
     published=False,
 )
-
-FITTED_SOJOURNS = Table(
-    "fitted_sojourns",
-    "The sojourns that the laws were fitted to, by transition.",
-    (
-        FROM_STATE,
-        TO_STATE,
-        Column("position", "integer", "Its place in the sample, from 0. The completed ones come first."),
-        Column("duration", "number", "How long it lasted, or was observed.", SOJOURN_UNIT),
-        Column("weight", "number", "How much it counts for if censored; missing if completed."),
-    ),
-    published=False,
-)

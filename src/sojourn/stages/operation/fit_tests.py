@@ -14,7 +14,7 @@ from sojourn.distributions.selection import NOT_TESTED, TOO_FEW, Assessment, ass
 from sojourn.findings import Finding
 from sojourn.operation.chain import without_dead_ends
 from sojourn.stages.operation.law_choice import PINS, Choice, Reason, explain, from_log, from_study
-from sojourn.stages.operation.sojourn_fits import samples_in
+from sojourn.stages.operation.sojourn_fits import samples_to_fit
 from sojourn.stages.operation.transition_rows import (
     Transition,
     matrices,
@@ -41,7 +41,13 @@ _Row = dict[str, Any]
 
 @stage(SOJOURN_FITS, TRANSITION_DISTRIBUTIONS, STATE_DISTRIBUTIONS)
 def fit_tests(
-    sojourn_fits: Output, transition_probabilities: Output, operation: Operation | None, fits: Fits, seed: int
+    transition_counts: Output,
+    sojourn_fits: Output,
+    transition_probabilities: Output,
+    operation: Operation | None,
+    censoring: str,
+    fits: Fits,
+    seed: int,
 ) -> Output:
     """Tests each fitted law with Pearson's chi-square test, and chooses one law for each transition.
 
@@ -50,7 +56,7 @@ def fit_tests(
     transitions = transition_probabilities[TRANSITIONS]
     if transitions.empty:
         return Output()
-    samples = samples_in(sojourn_fits, fits)
+    samples = samples_to_fit(transition_counts, censoring, fits, seed).by_transition
     candidates, fitted = _candidates(sojourn_fits[FITTED_LAWS])
     tried = assess_all(
         list(samples.values()), [fitted[transition] for transition in samples], fits.significance, seed

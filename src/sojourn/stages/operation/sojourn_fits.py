@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import replace
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,10 @@ from sojourn.distributions.samples import Sample, size_cap
 from sojourn.distributions.selection import fit_all
 from sojourn.findings import Finding
 from sojourn.stages.operation.transition_counts import grouped_in
-from sojourn.stages.operation.transition_rows import Transition, stacked, transition_listing, transitions_in
+from sojourn.stages.operation.transition_rows import Transition, stacked, transition_listing
 from sojourn.stages.stage import stage
 from sojourn.study.operation import Fits
-from sojourn.tables.operation import FITTED_LAWS, FITTED_SOJOURNS, SOJOURN_HISTOGRAMS
+from sojourn.tables.operation import FITTED_LAWS, SOJOURN_HISTOGRAMS
 from sojourn.tables.output import Output
 
 # Sojourns fitted in a whole study, and the least that a transition is cut down to.
@@ -25,25 +25,18 @@ FIT_BUDGET, LEAST_FIT = 400_000, 1_000
 CENSORED_BUDGET, LEAST_CENSORED = 30_000, 100
 
 
-@stage(SOJOURN_HISTOGRAMS, FITTED_LAWS, FITTED_SOJOURNS)
+class Samples(NamedTuple):
+    by_transition: dict[Transition, Sample]
+    sampled: list[Transition]  # those that were cut down at random
+    cap: int  # on the completed sojourns of each
+
+
+@stage(SOJOURN_HISTOGRAMS, FITTED_LAWS)
 def sojourn_fits(transition_counts: Output, censoring: str, fits: Fits, seed: int) -> Output:
     """Draws up each transition's histogram of sojourns, and fits the chimney and every other family to it."""
-    names, grouped = grouped_in(transition_counts)
-    exits = {
-        (names[state], names[to]): (own, to) for state, own in enumerate(grouped) for to in own.completed
-    }
-    if not exits:
+    samples, sampled, cap = samples_to_fit(transition_counts, censoring, fits, seed)
+    if not samples:
         return Output()
-    sizes = {transition: len(own.completed[to]) for transition, (own, to) in exits.items()}
-    cap = size_cap(list(sizes.values()), FIT_BUDGET, LEAST_FIT)
-    censored_cap = size_cap([len(own.censored) for own, _ in exits.values()], CENSORED_BUDGET, LEAST_CENSORED)
-    rng = np.random.default_rng(seed)
-    samples, sampled = {}, []
-    for transition, (own, to) in exits.items():
-        whole = own.sample(to, censoring == "adjust")
-        samples[transition] = replace(whole.thinned(cap, rng, censored_cap), bins=fits.pin(*transition).bins)
-        if sizes[transition] > cap or len(whole.censored) > censored_cap:
-            sampled.append(transition)
     laws = [
         {
             "from_state": transition[0],
@@ -67,26 +60,30 @@ def sojourn_fits(transition_counts: Output, censoring: str, fits: Fits, seed: in
     tables = {
         SOJOURN_HISTOGRAMS: stacked({transition: _bins(sample) for transition, sample in samples.items()}),
         FITTED_LAWS: pd.DataFrame(laws),
-        FITTED_SOJOURNS: stacked({transition: _rows(sample) for transition, sample in samples.items()}),
     }
-    metrics = {"state_pairs": len(samples), "sojourns_fitted": sum(min(size, cap) for size in sizes.values())}
+    metrics = {
+        "state_pairs": len(samples),
+        "sojourns_fitted": sum(len(each.completed) for each in samples.values()),
+    }
     return Output.of(tables, findings, metrics)
 
 
-def samples_in(fitted: Output, fits: Fits) -> dict[Transition, Sample]:
-    """The samples that `sojourn_fits` used."""
-    table = fitted[FITTED_SOJOURNS]
-    starts = np.flatnonzero(table["position"].to_numpy() == 0)
-    durations, weights = table["duration"].to_numpy(), table["weight"].to_numpy()
-    samples = {}
-    for transition, (start, end) in zip(
-        transitions_in(table.iloc[starts]), pairwise([*starts, len(table)]), strict=True
-    ):
-        split = start + np.count_nonzero(np.isnan(weights[start:end]))
-        samples[transition] = Sample(
-            durations[start:split], durations[split:end], weights[split:end], fits.pin(*transition).bins
-        )
-    return samples
+def samples_to_fit(transition_counts: Output, censoring: str, fits: Fits, seed: int) -> Samples:
+    """The seed decides any sampling, so `fit_tests` gets from this the very samples that were fitted."""
+    names, grouped = grouped_in(transition_counts)
+    exits = {
+        (names[state], names[to]): (own, to) for state, own in enumerate(grouped) for to in own.completed
+    }
+    cap = size_cap([len(own.completed[to]) for own, to in exits.values()], FIT_BUDGET, LEAST_FIT)
+    censored_cap = size_cap([len(own.censored) for own, _ in exits.values()], CENSORED_BUDGET, LEAST_CENSORED)
+    rng = np.random.default_rng(seed)
+    samples, sampled = {}, []
+    for transition, (own, to) in exits.items():
+        whole = own.sample(to, censoring == "adjust")
+        samples[transition] = replace(whole.thinned(cap, rng, censored_cap), bins=fits.pin(*transition).bins)
+        if len(whole.completed) > cap or len(whole.censored) > censored_cap:
+            sampled.append(transition)
+    return Samples(samples, sampled, cap)
 
 
 def _note(family: type[Continuous], fitted: bool, sample: Sample, sampled: bool) -> str | None:
@@ -115,9 +112,3 @@ def _bins(sample: Sample) -> dict[str, np.ndarray]:
         )
     numbers = np.arange(len(counts)) + 1
     return {"bin": numbers, "low": edges[:-1], "high": edges[1:], "count": counts, "density": density}
-
-
-def _rows(sample: Sample) -> dict[str, np.ndarray]:
-    durations = np.append(sample.completed, sample.censored)
-    weights = np.append(np.full(len(sample.completed), np.nan), sample.weights)
-    return {"position": np.arange(len(durations)), "duration": durations, "weight": weights}
