@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from sojourn.operation.estimation import CENSORED, StateSojourns, estimate_grouped, group
+from sojourn.operation.estimation import StateSojourns, estimate_grouped, group
 from sojourn.sorting import natural
 from sojourn.stages.operation.log_arrays import coded, realization_starts, state_codes
 from sojourn.stages.operation.suites import counts_suite
@@ -20,7 +20,8 @@ from sojourn.tables.output import Output
 def transition_counts(sojourns: Output, state_names: tuple[str, ...]) -> Output:
     """Counts how often each state was followed by each other, and how long the sojourns lasted."""
     log = sojourns[SOJOURNS]
-    names, grouped = _grouped(log, state_names)
+    names = _state_names(log, state_names)
+    grouped = group(*coded(log, names), len(names))
     dropped, adjusted = estimate_grouped(grouped, adjust=False), estimate_grouped(grouped, adjust=True)
     seen = np.nonzero(dropped.counts)
     counts = {
@@ -68,17 +69,8 @@ def grouped_in(counted: Output) -> tuple[list[str], list[StateSojourns]]:
     return names, grouped
 
 
-def _grouped(log: pd.DataFrame, declared: Sequence[str] = ()) -> tuple[list[str], list[StateSojourns]]:
-    """The declared states, then the log's others in natural order, and the sojourns in each."""
-    state, following = log["state"].astype("category"), log["next_state"].astype("category")
-    named = {*declared, *state.cat.categories, *following.cat.categories}
-    names = [*declared, *sorted(named.difference(declared), key=natural)]
-    here, after, durations = coded(log, names)
-    # A category that no row uses, say after a window was cut, is not a state of this log.
-    used = np.zeros(len(names) + 1, bool)
-    used[: len(declared)] = used[here] = used[after] = True
-    if not used[:-1].all():
-        renumbered = np.append(np.cumsum(used[:-1]) - 1, CENSORED).astype(here.dtype)
-        here, after = renumbered[here], renumbered[after]
-        names = [name for name, wanted in zip(names, used, strict=False) if wanted]
-    return names, group(here, after, durations, len(names))
+def _state_names(log: pd.DataFrame, declared: Sequence[str]) -> list[str]:
+    """The declared states, then the log's others in natural order."""
+    entered = log["next_state"][~log["censored"]]
+    logged = {*log["state"].unique(), *entered.unique().dropna()}
+    return [*declared, *sorted(logged.difference(declared), key=natural)]
