@@ -14,8 +14,24 @@ Parameter: TypeAlias = Any
 NEGATIVE = "a sojourn cannot be negative. Use 0 or more."
 
 
+class InvalidLaw(ValueError):
+    """A law that cannot be, and the key to blame, if one is."""
+
+    def __init__(self, message: str, *path: str) -> None:
+        super().__init__(message)
+        self.path = path
+
+
+@dataclass(frozen=True, eq=False)
 class Law(ABC):
-    """The distribution of a duration, such as a sojourn's H_bl."""
+    """The distribution of a duration, such as a sojourn's H_bl.
+
+    Each subclass is a family. Its fields are the keys of a study's `law`.
+    """
+
+    name: ClassVar[str]
+    vectors: ClassVar[bool] = False
+    needs_spread: ClassVar[bool] = True
 
     @property
     @abstractmethod
@@ -30,10 +46,6 @@ class Law(ABC):
     @abstractmethod
     def scaled(self, factor: float) -> "Law":
         """The law of the sojourn times a positive factor."""
-
-    @abstractmethod
-    def spec(self) -> dict[str, Any]:
-        """The family and its parameters, with the keys of a study's `law`."""
 
     @property
     def kinks(self) -> np.ndarray:
@@ -50,23 +62,6 @@ class Law(ABC):
 
     def sample(self, rng: np.random.Generator, size: int) -> np.ndarray:
         return self.quantile(rng.random(size))
-
-
-class InvalidLaw(ValueError):
-    """A law that cannot be, and the key to blame, if one is."""
-
-    def __init__(self, message: str, *path: str) -> None:
-        super().__init__(message)
-        self.path = path
-
-
-@dataclass(frozen=True, eq=False)
-class Family(Law):
-    """A law that a study can name. Its fields are the keys of its `law`."""
-
-    name: ClassVar[str]
-    vectors: ClassVar[bool] = False
-    needs_spread: ClassVar[bool] = True
 
     @classmethod
     @abstractmethod
@@ -97,12 +92,13 @@ class Family(Law):
         return {key.name: getattr(self, key.name) for key in fields(self)}
 
     def spec(self) -> dict[str, Any]:
+        """The family and its parameters, with the keys of a study's `law`."""
         plain = {key: np.asarray(value, float).tolist() for key, value in self.parameters().items()}
         return {"family": self.name, **plain}
 
 
 @dataclass(frozen=True, eq=False)
-class Continuous(Family):
+class Continuous(Law):
     """A family with a density, which is fitted and tested for every transition.
 
     `fit_each` gives a batch of laws as one object, whose `cdf` broadcasts over the last axis of the times.

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from sojourn.distributions.base import NEGATIVE, Family, Parameter, read_numbers, require
+from sojourn.distributions.base import NEGATIVE, Law, Parameter, read_numbers, require
 from sojourn.distributions.samples import Sample
 
 MOST_ATOMS = 1_000
@@ -16,7 +16,7 @@ _TAIL_ATOMS = 100
 
 
 @dataclass(frozen=True, eq=False)
-class Fixed(Family):
+class Fixed(Law):
     name = "fixed"
     needs_spread = False
     value: Parameter
@@ -43,7 +43,7 @@ class Fixed(Family):
 
 
 @dataclass(frozen=True, eq=False)
-class Empirical(Family):
+class Empirical(Law):
     """Durations and their weights, in any order and on any scale."""
 
     name = "empirical"

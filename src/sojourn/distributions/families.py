@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sojourn.distributions.base import Continuous, Family, InvalidLaw, Law
+from sojourn.distributions.base import Continuous, InvalidLaw, Law
 from sojourn.distributions.discrete import Empirical, Fixed
 from sojourn.distributions.likelihood import Exponential, Gamma, Lognormal, Weibull
 from sojourn.distributions.piecewise import Chimney, DoubleTrapezium, QuasiTrapezium, Triangular, Uniform
@@ -19,7 +19,7 @@ CONTINUOUS: tuple[type[Continuous], ...] = (
     QuasiTrapezium,
     Chimney,
 )
-_ALL: tuple[type[Family], ...] = (*CONTINUOUS, Fixed, Empirical)
+_ALL: tuple[type[Law], ...] = (*CONTINUOUS, Fixed, Empirical)
 FAMILIES = {family.name: family for family in _ALL}
 
 
@@ -29,7 +29,7 @@ class UnknownFamily(InvalidLaw):
         self.key = key  # the name as it was looked up in `FAMILIES`
 
 
-def family_named(name: object) -> type[Family]:
+def family_named(name: object) -> type[Law]:
     """Letter case does not matter, and a hyphen or a space can stand for the underscore."""
     key = "_".join(str(name).lower().replace("-", " ").split())
     if key not in FAMILIES:
