@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from fit_trials import TRUTHS
+from fit_trials import TRUTHS, sample_of
 from sojourn.distributions.base import InvalidLaw
 from sojourn.distributions.discrete import MOST_ATOMS, Empirical
 from sojourn.distributions.families import CONTINUOUS, FAMILIES, law_from, with_mean
@@ -70,7 +70,7 @@ def test_scaling_stretches_time(name):
 @every_family
 def test_a_fit_finds_the_law_again_and_loads_back_from_text(name):
     law = example(name)
-    fitted = FAMILIES[name].fit(Sample.of(law.sample(np.random.default_rng(2), 20_000)))
+    fitted = FAMILIES[name].fit(sample_of(law.sample(np.random.default_rng(2), 20_000)))
     times = law.quantile(LEVELS)
     assert fitted.cdf(times) == pytest.approx(law.cdf(times), abs=0.025)
     assert law_from(json.loads(json.dumps(fitted.spec()), parse_float=str)).spec() == fitted.spec()
@@ -80,7 +80,7 @@ def test_a_fit_finds_the_law_again_and_loads_back_from_text(name):
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
 def test_a_fit_does_not_depend_on_the_unit(name, unit):
     values = np.random.default_rng(3).gamma(2, 5, 50)
-    plain, other = (FAMILIES[name].fit(Sample.of(values * u, [7 * u, 30 * u])) for u in (1, unit))
+    plain, other = (FAMILIES[name].fit(sample_of(values * u, [7 * u, 30 * u])) for u in (1, unit))
     assert other.quantile(LEVELS) / unit == pytest.approx(plain.quantile(LEVELS), rel=1e-5)
 
 
@@ -96,7 +96,7 @@ def test_density_is_the_slope_of_the_cdf(name):
 @every_continuous
 def test_a_batch_gives_the_fits_of_its_samples(name):
     rng = np.random.default_rng(4)
-    samples = [Sample.of(rng.gamma(2, n, n), rng.gamma(2, n, n // 4)) for n in (2, 3, 9, 200, 31)]
+    samples = [sample_of(rng.gamma(2, n, n), rng.gamma(2, n, n // 4)) for n in (2, 3, 9, 200, 31)]
     together = FAMILIES[name].fit_each(Batch.of(samples))
     for place, sample in enumerate(samples):
         alone = FAMILIES[name].fit(sample).cdf(sample.completed)
@@ -135,12 +135,12 @@ def test_no_other_parameters_are_likelier(name, shape, end):
 
 
 def test_weibull_under_heavy_censoring():
-    law = FAMILIES["weibull"].fit(Sample.of([1, 2, 3, 4, 5], [6] * 100))
+    law = FAMILIES["weibull"].fit(sample_of([1, 2, 3, 4, 5], [6] * 100))
     assert (round(law.scale, 3), round(law.shape, 4)) == (71.832, 1.2155)
 
 
 def test_trapezia_have_their_knots_at_the_means():
-    sample = Sample.of([1, 2, 3, 6, 8, 10, 12, 13, 17])
+    sample = sample_of([1, 2, 3, 6, 8, 10, 12, 13, 17])
     assert FAMILIES["double_trapezium"].fit(sample).edges == pytest.approx([0, 8, 24])
     assert FAMILIES["quasi_trapezium"].fit(sample).edges == pytest.approx([0, 4, 13, 24])
 

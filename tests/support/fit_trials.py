@@ -23,12 +23,17 @@ TRUTHS = {
 }
 
 
+def sample_of(completed, censored=()) -> Sample:
+    """From durations in any order, with every censored one counted in full."""
+    return Sample(np.sort(np.asarray(completed, float)), np.asarray(censored, float), np.ones(len(censored)))
+
+
 def simulated(family: str, size: int, censored: bool, rng: np.random.Generator) -> Sample:
     """Where `censored`, the state has a second, exponential exit, and about 30% of its sojourns are cut."""
     law = law_from({"family": family, **TRUTHS[family]})
     times = law.sample(rng, size)
     if not censored:
-        return Sample.of(times)
+        return sample_of(times)
     times = np.append(times, rng.exponential(law.mean, size // 2))
     ends = rng.exponential(2.5 * law.mean, len(times))
     exits = np.where(times <= ends, np.where(np.arange(len(times)) < size, 1, 2), CENSORED)
@@ -42,11 +47,11 @@ def false_alarms(
     family = next(family for family in CONTINUOUS if family.name == name)
     rng = np.random.default_rng(seed)
     samples = [simulated(name, size, censored, rng) for _ in range(trials)]
-    plain = np.empty(trials)
+    plain, calibrated = np.empty((2, trials))
     for places in alike(samples):
         batch = Batch.of([samples[place] for place in places])
         plain[places] = pearson_each(family.fit_each(batch), batch, bool(len(batch.censored))).p_value
-    calibrated = bootstrap_p_values(family, samples, LEVEL, rng)
+        calibrated[places] = bootstrap_p_values(family, [samples[place] for place in places], LEVEL, rng)
     tested = ~np.isnan(calibrated)
     return (
         float(np.mean(plain[tested] <= LEVEL)),

@@ -12,7 +12,7 @@ from dataclasses import fields
 import numpy as np
 
 from sojourn.distributions.base import Continuous, Law
-from sojourn.distributions.goodness_of_fit import alike, pearson_each
+from sojourn.distributions.goodness_of_fit import pearson_each
 from sojourn.distributions.samples import Batch, Sample, spread_out
 
 # Sojourns to draw for a family's first round: small studies get all their resamples at once.
@@ -26,19 +26,13 @@ _TIE = 1e-9
 def bootstrap_p_values(
     family: type[Continuous], samples: Sequence[Sample], significance: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """A p-value for each sample, missing where it has no Pearson test. Every sample must have spread.
+    """A p-value for each sample, missing where it has no Pearson test. Every sample must have spread,
+    and either all or none have censored sojourns.
 
     Resampling goes on in rounds, and stops early where the p-value is clearly on one side of `significance`.
     """
-    p_values = np.full(len(samples), np.nan)
-    for places in alike(samples):
-        p_values[places] = _p_values(family, [samples[place] for place in places], significance, rng)
-    return p_values
-
-
-def _p_values(
-    family: type[Continuous], samples: Sequence[Sample], significance: float, rng: np.random.Generator
-) -> np.ndarray:
+    if not samples:
+        return np.empty(0)
     censored = bool(len(samples[0].censored))
     batch = Batch.of(samples)
     laws = family.fit_each(batch)

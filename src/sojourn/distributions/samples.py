@@ -25,15 +25,6 @@ class Sample:
     weights: np.ndarray = field(default_factory=lambda: np.empty(0))
     bins: int | None = None
 
-    @classmethod
-    def of(
-        cls, completed: Sequence[float] | np.ndarray, censored: Sequence[float] | np.ndarray = ()
-    ) -> "Sample":
-        """From durations in any order, with every censored one counted in full."""
-        unfinished = np.asarray(censored, float)
-        unfinished = unfinished[unfinished > 0]
-        return cls(np.sort(np.asarray(completed, float)), unfinished, np.ones(len(unfinished)))
-
     @property
     def has_spread(self) -> bool:
         return len(self.completed) > 1 and bool(spread_out(self.completed[0], self.completed[-1]))

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from fit_trials import false_alarms
+from fit_trials import false_alarms, sample_of
 from operation_runs import Run, shuttle
 from sojourn.distributions.families import CONTINUOUS
 from sojourn.distributions.goodness_of_fit import EmpiricalCdf, pearson_each
@@ -71,7 +71,7 @@ def test_with_censoring_the_expected_counts_come_from_exposure():
 @pytest.mark.parametrize(("size", "within"), [(50, 1e-12), (30_000, 5e-4)])
 def test_the_cdf_gap_is_kolmogorovs(size, within):
     values, law = drawn(size).round(2), Exponential(0.1)
-    assert EmpiricalCdf.of(Sample.of(values)).gap(law) == pytest.approx(
+    assert EmpiricalCdf.of(sample_of(values)).gap(law) == pytest.approx(
         stats.kstest(values, law.cdf).statistic, abs=within
     )
 
@@ -103,7 +103,7 @@ def test_the_true_family_is_chosen_and_wrong_ones_are_rejected():
 
 
 def test_a_parameter_that_the_data_do_not_need_is_seldom_chosen():
-    samples = [Sample.of(row) for row in np.random.default_rng(4).exponential(3, (40, 200))]
+    samples = [sample_of(row) for row in np.random.default_rng(4).exponential(3, (40, 200))]
     fitted = fit_all(samples)
     chosen = list(map(best, samples, fitted, assess_all(samples, fitted, 0.05, seed=1)))
     assert chosen.count("exponential") >= 25
