@@ -1,6 +1,6 @@
 """Reads YAML as plain text, lists and mappings, and remembers the line of each."""
 
-import codecs
+import json
 import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,12 +13,6 @@ from sojourn import limits
 from sojourn.findings import InputError, refuse
 from sojourn.study.section import Place
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _NULLS = ("", "~", "null")
 
 
@@ -27,11 +21,8 @@ def decode(data: bytes, file: str) -> str:
         raise refuse(
             "study_too_large", f"a study is at most {limits.STUDY_BYTES:,} bytes. Logs go in logs/.", file
         )
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        return data.decode(encoding or "utf-8-sig")
+        return data.decode(json.detect_encoding(data))  # YAML tells the Unicode encodings apart as JSON does
     except UnicodeDecodeError as error:
         # Old Windows editors save in a code page. Comments can be in any; a name must not be guessed at.
         lines = data.splitlines()

@@ -69,16 +69,15 @@ def _describe(problem: Mapping[str, Any]) -> tuple[Place, str]:
     if kind == "missing":
         if isinstance(place[-1], int):
             return place, "this takes two numbers, [low, high]."
-        return place[
-            :-1
-        ], f"`{place[-1]}` is required. Add `{_EXAMPLES.get(place[-1], f'{place[-1]}: ...')}`."
+        example = _EXAMPLES.get(place[-1], f"{place[-1]}: ...")
+        return place[:-1], f"`{place[-1]}` is required. Add `{example}`."
     if kind == "literal_error" and place[0] == "time_units":
         return place, f"'{problem['input']}' is not a unit. Use one of {', '.join(SECONDS)}."
     if problem["input"] is None:
         return place, "this has no value. Give it one, or remove it."
-    return place, _WORDING[kind].format(input=problem["input"], **context) if kind in _WORDING else problem[
-        "msg"
-    ]
+    if kind in _WORDING:
+        return place, _WORDING[kind].format(input=problem["input"], **context)
+    return place, problem["msg"]
 
 
 def _without_tags(location: Place) -> Place:
