@@ -98,12 +98,7 @@ def _nodes(badges: list[Badge], shares: pd.Series) -> dict[str, Node]:
 def _arrow(transition: Row, source: Node, target: Node, thickness: float, few: bool) -> Arrow:
     # Bent to its own left, so that the arrow back does not lie on it, and inwards where neighbours are close.
     bend = (1 if few else 0.66) * (source.at + target.at) / 2 - 0.13j * (target.at - source.at)
-    if source is target:
-        inward = -source.at / abs(source.at)
-        leaving, arriving = inward * cmath.exp(0.6j), inward * cmath.exp(-0.6j)
-        bend = source.at + 90 * inward
-    else:
-        leaving, arriving = ((bend - node.at) / abs(bend - node.at) for node in (source, target))
+    leaving, arriving = ((bend - node.at) / abs(bend - node.at) for node in (source, target))
     tip = target.at + (target.radius + 2) * arriving
     neck, wing = tip + (7 + 1.3 * thickness) * arriving, (2.5 + 0.8 * thickness) * 1j * arriving
     curve = source.at + source.radius * leaving, bend, neck
