@@ -27,6 +27,12 @@ class Subject(NamedTuple):
     block: str | None
     component: str | None
 
+    @property
+    def kind(self) -> str:
+        if self.block is None:
+            return "component"
+        return "block" if self.component is None else "part"
+
 
 class Importance(NamedTuple):
     birnbaum: float

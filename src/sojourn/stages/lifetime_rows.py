@@ -1,7 +1,8 @@
-"""From any model's solutions to its rows of `lifetimes` and `risk_curve`."""
+"""From any model's solutions to its rows of `lifetimes`, `risk_curve` and `failure_shares`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -41,3 +42,9 @@ def lifetime_rows(
             for time, reliability, risk in zip(*curve.points(permitted), strict=True)
         ]
     return tables
+
+
+def failure_share_rows(model: str, scenario: str, failures: Mapping[str, float]) -> list[dict[str, Any]]:
+    """From the probability of failing in each state. A plant that never fails has no rows."""
+    keys, total = {"scenario": scenario, "model": model}, sum(failures.values())
+    return [{**keys, "state": state, "share": own / total} for state, own in failures.items() if total]

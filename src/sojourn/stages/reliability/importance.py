@@ -8,6 +8,7 @@ from sojourn.models.registry import MIXTURE
 from sojourn.plant.importance import Subject, importances, mean_gain
 from sojourn.plant.lifetime import Lifetime, Lifetimes
 from sojourn.stages.equipment.component_laws import lifetimes_in
+from sojourn.stages.lifetime_rows import failure_share_rows
 from sojourn.stages.mixes import shares_of
 from sojourn.stages.stage import stage
 from sojourn.tables.importance import FAILURE_SHARES, IMPORTANCE
@@ -36,17 +37,8 @@ def importance(
         for scenario in source[MIX]["scenario"].unique():
             shares = shares_of(source, scenario)
             failing = _failing(lifetimes, shares, critical_level)
-            total = sum(shares[state] for state in failing)
-            failure_shares += [
-                {
-                    "scenario": scenario,
-                    "model": MIXTURE.name,
-                    "state": state,
-                    "share": (state in failing) * share / total,
-                }
-                for state, share in shares.items()
-                if failing
-            ]
+            failures = {state: share * (state in failing) for state, share in shares.items()}
+            failure_shares += failure_share_rows(MIXTURE.name, scenario, failures)
     shares, weights = shares_of(risk, "current"), defaultdict[Lifetime, float](float)
     for state, life in _failing(lifetimes, shares, critical_level).items():
         weights[life] += shares[state]
@@ -62,11 +54,7 @@ def importance(
     rows = [
         {
             "model": MIXTURE.name,
-            "subject": "component"
-            if subject.block is None
-            else "block"
-            if subject.component is None
-            else "part",
+            "subject": subject.kind,
             **subject._asdict(),
             "time": time,
             **measures._asdict(),

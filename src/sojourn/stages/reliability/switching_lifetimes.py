@@ -10,7 +10,7 @@ from sojourn.models.interface import Problem
 from sojourn.models.registry import AGEING, RESTART
 from sojourn.models.transitions import Transitions
 from sojourn.stages.equipment.component_laws import lifetimes_in
-from sojourn.stages.lifetime_rows import lifetime_rows
+from sojourn.stages.lifetime_rows import failure_share_rows, lifetime_rows
 from sojourn.stages.operation.process import process_from
 from sojourn.stages.reliability.restart_rows import restart_rows
 from sojourn.stages.reliability.switching_findings import Case, no_gains, switching_findings
@@ -67,7 +67,8 @@ def switching_lifetimes(
             for table, rows in restart_rows(solution, transitions).items():
                 tables[table] += [{"scenario": case.scenario, "level": case.level, **row} for row in rows]
         if solution and case.level == critical_level:
-            tables[FAILURE_SHARES] += _failure_shares(case, solution, current.states)
+            failures = dict(zip(current.states, solution.failures, strict=True))
+            tables[FAILURE_SHARES] += failure_share_rows(case.model, case.scenario, failures)
             if case.scenario == "current":
                 metrics[f"{case.model}_mean_lifetime"] = solution.mean
                 if not math.isnan(solution.curve.risk_time):
@@ -95,16 +96,6 @@ def _scenarios(current: Problem, optimization: Output) -> Iterator[tuple[str, Pr
             yield scenario, replace(current, shares=best["optimal_probability"].to_dict(), transitions=scaled)
 
 
-def _failure_shares(
-    case: Case, solution: "SwitchingSolution", states: tuple[str, ...]
-) -> list[dict[str, Any]]:
-    keys, total = {"scenario": case.scenario, "model": case.model}, solution.failures.sum()
-    by_state = zip(states, solution.failures, strict=True)
-    return [
-        {**keys, "state": state, "share": probability / total} for state, probability in by_state if total
-    ]
-
-
 def _gains(problem: Problem, level: int, solution: "SwitchingSolution") -> tuple[list[dict[str, Any]], bool]:
     from sojourn.models.switching.gains import ageing_gains  # imports numba
 
@@ -112,7 +103,7 @@ def _gains(problem: Problem, level: int, solution: "SwitchingSolution") -> tuple
     rows = [
         {
             "model": AGEING.name,
-            "subject": "block" if subject.block else "component",
+            "subject": subject.kind,
             **subject._asdict(),
             "mean_gain": gain,
             "relative_gain": gain / solution.mean,
