@@ -13,7 +13,9 @@ import pandas as pd
 
 from sojourn.models import registry
 
-FOURTH = registry.Model("serviced", "serviced on time", registry.AGEING.solver)
+FOURTH = registry.Model(
+    "serviced", "serviced on time", "with servicing", "Parts are serviced.", registry.AGEING.solver
+)
 STUDY = """\
 format: 1
 time_units: {sojourn: hour, lifetime: year}

@@ -33,3 +33,8 @@ def test_no_models_name_is_a_literal():
     literal = re.compile(rf"""["'.](?:best_)?(?:{"|".join(MODELS)})(?:["'_])""")
     files = [*REPORT.rglob("*.py"), *REPORT.rglob("*.html")]
     assert [path.name for path in files if literal.search(path.read_text(encoding="utf-8"))] == []
+
+
+def test_the_report_says_what_each_model_assumes():
+    text = " ".join(Page(terminal()).text().split())
+    assert [name for name, model in MODELS.items() if model.description not in text] == []

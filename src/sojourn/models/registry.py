@@ -13,20 +13,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Model:
-    """`name` is its key in tables, and `title` its name in plain words.
+    """A model, and all the words that the summary and the report need for it."""
 
-    `solver` and `tail_integral` are functions, given as `module:name` so that listing the models imports no
-    mathematics. The second takes a problem, a level and times, and integrates R(t, u) from each to infinity;
-    without it, that is read off the risk curve. A `headline` model has columns in the table of that name
-    and a place in the summary. One that is `always_exact` never simulates.
-    """
-
-    name: str
-    title: str
-    solver: str
-    tail_integral: str | None = None
-    headline: bool = True
-    always_exact: bool = False
+    name: str  # its key in tables
+    title: str  # its name in plain words
+    attribution: str  # ends a sentence, to say whose figure it is
+    description: str  # what it assumes, for the report's readers
+    solver: str  # a function, as `module:name`, so that listing the models imports no mathematics
+    headline: bool = True  # whether it has columns in the table of that name, and a place in the summary
+    always_exact: bool = False  # whether it never simulates
 
     def solve(self, problem: Problem) -> Sequence[Solution | None]:
         """A solution for each level from 1, or None where none can be found."""
@@ -34,14 +29,29 @@ class Model:
 
 
 MIXTURE = Model(
-    "mixture",
-    "published formula",
-    "sojourn.models.mixture.solver:solve",
-    tail_integral="sojourn.models.mixture.solver:tail_integral",
+    name="mixture",
+    title="published formula",
+    attribution="by the published formula",
+    description="The plant is in one state for life, drawn by the long-run shares of time.",
+    solver="sojourn.models.mixture.solver:solve",
     always_exact=True,
 )
-RESTART = Model("restart", "as new at each change", "sojourn.models.switching.solver:restart", headline=False)
-AGEING = Model("ageing", "wear carried over", "sojourn.models.switching.solver:ageing")
+RESTART = Model(
+    name="restart",
+    title="as new at each change",
+    attribution="by the restart model",
+    description="Every part is renewed whenever the state changes, as in the published simulation.",
+    solver="sojourn.models.switching.solver:restart",
+    headline=False,
+)
+AGEING = Model(
+    name="ageing",
+    title="wear carried over",
+    attribution="with wear carried over",
+    description="The plant keeps changing state, and wear and failures go with it. This describes a real "
+    "plant.",
+    solver="sojourn.models.switching.solver:ageing",
+)
 
 # From the furthest from a real plant to the nearest, so the last headline model that a study has leads.
 MODELS = {model.name: model for model in (MIXTURE, RESTART, AGEING)}

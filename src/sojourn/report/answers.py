@@ -15,12 +15,6 @@ MOST_RANKED, _MOST_STATES = 15, 40
 _NOTABLE_DIFFERENCE = 0.1
 
 
-def according_to(model: Model) -> str:
-    """The words that say whose figure it is."""
-    phrases = {MIXTURE: f"by the {model.title}", AGEING: f"with {model.title}"}
-    return phrases.get(model, f"by the {model.name} model")
-
-
 def shares_of_time(states: pd.DataFrame) -> pd.Series:
     """What ranks the states: the limit probability, or else the share in the log."""
     return states["limit_probability"].fillna(states["observed_share"]).fillna(0)
@@ -84,7 +78,7 @@ class Answers:
         if not abs(ageing - mixture) > _NOTABLE_DIFFERENCE * min(mixture, ageing):
             return None
         premise = "The published formula keeps the plant in one state for life."
-        plan = f"on the figure {according_to(self.models[-1])}."
+        plan = f"on the figure {self.models[-1].attribution}."
         if math.isinf(mixture):
             return (
                 f"{premise} In some state nothing that is needed can fail, so its mean has no limit. The "

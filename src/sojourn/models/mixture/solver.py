@@ -33,11 +33,6 @@ def solve(problem: Problem) -> list[Solution]:
     ]
 
 
-def tail_integral(problem: Problem, level: int, times: np.ndarray) -> np.ndarray:
-    mixture = Mixture.of(problem.lifetimes, problem.shares, level)
-    return mixture.mean_beyond(np.array(list(problem.shares.values())), times)
-
-
 def risk_curve(mixture: Mixture, shares: np.ndarray, permitted: float) -> Curve:
     risk_time, times, error = mixture.risk_time(shares, permitted), mixture.curve_times(shares), 0.0
     if math.isfinite(risk_time):

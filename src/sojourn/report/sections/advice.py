@@ -3,7 +3,7 @@
 import math
 
 from sojourn.models.registry import AGEING, MIXTURE
-from sojourn.report.answers import Answers, according_to
+from sojourn.report.answers import Answers
 from sojourn.report.edition import Edition
 from sojourn.report.rows import Context, first, matching
 
@@ -38,7 +38,7 @@ def context(edition: Edition) -> Context | None:
 def _verdict(answers: Answers) -> str:
     """The mixture model chose the mix, so the leading one of the others judges it."""
     model = next((model for model in reversed(answers.models) if model != MIXTURE), AGEING)
-    now, best, judged = answers.mean(model), answers.mean(model, best_mix=True), according_to(model)
+    now, best, judged = answers.mean(model), answers.mean(model, best_mix=True), model.attribution
     if not 0 < now < math.inf or math.isnan(best):
         return f"This mix is the best by the published formula. No gain is known {judged}.{_doubt(answers)}"
     lives = matching(answers.tables["lifetimes"], model=model.name, level=answers.study.critical_level)

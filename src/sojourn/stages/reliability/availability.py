@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sojourn.findings import Finding, listing
-from sojourn.models.interface import Problem
-from sojourn.models.registry import MODELS
+from sojourn.models.mixture.mixture import Mixture
+from sojourn.models.registry import MIXTURE
 from sojourn.models.renewal import Cycle, Event, mean_beyond_curve
 from sojourn.plant.lifetime import Lifetimes
 from sojourn.stages.equipment.component_laws import lifetimes_in
@@ -110,10 +109,10 @@ def _intervals(
     errors = np.full(len(lengths), math.nan)
     if math.isinf(life.mean):
         probabilities = np.ones(len(lengths))
-    elif integral := MODELS[life.model].tail_integral:
-        beyond = resolve_name(integral)(
-            Problem(lifetimes, shares_of(source, life.scenario)), life.level, lengths
-        )
+    elif life.model == MIXTURE.name:  # the one whose R(t, u) can be integrated exactly
+        shares = shares_of(source, life.scenario)
+        mixture = Mixture.of(lifetimes, shares, life.level)
+        beyond = mixture.mean_beyond(np.array(list(shares.values())), lengths)
         probabilities = np.minimum(beyond, life.mean) / cycle.length
     else:
         curves = source[RISK_CURVE]
