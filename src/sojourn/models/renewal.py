@@ -37,6 +37,10 @@ class Cycle:
     def availability(self) -> float:
         return 1 / (1 + self.renovation_mean / self.mean)
 
+    def availability_error(self, standard_error: float) -> float:
+        """From that of the mean lifetime, by the delta method."""
+        return standard_error * self.renovation_mean / self.length / self.length
+
     @property
     def count_rate(self) -> float:
         return 1 / self.length

@@ -87,7 +87,7 @@ def availability(
 def _with_renovation(cycle: Cycle, standard_error: float) -> dict[str, float]:
     return {
         "availability": cycle.availability,
-        "standard_error": standard_error * cycle.renovation_mean / cycle.length / cycle.length,
+        "standard_error": cycle.availability_error(standard_error),
         "mean_renovation": cycle.renovation_mean,
         "sd_renovation": cycle.renovation_sd,
         "renovation_rate": cycle.count_rate,
