@@ -9,7 +9,7 @@ from scipy import stats
 
 from fit_trials import false_alarms, sample_of
 from operation_runs import Run, shuttle
-from sojourn.distributions.families import CONTINUOUS
+from sojourn.distributions.families import CONTINUOUS, law_from
 from sojourn.distributions.goodness_of_fit import EmpiricalCdf, pearson_each
 from sojourn.distributions.histogram import MOST_BINS, histogram
 from sojourn.distributions.likelihood import Exponential
@@ -147,6 +147,10 @@ def test_a_huge_sample_is_cut_down_and_gets_the_size_of_its_misfit():
     assert fits.verdict[["exponential", "uniform"]].tolist() == ["rejected but close", "rejected"]
     assert fits.sample_size["exponential"] == 400_000
     assert "random sample" in fits.note["exponential"]
+    bins, law = run.table(SOJOURN_HISTOGRAMS), law_from(json.loads(fits.parameters["exponential"]))
+    edges = np.append(bins["low"], bins["high"].iloc[-1])
+    on_the_fitted_sample = pearson_test(edges, bins["count"].to_numpy(), law.cdf, fitted=1)
+    assert fits.statistic["exponential"] == pytest.approx(float(on_the_fitted_sample.statistic), rel=1e-9)
     assert {"fits_sampled", "bootstrap_sampled"} <= set(run.severity)
     assert "off by at most" in run.message("no_family_passes")
     assert len(json.loads(run.chosen().parameters)["values"]) <= 1_000
