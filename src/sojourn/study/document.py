@@ -116,6 +116,7 @@ class Document:
         remedy = (
             "Indent with spaces, not tabs."
             if "\t" in "".join(text.splitlines()[line - 1 : line])
-            else "Check the indentation, close each bracket, and quote text that holds a colon or starts with `>`."
+            else "Check the indentation, close each bracket, and quote text that holds a colon or starts "
+            "with `>`."
         )
         return refuse("study_syntax", f"not valid YAML: {error.problem}{since}. {remedy}", self.file, line)
