@@ -21,7 +21,7 @@ ALLOWED = {
     "report": "basics plant.equipment models.registry study tables store",
     "refresh": "basics study tables inputs stages store report",
     "api": "basics study tables inputs stages",
-    "sojourn_assets": "basics tables stages store report refresh",
+    "sojourn_assets": "basics study tables stages store report refresh",
     "sojourn_pipelines": "basics models.registry study tables inputs store report refresh sojourn_assets",
 }
 BASICS = ("discovery", "expectations", "findings", "fingerprint", "limits", "sorting", "units")

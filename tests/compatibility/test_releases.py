@@ -1,7 +1,8 @@
 """What was written against a release, or stored by one, still works.
 
 Each format-N.tar.xz is the made-up station at its second version, as a release stored it, less its cache.
-Add one for each new format, and never remake an old one.
+From format 2 on, its second delivery was pulled from a database. Add one for each
+new format, and never remake a released one.
 """
 
 import json
