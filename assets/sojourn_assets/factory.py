@@ -14,6 +14,7 @@ from sojourn.stages.stage import Blocked, Stage
 from sojourn_assets.checks import Check
 from sojourn_assets.metadata import column_schema, describe, findings_table
 from sojourn_assets.names import asset_key, study_partitions
+from sojourn_assets.origins import origin_events
 from sojourn_assets.run_tags import BAD_INPUT_TAG, INPUTS_TAG, PUBLISHED_TAG, opening_tags
 
 
@@ -29,7 +30,8 @@ class StageAsset:
     def build(self, prefix: str | None, folders: Mapping[str, Sequence[dg.AssetKey]]) -> dg.AssetsDefinition:
         """`folders` gives what lies upstream of each input folder, for the stage that first reads it."""
         stage, key = self.stage, asset_key(self.stage.name, prefix)
-        outside = [each for name in stage.settings if not stage.upstream for each in folders.get(name, ())]
+        read = [name for name in stage.settings if name in folders and not stage.upstream]
+        outside = [each for name in read for each in folders[name]]
 
         @dg.asset(
             key=key,
@@ -46,6 +48,12 @@ class StageAsset:
             context: dg.AssetExecutionContext,
         ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
             yield from self._materialize(context)
+            for name in read:
+                for event in origin_events(
+                    context.resources.studies.open(context.partition_key).intake.inboxes[name], prefix
+                ):
+                    if event.asset_key in outside:
+                        context.log_event(event)
 
         return materialize
 

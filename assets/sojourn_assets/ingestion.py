@@ -8,8 +8,7 @@ from sojourn.stages.ingestion.sojourns import sojourns
 from sojourn.store.layout import LOGS
 from sojourn_assets.checks import Check
 from sojourn_assets.factory import StageAsset
-
-GROUP = "1_ingestion"
+from sojourn_assets.origins import GROUP
 
 
 def _files_read(run: StudyRun) -> dict[str, Any]:

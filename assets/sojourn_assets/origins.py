@@ -1,17 +1,22 @@
 """The input folders and the studies' sources, as the external assets that lie upstream of all others."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import dagster as dg
 
 from sojourn.findings import InputError
+from sojourn.store.inbox import Inbox
 from sojourn.store.layout import INPUT_FOLDERS
 from sojourn.study.loading import load_study
-from sojourn_assets.ingestion import GROUP
 from sojourn_assets.names import asset_key
+
+GROUP = "1_ingestion"
+# Files and rows come and go unseen, so a changing version would mark every other study as out of date.
+_VERSION = {"dagster/data_version": "live"}
 
 
 def origins(studies: Iterable[Path], prefix: str | None) -> dict[str, list[dg.AssetSpec]]:
@@ -21,9 +26,8 @@ def origins(studies: Iterable[Path], prefix: str | None) -> dict[str, list[dg.As
     for path in studies:
         with suppress(InputError):  # which that study's own run reports
             for name, source in load_study(path).sources.items():
-                key = "source_" + re.sub(r"\W", "_", name, flags=re.ASCII)
-                users.setdefault(key, []).append(f"{path.name}: {name}")
-                feeds[source.into].add(key)
+                users.setdefault(_source_name(name), []).append(f"{path.name}: {name}")
+                feeds[source.into].add(_source_name(name))
 
     def spec(name: str, description: str, **metadata: str) -> dg.AssetSpec:
         return dg.AssetSpec(
@@ -37,3 +41,18 @@ def origins(studies: Iterable[Path], prefix: str | None) -> dict[str, list[dg.As
         + [sources[key] for key in sorted(keys)]
         for folder, keys in feeds.items()
     }
+
+
+def origin_events(inbox: Inbox, prefix: str | None) -> Iterator[dg.AssetMaterialization]:
+    """The deliveries that the folder and each source gave a study. Without these they show as missing."""
+    counts = Counter[str | None]({None: 0})
+    counts.update(entry.source for entry in inbox.entries)
+    for source, count in counts.items():
+        key = asset_key(_source_name(source) if source else f"{inbox.folder}_folder", prefix)
+        yield dg.AssetMaterialization(
+            key, metadata={"study": inbox.store.name, "deliveries": count}, tags=_VERSION
+        )
+
+
+def _source_name(source: str) -> str:
+    return "source_" + re.sub(r"\W", "_", source, flags=re.ASCII)

@@ -65,7 +65,8 @@ def test_a_run_shows_metadata_reuse_and_checks(station, instance):
     result = materialize(station, instance)
     assets = materialized(result)
     assert result.success
-    assert assets.keys() == set(all_stages())
+    assert assets.keys() == {*all_stages(), "logs_folder"}
+    assert assets["logs_folder"].metadata["deliveries"].value == 1
     assert assets["sojourns"].metadata["reused"].value
     assert not assets["headline"].metadata["reused"].value
     assert assets["sojourns"].metadata["dagster/row_count"].value == len(stored(station)["sojourns"])

@@ -8,6 +8,7 @@ from fleet import free_port, service
 from kills import SOJOURN
 from plants import deliver, events, sojourn
 from sojourn.refresh.run import all_stages
+from sojourn_pipelines.definitions import build_defs
 
 pytestmark = pytest.mark.browser
 
@@ -30,9 +31,14 @@ def test_the_ui_shows_the_graph_its_checks_and_the_command_lines_run(station, tm
 
         page.goto(f"{home}/asset-groups")
         expect(page.locator("foreignObject").get_by_text("7_publishing").first).to_be_visible()
-        page.keyboard.press("Alt+e")  # opens the groups
-        for step in all_stages():  # a long name is cut in the middle
-            expect(page.locator("foreignObject").get_by_text(step[-9:]).first).to_be_visible()
+        for spec in build_defs(tmp_path).resolve_all_asset_specs():
+            expect(page.locator("foreignObject").get_by_text(spec.group_name).first).to_be_visible()
+        page.goto(f"{home}/locations/sojourn_pipelines.definitions/asset-groups/1_ingestion")
+        for name in ("logs_folder", "raw_logs", "sojourns", "transition_counts"):
+            expect(page.locator("foreignObject").get_by_text(name).first).to_be_visible()
+        page.goto(f"{home}/assets")
+        for name in all_stages():
+            expect(page.get_by_text(name[-9:]).first).to_be_visible()  # a long name is cut in the middle
         page.goto(f"{home}/assets/raw_logs?view=checks")
         expect(page.get_by_text("rows_are_valid").first).to_be_visible()
         page.goto(f"{home}/runs")
