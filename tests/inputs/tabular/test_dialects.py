@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta, timezone
 import pandas as pd
 import pytest
 
-from log_files import deliver
+from log_files import deliver, finding, history, told
 from sojourn.inputs.operation_log.history import assemble
 from sojourn.study.log import Log, Window
 
@@ -141,3 +141,28 @@ def test_the_same_sojourns_come_back(shape, write, count):
         assert sojourns.duration.tolist() == pytest.approx(minutes, rel=1e-12), content
         if shape != ("duration",):
             assert sojourns.started_at.tolist() == [row[2].replace(tzinfo=UTC) for row in truth], content
+
+
+def test_uneven_runs_of_tabs_in_the_header_too():
+    content = "start\tend\tstate\t\tplace\n0\t1\t\ta\t\tx\n1\t3\tb\ty\n3\t6\t\ta\tx\n"
+    assert told(history(content)) == "a:1 b:2 a:3|"
+
+
+def test_a_stray_tab_that_shifts_a_row_makes_it_invalid():
+    lines = [f"{n}\t{n + 1}\t{'ab'[n % 2]}\tx\ty" for n in range(30)]
+    lines[20] = "20\t21\t\ta\tx\ty"
+    result = history("\n".join(["start\tend\tnote\tstate\tplace", *lines]))
+    assert result.held == {0}
+    assert finding(result, "too_many_fields").row == 22
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '"state,note,duration"\n"a,x,1.5"\n"b,y,2"\n',
+        'state;note;duration,\n"a;""x"";1",5\n"b;""y"";2",\n',
+        "state;note;duration\t\na;x;1\t5\nb;y;2\t\n",
+    ],
+)
+def test_lines_that_a_spreadsheet_took_for_cells(content):
+    assert told(history(content)) == "a:1.5 b:2|"

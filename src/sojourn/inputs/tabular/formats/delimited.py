@@ -40,6 +40,7 @@ def delimited_table(data: bytes, reader: Reader) -> RawTable:
     for start in range(0, len(data) - limits.LINE_BYTES, limits.LINE_BYTES):
         if not _LINE_END.search(data, start, start + limits.LINE_BYTES):
             raise too_large(f"has a line of over {size(limits.LINE_BYTES)}")
+    data = data if reader.options.separator else _unwrapped(data)
     told = re.match(rb'"?sep=([^\r\n\w])"?[^\w\r\n]*[\r\n]', data)
     separator = told[1].decode("latin-1") if told else reader.options.separator or _detect(data, reader)
     top = list(islice(_rows(data, separator), bool(told), SAMPLE_ROWS + (reader.options.header or 0)))
@@ -57,6 +58,27 @@ def delimited_table(data: bytes, reader: Reader) -> RawTable:
         return _regular(data, separator, layout, indexes) or _irregular(data, separator, layout, indexes)
 
     return RawTable(layout.header, lambda: layout.sample, load, True, separator, findings=layout.findings)
+
+
+def _unwrapped(data: bytes) -> bytes:
+    """Restores lines that a spreadsheet took for one cell each, or cut at their decimal commas."""
+    # The header then is a single cell, in quotes or with only empty ones after it.
+    header = next(_lines(data), "").rstrip("\r\n")
+    if not (header.endswith((",", ";", "\t")) or re.fullmatch(r'"[^"]*"', header.replace('""', ""))):
+        return data
+    outer = header[-1].replace('"', ",")
+    top = [row for line in islice(_lines(data), SAMPLE_ROWS) if (row := _split(line, outer))]
+    if len(top) < 3 or any(top[0][1:]):
+        return data
+    for mark in _SEPARATORS[:4]:
+        width = top[0][0].count(mark) + 1
+        if width > 2 and all(mark in row[0] and len(_split(_rejoined(row), mark)) == width for row in top):
+            return "\n".join(_rejoined(row) for _, row in _rows(data, outer)).encode()
+    return data
+
+
+def _rejoined(row: Sequence[str]) -> str:
+    return ",".join(filter(None, row))
 
 
 def _has_row_names(data: bytes, top: Sequence[NumberedRow], separator: str) -> bool:
@@ -95,9 +117,9 @@ def _is_padded_with_tabs(lines: Sequence[str]) -> bool:
     """Whether the rows fit under the header only if a run of tabs counts as one."""
     tabs = [line.rstrip().count("\t") for line in lines]
     return (
-        2 * sum(count > tabs[0] for count in tabs[1:]) > len(tabs) - 1
+        10 * sum(count != tabs[0] for count in tabs) > len(tabs)
         and not any(line.startswith("\t") for line in lines)
-        and all(len(_split(line, _ALIGNED)) == tabs[0] + 1 for line in lines)
+        and len({len(_split(line, _ALIGNED)) for line in lines}) == 1
     )
 
 
@@ -194,11 +216,16 @@ def _irregular(data: bytes, separator: str, layout: Layout, indexes: Sequence[in
         for number, row in _rows(data, separator):
             if number < layout.first_row or not row:
                 continue
-            # Separators in a closing comment are harmless. One in a used cell, as in 1,5, is not.
+            # Separators in a closing comment are harmless. One in a used cell, as in 1,5, is not,
+            # and nor is a run of tabs before one.
             if (
                 len(row) > width
                 and any(cell.strip() for cell in row[width:])
-                and (last_used == width - 1 or row[last_used + 1][:1].isdigit())
+                and (
+                    last_used == width - 1
+                    or row[last_used + 1][:1].isdigit()
+                    or (separator == "\t" and "" in row[: last_used + 1])
+                )
             ):
                 overlong.append(number)
             yield number, row
