@@ -120,3 +120,14 @@ def test_stops_at_a_constant_rate_show_no_sign(seed):
 def test_exports_that_repeat_each_other_show_no_sign():
     text = table("state,start,end", (("ab"[n % 2], n, n + 1) for n in range(20)))
     assert not signs(history(text, text))
+
+
+def test_min_stay_does_not_hide_sojourns_that_last_no_time():
+    assert "instant_sojourns" in signs(history(names_at_each_time(3), min_stay=0.5))
+    assert history(names_at_each_time(20), min_stay=0.5).held == {0}
+
+
+def test_a_load_that_ramps_up_and_trips_is_a_measurement():
+    loads = [load for start in (0, 1, 2, 0, 2) for load in (*range(start, 100, 12), 100, 0, 100)]
+    result = history(table("time,state", enumerate(loads)))
+    assert "state_is_measurement" in signs(result)

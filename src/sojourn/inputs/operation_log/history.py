@@ -18,7 +18,7 @@ from sojourn.inputs.operation_log.shaping.events import event_segments
 from sojourn.inputs.operation_log.shaping.exports import Export, Kind, Rows, supersede
 from sojourn.inputs.operation_log.shaping.holding import hold_values
 from sojourn.inputs.operation_log.shaping.intervals import interval_segments
-from sojourn.inputs.operation_log.shaping.misreading import judge_intervals, judge_sojourns
+from sojourn.inputs.operation_log.shaping.misreading import judge_instants, judge_intervals, judge_sojourns
 from sojourn.inputs.operation_log.shaping.overlaps import Clash
 from sojourn.inputs.operation_log.shaping.plausibility import check_plausibility
 from sojourn.inputs.operation_log.shaping.segments import duration_segments, to_sojourns
@@ -185,9 +185,15 @@ def _segments(combined: CombinedLog) -> Rows:
 def _table(combined: CombinedLog, window: Window, declared: bool, findings: list[Finding]) -> pd.DataFrame:
     hold_values(combined)
     _check_rules(combined)
-    sojourns = to_sojourns(_segments(combined), combined)
-    sojourns = clip(without_chatter(sojourns, combined), window, combined)
+    logged = to_sojourns(_segments(combined), combined)
     combined.rows = {}
+    sojourns = clip(without_chatter(logged, combined), window, combined)
+    # `min_stay` would hide the sojourns that last no time. What the window does has been said once.
+    unjoined = (
+        sojourns if combined.log.min_stay is None else clip(logged, window, replace(combined, findings=[]))
+    )
+    del logged
+    judge_instants(unjoined, combined)
     judge_sojourns(sojourns, declared, combined)
     states, state_codes = _in_use(combined.states, sojourns["state"], sojourns["next_state"])
     check_plausibility(sojourns, states, declared, combined)

@@ -1,10 +1,12 @@
 """Whether a column splits a table's rows into streams, as one that names machines does."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from operator import eq, ne
 from typing import NamedTuple
+
+_FLAGS = ({"0", "1"}, {"false", "true"}, {"no", "yes"}, {"off", "on"})
 
 
 class Split(NamedTuple):
@@ -37,4 +39,17 @@ def splitting(names: Sequence[str], states: Sequence[str], times: Sequence[str])
         return Split(
             "each keeps its state while the whole log flickers", rows >= 50 and 2 * changing >= count
         )
+    # Machines that are polled in turn and seldom change show none of the above.
+    if interleaved and repeating > 0.5 and rows >= 10 * count and _in_turn(names) and not is_flag(names):
+        return Split("its values come in turn, as when machines are polled", not names[0].isdigit())
     return None
+
+
+def is_flag(values: Iterable[str]) -> bool:
+    return {value.casefold() for value in values} in _FLAGS
+
+
+def _in_turn(names: Sequence[str]) -> bool:
+    """Whether each name is nearly always followed by the same one."""
+    usual = {name: count for (name, _), count in reversed(Counter(pairwise(names)).most_common())}
+    return sum(usual.values()) >= 0.9 * (len(names) - 1)

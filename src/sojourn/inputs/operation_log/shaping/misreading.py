@@ -33,13 +33,16 @@ _LONG_HOLE = 5  # times the median. Such holes hold 14% of the time between fail
 _MANY_CODES = 20
 
 
-def judge_sojourns(sojourns: Rows, declared: bool, combined: CombinedLog) -> None:
+def judge_instants(sojourns: Rows, combined: CombinedLog) -> None:
     """Raises `Clash` for a file in which nearly all sojourns last no time."""
     complete = sojourns["next_state"] != GAP
     instant = complete & (sojourns["duration"] == 0)
     if np.count_nonzero(instant) >= _FEWEST:
         _hold_back_instant_files(sojourns, complete, instant, combined)
         _instants(sojourns, complete, instant, combined)
+
+
+def judge_sojourns(sojourns: Rows, declared: bool, combined: CombinedLog) -> None:
     if combined.log.fill and combined.log.max_fill is None and combined.kind.shape == "intervals":
         _filled_time(sojourns, combined.code_of(combined.log.fill), combined)
     if not declared:
@@ -137,7 +140,7 @@ def _measurement(sojourns: Rows, combined: CombinedLog) -> None:
     if np.count_nonzero(numbers) <= max(_FEWEST, _NEARLY_ALL * len(seen)):
         return
     ranks = np.argsort(np.argsort(values))[np.searchsorted(seen, codes)]
-    step, far_apart = (np.abs(ranks[lag:] - ranks[:-lag]).mean() for lag in (1, len(ranks) // 3))
+    step, far_apart = (np.median(np.abs(ranks[lag:] - ranks[:-lag])) for lag in (1, len(ranks) // 3))
     drifts = len(seen) > _MANY_CODES and 2 * step < far_apart
     if drifts or (values[numbers] % 1 != 0).mean() > 0.5:
         low, high = float(values[numbers].min()), float(values[numbers].max())
