@@ -54,7 +54,7 @@ GUESSED = {
         "a:3 b:3|",
         "bridged",
     ),
-    "doubtful dates": (rows("state,time", "a,01/02/2024", "b,01/05/2024"), "a:3 b:0|", "mdy"),
+    "doubtful dates": (rows("state,time", "a,03/02/2024", "b,03/05/2024"), "a:3 b:0|", "mdy"),
     "old and new state": (
         rows("time,from_state,to_state", f"{DAY} 01:00,a,b", f"{DAY} 04:00,b,c", f"{DAY} 06:00,c,a"),
         "b:3 c:2 a:0|",
@@ -210,6 +210,30 @@ DOUBTFUL = {
         rows("time,odd,edge", *(f"{n},{int(20 <= n < 40)},{int(n in (20, 40))}" for n in range(60))),
         "state from 'odd'",
     ),
+    "the first of each month": (
+        rows("time,state", *(f"01/{month:02}/2024,{'ab'[month % 2]}" for month in range(1, 7))),
+        "dates are day first",
+    ),
+    "one day whose date may be either": (
+        rows("time,state", *(f"03/04/2024 0{n}:00,{'ab'[n % 2]}" for n in range(6))),
+        "dates are month first",
+    ),
+    "dates as far apart either way": (
+        rows("time,state", "02/03/2024,a", "04/04/2024,b", "07/06/2024,a"),
+        "dates are month first",
+    ),
+    "stops of machines under an unknown header": (
+        rows(
+            "Wo,Start,End",
+            *(f"x,{at(4 * n)},{at(4 * n + 2)}" for n in range(20)),
+            *(f"y,{at(16 * n + 1)},{at(16 * n + 3)}" for n in range(5)),
+        ),
+        "each row is a stop; unit from 'Wo'",
+    ),
+    "a load that is seldom off": (
+        rows("time,load", *(f"{n},{0 if n < 12 else 60 - n if n < 40 else 100}" for n in range(200))),
+        "low <= 0, high >= 100",
+    ),
     "tags of several machines": (
         rows(
             "plc,tag,time,value",
@@ -260,6 +284,43 @@ def test_flags_take_headers_positions_and_lists(flags, expected, tmp_path):
     proposal = proposed(tmp_path, content, **flags)
     assert proposal.question is None
     assert figures(content, proposal.starters[0]) == expected
+
+
+def unasked(tmp_path, content):
+    proposal = proposed(tmp_path, content)
+    assert proposal.question is None
+    return proposal.starters[0]
+
+
+def test_machines_that_are_polled_in_turn_and_seldom_change_are_told_apart(tmp_path):
+    lines = (
+        f"{60 * n + place},{name},{'down' if (name, n) == ('south', 20) else 'up'},{load}"
+        for n in range(40)
+        for place, (name, load) in enumerate([("north", 7), ("south", 250), ("west", 31)])
+    )
+    content = rows("time,Wo,status,load", *lines)
+    assert figures(content, unasked(tmp_path, content)) == "up:2340| up:1200 down:60 up:1080| up:2340|"
+
+
+def test_lengths_in_words_under_no_header(tmp_path):
+    content = rows(*(f'Down,{at(5 * n)},"{n + 2} hrs, 30 mins"' for n in range(2)))
+    assert figures(content, unasked(tmp_path, content)) == "Down:2.5 running:2.5 Down:3.5|"
+
+
+def test_a_heartbeat_is_no_unit(tmp_path):
+    content = rows("time,status,beat", *(f"{n},{'ab'[n // 20 % 2]},{n % 2}" for n in range(60)))
+    assert figures(content, unasked(tmp_path, content)) == "a:20 b:20 a:19|"
+
+
+def test_a_column_of_ones_is_no_next_state(tmp_path):
+    content = rows("time,status,valid", *(f"{n},{n % 2},1" for n in range(6)))
+    assert figures(content, unasked(tmp_path, content)) == "0:1 1:1 0:1 1:1 0:1 1:0|"
+
+
+def test_silences_that_hardly_move_the_shares_need_no_answer(tmp_path):
+    times = [time for time in range(401) if not 30 < time % 200 < 70]
+    content = rows("time,state", *(f"{time},{'ab'[time // 200 % 2]}" for time in times))
+    assert figures(content, unasked(tmp_path, content)) == "a:200 b:200 a:0|"
 
 
 def test_a_flag_that_names_no_column(tmp_path):

@@ -36,6 +36,7 @@ class Draft:
     time_unit: str = "hour"
     comments: dict[str, str] = field(default_factory=dict)
     guesses: tuple[Guess, ...] = ()
+    rival: Guess | None = None  # as likely as a key that was settled, and so to be offered too
 
     @property
     def points(self) -> int:

@@ -10,6 +10,8 @@ from sojourn.inputs.operation_log.shaping.misreading import long_holes
 from sojourn.units import SECONDS
 
 _NOTABLE = 0.1  # the share of the log's time from which its holes matter
+_MUCH = 1 / 3  # the share from which silences would stretch the sojourns, even if all states' alike
+_SLIGHT = 0.01  # a change in a state's share of the time that is not worth a question
 _NIGHT = 6  # hours
 
 
@@ -66,7 +68,7 @@ def _longest_fill(holes: np.ndarray, reading: Reading) -> float | None:
     hours = np.sort(np.append(begun, begun + lengths) % 24)
     night = np.diff(hours, append=hours[0] + 24).max()
     idle = (
-        night if _NIGHT <= night < 20 else 24 if len(starts) >= 20 and 6 not in starts.dayofweek else np.inf
+        night if _NIGHT <= night < 20 else 24 if len(starts) >= 20 and 6 not in starts.day_of_week else np.inf
     )
     longest = float(f"{0.95 * idle * SECONDS['hour'] / SECONDS[reading.draft.time_unit]:.2g}")
     return longest if holes.min() < longest < holes.max() else None
@@ -78,10 +80,21 @@ def _silences(reading: Reading) -> list[Guess]:
     if len(waits) < max(10, 2 * len(reading.sojourns)):
         return [Guess({}, "")]
     beat = np.median(waits)
-    if waits[waits > 20 * beat].sum() <= _NOTABLE * waits.sum():
+    silent = waits[waits > 20 * beat].sum() / waits.sum()
+    if silent <= _NOTABLE:
         return [Guess({}, "")]
     longest = float(f"{20 * beat:.2g}")
-    return [
-        Guess({"max_gap": longest}, f"a silence of over {longest:g} {reading.draft.time_unit}s is a gap"),
-        Guess({}, "a state holds through every silence"),
-    ]
+    held = Guess({}, "a state holds through every silence")
+    if silent < _MUCH:
+        moved = _shares(reading.sojourns).sub(
+            _shares(reading.draft.tried(max_gap=longest)[1].sojourns), fill_value=0
+        )
+        if moved.abs().max() < _SLIGHT:
+            return [held]
+    title = f"a silence of over {longest:g} {reading.draft.time_unit}s is a gap"
+    return [Guess({"max_gap": longest}, title), held]
+
+
+def _shares(sojourns: pd.DataFrame) -> pd.Series:
+    totals = sojourns["duration"].groupby(sojourns["state"].astype("str")).sum()
+    return totals / totals.sum()

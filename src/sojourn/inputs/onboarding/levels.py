@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 _AT_AN_END = 0.1  # the share of readings at exactly the lowest or highest value that makes it a state
+_PILE = 5  # or so many times as many readings as at any value between
 _WIDE = 0.15  # the share of the range that an empty stretch must span to part two levels
 
 
@@ -19,8 +20,9 @@ def levels(name: str, readings: np.ndarray) -> Levels | None:
     values = np.sort(readings[np.isfinite(readings)])
     if len(values) < 2 or values[0] == values[-1]:
         return None
-    piled = min((values == values[0]).mean(), (values == values[-1]).mean()) >= _AT_AN_END
-    if piled and len(values) >= 2 / _AT_AN_END and len(np.unique(values)) > 2:
+    counts = np.unique(values, return_counts=True)[1]
+    pile = min(_AT_AN_END * len(values), _PILE * counts[1:-1].max(initial=0))
+    if len(counts) > 2 and min(counts[0], counts[-1]) >= pile and len(values) >= 2 / _AT_AN_END:
         ends = {"low": {name: f"<= {values[0]:.15g}"}, "high": {name: f">= {values[-1]:.15g}"}}
         return Levels(ends | {"middle": "otherwise"}, 1.0)
     # Stray readings would stretch the range, and fill the stretches between levels.

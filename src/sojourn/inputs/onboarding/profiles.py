@@ -23,6 +23,7 @@ _DATE = re.compile(
     r"\d{1,4}[-/. ]+(\d{1,2}|[^\W\d]{3,}\.?)[-/., ]+\d{2,4}|[^\W\d]{3,}\.? \d+,? .*\d{4}|\d+年|^\d{8}T"
 )
 _CLOCK = re.compile(r"(?i)\d+:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?")
+_LENGTH_IN_WORDS = re.compile(r"(\d+ ?[dhm][a-z]{0,6},? ){1,3}\d+ ?[hms][a-z]{0,6}")
 _NUMBER = re.compile(r"[+-]?\d[\d.,' ]*([eE][+-]?\d+)?")
 
 
@@ -122,6 +123,8 @@ def profile(name: str, header: str, cells: list[str], position: int = 0) -> Prof
 
 
 def _kind(cell: str) -> str:
+    if _LENGTH_IN_WORDS.fullmatch(cell):
+        return "length"
     if _DATE.search(cell) and len(cell) < 60:
         return "stamp" if ":" in cell and not cell.endswith(" 00:00:00") else "date"
     if _CLOCK.fullmatch(cell):

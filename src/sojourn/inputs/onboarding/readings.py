@@ -9,7 +9,7 @@ from sojourn.findings import InputError, listing, refuse
 from sojourn.inputs.onboarding.draft import AHEAD, Draft, Guess, Reading
 from sojourn.inputs.onboarding.hole_guesses import hole_guesses
 from sojourn.inputs.onboarding.profiles import Profile, named_columns, profiles
-from sojourn.inputs.onboarding.settling import settle
+from sojourn.inputs.onboarding.settling import FEW_OVERLAPS, settle
 from sojourn.inputs.onboarding.state_guesses import (
     BARE_STOPS,
     column_guesses,
@@ -113,7 +113,11 @@ def _outline(reading: Reading) -> Hashable:
     counted = complete if 2 * len(complete) >= len(sojourns) else sojourns
     totals = counted.groupby("state", observed=True)["duration"].agg(["size", "sum"])
     seconds = (f"{total * SECONDS[reading.draft.time_unit]:.6g}" for total in totals["sum"])
-    return len(sojourns), *sorted(zip(totals["size"], seconds, strict=True))
+    return (
+        len(sojourns),
+        reading.draft.keys.get("date_order"),
+        *sorted(zip(totals["size"], seconds, strict=True)),
+    )
 
 
 def _varied(ranked: Sequence[Reading]) -> list[Reading]:
@@ -126,7 +130,14 @@ def _varied(ranked: Sequence[Reading]) -> list[Reading]:
 
 def _disordered(reading: Reading) -> bool:
     """Whether the rows step back in time or overlap, as those of several machines do."""
-    return bool(reading.found("time_steps_back") or reading.found("overlaps_settled"))
+    return bool(reading.found("time_steps_back") or reading.found("overlaps_settled")) or (
+        _overlaps(reading) > FEW_OVERLAPS * len(reading.sojourns)
+    )
+
+
+def _overlaps(reading: Reading) -> int:
+    found = map(reading.found, ("overlaps_settled", "overlaps_joined"))
+    return sum(finding.data["count"] for finding in found if finding)
 
 
 def _candidates(path: Path, given: Given) -> list[_Candidate]:
@@ -209,7 +220,9 @@ def _readings(candidate: _Candidate, given: Given) -> list[Reading]:
 
     def attempt(unit: Guess) -> Iterator[Reading]:
         try:
-            yield settle(candidate.draft.plus(unit))
+            yield (reading := settle(candidate.draft.plus(unit)))
+            if reading.draft.rival:
+                yield settle(candidate.draft.plus(unit).plus(reading.draft.rival))
         except InputError as error:
             errors.append(error)
 
@@ -221,7 +234,11 @@ def _readings(candidate: _Candidate, given: Given) -> list[Reading]:
         # Any column fine enough parts the rows that clash, so its success proves little.
         doubt = "Only the order of the rows suggests this unit."
         spare = (unit._replace(doubt=doubt) for unit in units.spare)
-        if mended := [reading for unit in spare for reading in attempt(unit) if sound(reading)]:
+        tried = [reading for unit in spare for reading in attempt(unit)]
+        # One machine's stops may overlap too, so failing that, take the first column that leaves few.
+        overlaps = min(map(_overlaps, settled), default=0)
+        eased = [own for own in tried if not own.signs and 0 < 3 * _overlaps(own) < overlaps]
+        if mended := list(filter(sound, tried)) or eased[:1]:
             clash = Guess({}, "", doubt="Rows clash in time, and another unit would part them.")
             settled = [*(_with(reading, clash) for reading in settled), *mended]
     readings = [

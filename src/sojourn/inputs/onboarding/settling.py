@@ -1,5 +1,6 @@
 """Settles the keys that follow from a choice of columns, by trying the draft and answering its findings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,9 @@ from sojourn.units import SECONDS
 
 _FEW_SKIPPED = 0.05  # of the rows; more must be confirmed
 _MOST_SKIPPED = 0.3
-_FEW_OVERLAPS = 0.02  # of the intervals: too few for their order to matter
+FEW_OVERLAPS = 0.02  # of the intervals: too few for their order to matter
+_FAR_WIDER = 5  # times the span of the dates, from which an order of day and month is unlikely
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _TRIES = 8
 _WAITS = 1_000_000
 
@@ -43,7 +46,7 @@ def settle(draft: Draft) -> Reading:
     findings = tuple(dict.fromkeys([*history.findings, *signs[:1]]))
     reading = Reading(draft, history.sojourns, findings, _waits(delivery.records, draft))
     overlaps = reading.found("overlaps_settled")
-    if overlaps and overlaps.data["count"] > _FEW_OVERLAPS * len(delivery.records):
+    if overlaps and overlaps.data["count"] > FEW_OVERLAPS * len(delivery.records):
         doubt = f"{overlaps.data['count']:,} interval(s) overlap, and the `priority` among them is a guess."
         draft.guesses += (Guess({}, "the rarest state wins an overlap", -AHEAD, doubt),)
     if reading.sojourns["started_at"].notna().any() and "duration" not in draft.keys["columns"]:
@@ -90,7 +93,7 @@ def _likeliest_records(draft: Draft) -> pd.DataFrame | None:
     loose = replace(draft, keys=draft.keys | {"skip_bad_rows": _MOST_SKIPPED})
     records = loose.tried()[0].records
     if records is None:
-        order = min(("dmy", "mdy"), key=lambda order: _span(loose, order))
+        order = min(("dmy", "mdy"), key=lambda order: _span(_times(loose, order)))
         records = loose.tried(date_order=order)[0].records
     return records if records is not None and len(records) else None
 
@@ -100,9 +103,7 @@ def _improve(draft: Draft, delivery: Delivery, history: History) -> bool:
     found = {finding.code: finding for finding in history.findings}
     unset = Log.model_fields.keys() - draft.keys.keys()
     if "ambiguous_date" in found and "date_order" in unset:
-        order = min(found["ambiguous_date"].data["date_orders"], key=lambda order: _span(draft, order))
-        comment = f"Dates could be read two ways; {order} puts them closest together. Check it."
-        draft.set("date_order", order, comment)
+        _order_dates(draft, found["ambiguous_date"].data["date_orders"])
     elif "ambiguous_number" in found and "decimal" in unset:
         comment = "Numbers like 1,234 or 1.234 are read with a decimal point. Check it."
         draft.set("decimal", "point", comment)
@@ -148,12 +149,32 @@ def _sheet_per_unit(draft: Draft) -> bool:
     return bool((spans["min"].shift(-1) < spans["max"]).any())
 
 
-def _span(draft: Draft, order: str) -> float:
-    records = draft.tried(date_order=order)[0].records
-    if records is None:
-        return np.inf
-    times = records["time" if "time" in records else "start"]
-    return (times.max() - times.min()).total_seconds()
+def _order_dates(draft: Draft, orders: Sequence[str]) -> None:
+    """The wrong order spreads a few days over as many months. But a monthly log is rightly so spread."""
+    times = {order: _times(draft, order) for order in orders}
+    order, other = sorted(orders, key=lambda order: _span(times[order]))
+    monthly = (
+        len(times[other]) > 0 and times[other].dt.day.eq(1).all() and times[other].dt.time.nunique() == 1
+    )
+    if _span(times[other]) > _FAR_WIDER * _span(times[order]) and not monthly:
+        comment = f"Dates could be read two ways; {order} puts them closest together. Check it."
+        draft.set("date_order", order, comment)
+        return
+    doubt = "The dates do not show which number is the day."
+    taken, draft.rival = (
+        Guess({"date_order": own}, f"dates are {_ORDERS[own]}", 0, doubt) for own in (order, other)
+    )
+    draft.keys |= taken.keys
+    draft.guesses += (taken,)
+
+
+def _times(draft: Draft, order: str) -> pd.Series:
+    records = draft.tried(date_order=order, skip_bad_rows=_MOST_SKIPPED)[0].records
+    return pd.Series() if records is None else records["time" if "time" in records else "start"]
+
+
+def _span(times: pd.Series) -> float:
+    return (times.max() - times.min()).total_seconds() if len(times) else np.inf
 
 
 def _lacks_states(draft: Draft, history: History) -> bool:

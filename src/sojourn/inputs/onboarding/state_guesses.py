@@ -161,5 +161,7 @@ def _is_quality(column: Profile) -> bool:
 def _follows(state: Profile, other: Profile) -> bool:
     """Whether a column often differs from the state, and then mostly holds the next row's."""
     rows = zip(state.cells, other.cells, state.cells[1:], strict=False)
-    foretold = [named == entered for own, named, entered in rows if own != named]
-    return len(foretold) > 0.3 * len(state.cells) and 2 * sum(foretold) > len(foretold)
+    differing = [(named, entered) for own, named, entered in rows if own != named]
+    foretold = [named for named, entered in differing if named == entered]
+    # A column that is always 1 foretells every other row of a switch.
+    return len(set(foretold)) > 1 and 2 * len(foretold) > len(differing) > 0.3 * len(state.cells)

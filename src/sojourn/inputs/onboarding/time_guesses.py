@@ -70,6 +70,8 @@ def _unaided(table: RawTable, columns: Sequence[Profile]) -> list[Guess]:
         clocks = [column for column in columns if column.kind == "clock" and column not in used]
         ends = (others if used[-1].kind == "stamp" else clocks)[:2]
         guesses += [_guess({"start": timing["time"], "end": [end.name]}) for end in ends]
+        lengths = [column for column in columns if column.kind == "length" and column not in used]
+        guesses += [_guess({"start": timing["time"], "duration": [own.name]}) for own in lengths[:1]]
         guesses += [_guess({"time": [other.name]}, -AHEAD * (used[-1].rank < other.rank)) for other in others]
     return guesses
 

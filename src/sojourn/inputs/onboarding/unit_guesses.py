@@ -8,7 +8,7 @@ from sojourn.findings import listing
 from sojourn.inputs.onboarding.draft import AHEAD, Draft, Guess
 from sojourn.inputs.onboarding.profiles import Profile, named_columns
 from sojourn.inputs.onboarding.state_guesses import points
-from sojourn.inputs.operation_log.streams import splitting
+from sojourn.inputs.operation_log.streams import is_flag, splitting
 
 _IDENTIFIER = re.compile(
     r"(?i)^(id|tag(name)?|name|subject|patient|case|site|plant)$|(?<![a-z])(id|no|num|number|name)$|num$|(?-i:[a-z]I[dD])$"
@@ -63,8 +63,17 @@ def unit_guesses(draft: Draft, columns: Sequence[Profile], given: str | None) ->
         none = none._replace(points=-1)
     elif not rivals and not any(column.role == "unit" for column in columns):
         none = Guess({}, "")  # left unsaid, so that later files are still judged
-    spare = [_by([column]) for column in names if column not in rivals][:_MOST]
-    return UnitGuesses([*(_by([column]) for column in rivals), none], spare)
+    spare = [_by([column]) for column in names if column not in rivals and not points(column)][:_MOST]
+    # Beside names that split the rows, numbers of any width that do so too are the machines' readings.
+    by_name = any(column.kind == "text" for column in splits)
+    likely = [
+        _by([column])._replace(
+            points=-AHEAD
+            * (by_name and column.is_numeric and not _is_identifier(column) and _width(column) > 1)
+        )
+        for column in rivals
+    ]
+    return UnitGuesses([*likely, none], spare)
 
 
 def _by(columns: Sequence[Profile]) -> Guess:
@@ -77,6 +86,7 @@ def _may_name(column: Profile) -> bool:
     whole = column.kind in ("text", "whole", "length") or all(map(str.isdigit, column.counts))
     return (
         whole
+        and not (column.kind == "text" and is_flag(column.counts))
         and points(column) <= AHEAD
         and 1 < len(column.counts) < 0.9 * filled
         and filled > 0.95 * len(column.cells)
