@@ -10,6 +10,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+sys.path.append(str(Path(__file__).parents[1] / "tests/support"))
+
 import numpy as np
 
 from sojourn.models.switching.exact.ageing import AgeingKernel
