@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from log_files import history
@@ -87,3 +89,18 @@ def test_the_rules_for_a_named_measurement_are_still_to_be_confirmed():
 def test_a_named_sheet_is_the_only_one_offered():
     question = propose_study(FOLDER / "bare-stops.xlsx", Given(sheet="stop_log")).question
     assert {choice.title.partition(";")[0] for choice in question.choices} == {"sheet 'stop_log'"}
+
+
+def test_taking_one_unit_names_the_columns_that_could_tell_several_apart(tmp_path):
+    rng = np.random.default_rng(1)
+    log = pd.DataFrame(
+        {
+            "time": pd.date_range("2024-03-14", periods=300, freq="h"),
+            "state": rng.choice(["run", "idle", "down"], 300),
+            "apparatus": rng.choice(list("ABCDEF"), 300),
+            "operator": rng.choice(list("UVW"), 300),
+        }
+    )
+    log.to_csv(tmp_path / "log.csv", index=False)
+    (starter,) = propose_study(tmp_path / "log.csv", Given()).starters
+    assert "one unit (if 'apparatus' names machines, set `log.columns.unit`)" in starter.notes[0]
