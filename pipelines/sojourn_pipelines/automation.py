@@ -87,8 +87,10 @@ def _look(
         return None, troubles
     stamp = refresh_stamp(store, files, notices)
     tried = run_history.attempts(instance, store, stamp)
-    if tried and tried[0].status == dg.DagsterRunStatus.FAILURE:
-        troubles |= alerts.run_troubles(run_history.failure_of(instance, tried[0]))
-    elif tried and PUBLISHED_TAG in tried[0].tags:
+    # A busy study has newer inputs at every look. Its last run counts, unless the webhook has later news.
+    last = tried[0] if tried else run_history.last_since(instance, store, alerts.last_told(store))
+    if last and last.status == dg.DagsterRunStatus.FAILURE:
+        troubles |= alerts.run_troubles(run_history.failure_of(instance, last))
+    elif last and PUBLISHED_TAG in last.tags:
         troubles |= alerts.run_troubles(None)
     return stamp if run_history.is_due(tried) else None, troubles

@@ -34,6 +34,13 @@ def attempts(instance: dg.DagsterInstance, store: Store, stamp: str) -> list[dg.
     return list(takewhile(lambda run: stamp in (run.tags[INPUTS_TAG], run.tags.get(PUBLISHED_TAG)), stamped))
 
 
+def last_since(instance: dg.DagsterInstance, store: Store, moment: float) -> dg.DagsterRun | None:
+    """The study's last run, for whatever inputs, if it ended after this Unix time."""
+    own = dg.RunsFilter(job_name=JOB, tags={STUDY_TAG: study_tag(store)})
+    records = instance.get_run_records(own, limit=1)
+    return next((each.dagster_run for each in records if (each.end_time or 0) > moment), None)
+
+
 def is_due(tried: list[dg.DagsterRun]) -> bool:
     """Unless one of the attempts published, met bad input or was terminated, or too many have failed."""
     settled = any(

@@ -13,7 +13,7 @@ from sojourn.refresh import intake
 from sojourn.store.layout import Store
 from sojourn_assets.names import partition_key
 from sojourn_assets.run_tags import BAD_INPUT_TAG, HOST_TAG, PUBLISHED_TAG, STUDY_TAG, opening_tags
-from sojourn_pipelines import run_history
+from sojourn_pipelines import outcome, run_history
 from sojourn_pipelines.definitions import build_defs
 from sojourn_pipelines.home import prepare_home
 
@@ -170,6 +170,26 @@ def test_the_sensor_tells_the_webhook_of_a_failed_run_once_and_of_its_end(statio
     execute(station, home, requests(station, home)[0].tags)
     requests(station, home)
     assert [each["status"] for each in webhook.heard] == ["began", "ended"]
+
+
+def test_the_webhook_hears_of_each_run_although_newer_inputs_wait(station, home, webhook):
+    (request,) = requests(station, home)
+    home.report_run_failed(record_run(home, request.tags, "STARTED"))
+    deliver(station, "second", events(20, seed=1))
+    (request,) = requests(station, home)
+    assert [each["status"] for each in webhook.heard] == ["began"]
+    execute(station, home, request.tags)
+    deliver(station, "third", events(20, seed=2))
+    requests(station, home)
+    assert [each["status"] for each in webhook.heard] == ["began", "ended"]
+
+
+def test_an_older_run_does_not_end_a_failure_that_the_command_line_has_told(station, home, webhook):
+    execute(station, home)
+    edit(station, "copies", "copys")
+    outcome.refresh(station, verbose=False, progress=False)
+    requests(station, home)
+    assert [each["status"] for each in webhook.heard] == ["began"]
 
 
 def test_a_damaged_store_stops_no_other_study(station, home):

@@ -59,6 +59,11 @@ def announce(store: Store, observed: Troubles) -> Finding | None:
     return None
 
 
+def last_told(store: Store) -> float:
+    """The Unix time at which the webhook last heard of this study, or 0."""
+    return store.alerts.stat().st_mtime if store.alerts.exists() else 0.0
+
+
 def _told(store: Store) -> Troubles:
     try:
         return json.loads(store.alerts.read_bytes())["told"]
