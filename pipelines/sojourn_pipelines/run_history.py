@@ -27,17 +27,14 @@ _FINISHED = [_Status.SUCCESS, _Status.FAILURE, _Status.CANCELED]
 
 def attempts(instance: dg.DagsterInstance, store: Store, stamp: str) -> list[dg.DagsterRun]:
     """The study's last runs, newest first, as far back as they were for this stamp."""
-    runs = instance.get_runs(
-        dg.RunsFilter(job_name=JOB, tags={STUDY_TAG: study_tag(store)}), limit=2 * ATTEMPTS
-    )
+    runs = instance.get_runs(_runs_of(study_tag(store)), limit=2 * ATTEMPTS)
     stamped = (run for run in runs if INPUTS_TAG in run.tags)  # not a sweep's that was cancelled in the queue
     return list(takewhile(lambda run: stamp in (run.tags[INPUTS_TAG], run.tags.get(PUBLISHED_TAG)), stamped))
 
 
 def last_since(instance: dg.DagsterInstance, store: Store, moment: float) -> dg.DagsterRun | None:
     """The study's last run, for whatever inputs, if it ended after this Unix time."""
-    own = dg.RunsFilter(job_name=JOB, tags={STUDY_TAG: study_tag(store)})
-    records = instance.get_run_records(own, limit=1)
+    records = instance.get_run_records(_runs_of(study_tag(store)), limit=1)
     return next((each.dagster_run for each in records if (each.end_time or 0) > moment), None)
 
 
@@ -99,9 +96,11 @@ def _oldest_first(instance: dg.DagsterInstance, filters: dg.RunsFilter) -> Itera
 
 
 def _last_run(instance: dg.DagsterInstance, folder: str) -> str | None:
-    return next(
-        iter(instance.get_run_ids(dg.RunsFilter(job_name=JOB, tags={STUDY_TAG: folder}), limit=1)), None
-    )
+    return next(iter(instance.get_run_ids(_runs_of(folder), limit=1)), None)
+
+
+def _runs_of(folder: str) -> dg.RunsFilter:
+    return dg.RunsFilter(job_name=JOB, tags={STUDY_TAG: folder})
 
 
 def _folder_of(run: dg.DagsterRun, stores: Mapping[str, Store]) -> str | None:

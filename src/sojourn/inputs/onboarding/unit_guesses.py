@@ -62,7 +62,7 @@ def unit_guesses(draft: Draft, columns: Sequence[Profile], given: str | None) ->
     elif any(column.header and _is_identifier(column) for column in rivals):
         none = none._replace(points=-1)
     elif not rivals and not any(column.role == "unit" for column in columns):
-        unused = [c.name for c in names if not points(c) and not _NO_MACHINE.search(c.header or "")]
+        unused = [c.name for c in names if not points(c) and not _NO_MACHINE.search(c.header)]
         assumed = f"one unit (if {listing(unused, _MOST)} names machines, set `log.columns.unit`)"
         none = Guess({}, assumed if unused else "")  # with no key, so that later files are still judged
     spare = [_by([column]) for column in names if column not in rivals and not points(column)][:_MOST]

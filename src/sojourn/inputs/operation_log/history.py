@@ -69,8 +69,7 @@ def assemble(
         findings: list[Finding] = []
         try:
             findings += _check_clock(live, log, sojourn_unit)
-            declared = bool(state_names)
-            sojourns = _table(combining(live), window, declared, findings) if live else SOJOURNS.frame()
+            sojourns = _table(combining(live), window, findings) if live else SOJOURNS.frame()
         except Clash as clash:
             held |= clash.reasons
         else:
@@ -182,7 +181,7 @@ def _segments(combined: CombinedLog) -> Rows:
         raise
 
 
-def _table(combined: CombinedLog, window: Window, declared: bool, findings: list[Finding]) -> pd.DataFrame:
+def _table(combined: CombinedLog, window: Window, findings: list[Finding]) -> pd.DataFrame:
     hold_values(combined)
     _check_rules(combined)
     logged = to_sojourns(_segments(combined), combined)
@@ -194,9 +193,9 @@ def _table(combined: CombinedLog, window: Window, declared: bool, findings: list
     )
     del logged
     judge_instants(unjoined, combined)
-    judge_sojourns(sojourns, declared, combined)
+    judge_sojourns(sojourns, combined)
     states, state_codes = _in_use(combined.states, sojourns["state"], sojourns["next_state"])
-    check_plausibility(sojourns, states, declared, combined)
+    check_plausibility(sojourns, states, combined)
     findings += combined.findings
     files = [export.name for export in combined.exports]
     state, next_state = (_categorical(states, codes) for codes in state_codes)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from sojourn.findings import Finding
+from sojourn.models.registry import AGEING, RESTART
 
 if TYPE_CHECKING:
     from sojourn.models.switching.solver import SwitchingSolution
@@ -159,7 +160,7 @@ def _checks(found: Solved, runs: int | None) -> Iterator[Finding]:
     exact = {
         case: each for case, each in found.items() if each.standard_error is None and each.mean < math.inf
     }
-    if unchecked := [case for case in exact if case.model == "restart" and case not in samples]:
+    if unchecked := [case for case in exact if case.model == RESTART.name and case not in samples]:
         yield Finding(
             "warning" if runs else "info",
             "restart_not_simulated",
@@ -180,9 +181,9 @@ def _checks(found: Solved, runs: int | None) -> Iterator[Finding]:
 
 
 def _worse(found: Solved, critical_level: int, unit: str) -> Iterator[Finding]:
-    now = found.get(Case("current", "ageing", critical_level))
+    now = found.get(Case("current", AGEING.name, critical_level))
     for case, best in found.items():
-        if now and case.scenario != "current" and (case.model, case.level) == ("ageing", critical_level):
+        if now and case.scenario != "current" and (case.model, case.level) == (AGEING.name, critical_level):
             samples = [each.sample for each in (now, best) if each.standard_error is not None]
             noise = _NOISE * math.hypot(now.standard_error or 0, best.standard_error or 0)
             shifts = sum(sample.stretch.shift for sample in samples if sample and sample.stretch)

@@ -42,10 +42,10 @@ def judge_instants(sojourns: Rows, combined: CombinedLog) -> None:
         _instants(sojourns, complete, instant, combined)
 
 
-def judge_sojourns(sojourns: Rows, declared: bool, combined: CombinedLog) -> None:
+def judge_sojourns(sojourns: Rows, combined: CombinedLog) -> None:
     if combined.log.fill and combined.log.max_fill is None and combined.kind.shape == "intervals":
         _filled_time(sojourns, combined.code_of(combined.log.fill), combined)
-    if not declared:
+    if not combined.declared:
         _measurement(sojourns, combined)
 
 

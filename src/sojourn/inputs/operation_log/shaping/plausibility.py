@@ -21,7 +21,7 @@ def means_no_data(value: str) -> bool:
     return skeleton(value) in _NO_DATA.split() or value.casefold() == "#n/a"
 
 
-def check_plausibility(sojourns: Rows, states: list[str], declared: bool, combined: CombinedLog) -> None:
+def check_plausibility(sojourns: Rows, states: list[str], combined: CombinedLog) -> None:
     """`states` are those that occur."""
     instant = (sojourns["duration"] == 0) & (sojourns["next_state"] != GAP)
     cause = " Rows with equal times keep their order." if combined.kind.clock else ""
@@ -32,7 +32,7 @@ def check_plausibility(sojourns: Rows, states: list[str], declared: bool, combin
         _dominant_sojourn(sojourns, combined)
         if combined.kind.clock:
             _dominant_gap(sojourns, combined)
-    if not declared:
+    if not combined.declared:
         _doubtful_states(states, combined)
     _idle_keys(combined)
 
