@@ -15,7 +15,7 @@ def test_a_bare_number_is_in_the_usual_unit_and_text_in_its_own(written, hours):
 
 
 @pytest.mark.parametrize(
-    "written", ["", "h", "-1 h", "1,5 h", "inf", "1e999", "3 m", "2 months", "1 h 30 min", [1]]
+    "written", ["", "h", "-1 h", "1,5 h", "inf", "1e999", "3 m", "2 shifts", "1 h 30 min", [1]]
 )
 def test_what_is_unclear_is_refused_with_a_remedy(written):
     with pytest.raises(ValidationError, match=r"Write one like|Use s, min"):

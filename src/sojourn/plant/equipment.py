@@ -27,18 +27,28 @@ class Component:
 
 @dataclass(frozen=True)
 class Block:
-    """Independent, identical copies of a series of parts, counted by component name."""
+    """Independent, identical copies of a series of parts, counted by component name.
+
+    Inside a copied structure its name has a suffix, and `origin` is the name that the study gave it.
+    """
 
     parts: Mapping[str, int]
     copies: int = 1
+    origin: str | None = None
 
 
 @dataclass(frozen=True)
 class Gate:
-    """Up while at least so many members are. A member is a gate, or a block with each copy counted."""
+    """Up while at least so many members are. A member is a gate, or a block with each copy counted.
+
+    A gate with a `supply` counts each member by its weight, which is its capacity in whole `step`s.
+    """
 
     at_least: int
     members: tuple[str, ...]
+    weights: tuple[int, ...] = ()
+    supply: float | None = None
+    step: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -54,3 +64,13 @@ class Plant:
     blocks: Mapping[str, Block]
     gates: Mapping[str, Gate]
     needs: Mapping[str, str | None]
+
+    def under(self, gate: str | None) -> set[str]:
+        """The gate and all gates and blocks inside it."""
+        found: set[str] = set()
+        waiting = [] if gate is None else [gate]
+        while waiting:
+            if (name := waiting.pop()) not in found:
+                found.add(name)
+                waiting.extend(self.gates[name].members if name in self.gates else ())
+        return found

@@ -1,12 +1,15 @@
 """Resolves the names in a study's equipment into a `Plant`, or says which one is wrong."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
+from fractions import Fraction
 
 from sojourn import limits
 from sojourn.findings import suggestion
 from sojourn.plant.equipment import UNNAMED, Block, Component, Gate, Plant
-from sojourn.study.equipment import NOTHING, BlockSpec, ComponentSpec, StateSpec, Structure, Wear
+from sojourn.study.components import ComponentSpec, Wear
+from sojourn.study.equipment import NOTHING, BlockSpec, StateSpec, Structure
 from sojourn.study.section import Misplaced, Place
 
 
@@ -57,6 +60,36 @@ def _levels(components: Mapping[str, ComponentSpec]) -> int:
     return levels
 
 
+def _counting_gate(structure: Structure, copies: Mapping[str, int], place: Place) -> Gate:
+    size = sum(copies.values())
+    at_least = structure.at_least or (size if structure.key == "series" else 1)
+    if at_least > size:
+        message = f"this needs {at_least} out of {size}. Lower `at_least`, or add members or `copies`."
+        raise Misplaced(message, *place, "at_least")
+    return Gate(at_least, tuple(copies))
+
+
+def _supply_gate(supply: float, copies: Mapping[str, int], capacities: list[float], place: Place) -> Gate:
+    """Capacities become whole multiples of their greatest common divisor, so that 0.1 + 0.2 reaches 0.3."""
+    exact = [Fraction(f"{capacity:.12g}") for capacity in capacities]
+    step = Fraction(
+        math.gcd(*(each.numerator for each in exact)), math.lcm(*(each.denominator for each in exact))
+    )
+    weights = tuple(int(each / step) for each in exact)
+    at_least = math.ceil(Fraction(f"{supply:.12g}") / step)
+    total = sum(weight * count for weight, count in zip(weights, copies.values(), strict=True))
+    if at_least > total:
+        raise Misplaced(
+            f"this needs {supply:.12g}, but all copies together give only {float(total * step):.12g}. "
+            "Lower `supply`, or add `capacity` or `copies`.",
+            *place,
+            "supply",
+        )
+    if total > limits.CAPACITY_STEPS:
+        raise Misplaced("these capacities are too far apart to add up. Round them.", *place, "from")
+    return Gate(at_least, tuple(copies), weights, supply, float(step))
+
+
 class _Assembly:
     """Builds each block once. Each copy of a structure gets its own members, named with a suffix."""
 
@@ -78,7 +111,7 @@ class _Assembly:
         structure = Structure(series=(state.needs,)) if isinstance(state.needs, str) else state.needs
         gate = self._gate(None, structure, place, (), "")
         members = self.gates[gate].members
-        if len(members) == 1 and members[0] in self.gates:
+        if len(members) == 1 and members[0] in self.gates and structure.supply is None:
             del self.gates[gate]
             return members[0]
         return gate
@@ -92,7 +125,7 @@ class _Assembly:
                 for part in (part for part in spec.parts if part not in self.components):
                     remedy = suggestion(part, self.components)
                     raise Misplaced(f"'{part}' is not under `components`. {remedy}", *own, "parts", part)
-                self.blocks[name + suffix] = Block(spec.parts, spec.copies)
+                self.blocks[name + suffix] = Block(spec.parts, spec.copies, name if suffix else None)
                 names = [name + suffix]
             elif spec.copies == 1:
                 names = [self._gate(name + suffix, spec, own, within, suffix)]
@@ -139,8 +172,13 @@ class _Assembly:
         self, name: str | None, structure: Structure, place: Place, inside: tuple[str, ...], suffix: str
     ) -> str:
         members: list[str] = []
-        for index, member in enumerate(getattr(structure, structure.key)):
+        capacities: list[float] = []
+        for index, member in enumerate(structure.members):
             at = (*place, structure.key, index)
+            if isinstance(member, Structure) and structure.supply:
+                raise Misplaced(
+                    "this has no capacity. Make it a block with a `capacity`, and name that.", *at
+                )
             if isinstance(member, Structure):
                 members.append(self._gate(None, member, at, inside, suffix))
                 continue
@@ -149,18 +187,19 @@ class _Assembly:
             self.owners.setdefault(member, {}).setdefault(owner, at)
             if found[0] not in members:
                 members.extend(found)
-            elif structure.at_least is not None:
+            elif structure.at_least or structure.supply:
                 raise Misplaced(f"'{member}' is listed twice, but is one thing. Give it `copies`.", *at)
-        size = sum(self.blocks[member].copies if member in self.blocks else 1 for member in members)
-        at_least = structure.at_least or (size if structure.key == "series" else 1)
-        if at_least > size:
-            raise Misplaced(
-                f"this needs {at_least} out of {size}. Lower `at_least`, or add members or `copies`.",
-                *place,
-                "at_least",
-            )
+            if structure.supply:
+                if (capacity := self.specs[member].capacity) is None:
+                    raise Misplaced(f"'{member}' has no `capacity`. Give it one under `blocks`.", *at)
+                capacities += [capacity] * len(found)
+        copies = {member: self.blocks[member].copies if member in self.blocks else 1 for member in members}
         name = name or f"{UNNAMED}{len(self.gates) + 1}"
-        self.gates[name] = Gate(at_least, tuple(members))
+        self.gates[name] = (
+            _supply_gate(structure.supply, copies, capacities, place)
+            if structure.supply
+            else _counting_gate(structure, copies, place)
+        )
         self.depths[name] = 1 + max(self.depths.get(member, 0) for member in members)
         self._require_shallow(self.depths[name], place)
         return name

@@ -13,6 +13,7 @@ from sojourn.study import STUDY_FILE, UNANSWERED
 from sojourn.study.document import Document, decode
 from sojourn.study.messages import explain
 from sojourn.study.schema import Study
+from sojourn.study.settings import TimeUnits
 
 
 def load_study(source: str | PathLike[str] | Mapping[str, Any]) -> Study:
@@ -45,6 +46,14 @@ def read_study_file(path: Path) -> bytes:
         raise refuse("no_study", message, str(path)) from None
 
 
+def _lifetime_unit(content: Any) -> str:
+    """The unit into which times and rates are turned as they are read."""
+    try:
+        return TimeUnits.model_validate(content["time_units"]).lifetime
+    except (ValidationError, KeyError, TypeError):
+        return "year"  # any will do, since the study is about to be refused for this fault
+
+
 def _validate(content: Any, document: Document) -> Study:
     if isinstance(content, Mapping):
         # A section whose lines are all commented out is as good as absent.
@@ -52,6 +61,6 @@ def _validate(content: Any, document: Document) -> Study:
             key: value for key, value in content.items() if value is not None or key not in Study.model_fields
         }
     try:
-        return Study.model_validate(content)
+        return Study.model_validate(content, context={"lifetime_unit": _lifetime_unit(content)})
     except ValidationError as error:
         raise InputError(*explain(error, document)) from None

@@ -81,7 +81,7 @@ def _describe(problem: Mapping[str, Any]) -> tuple[Place, str]:
 
 
 def _without_tags(location: Place) -> Place:
-    return tuple(key for key in location if key not in ("(name)", "(structure)", "[key]"))
+    return tuple(key for key in location if key not in ("(name)", "(structure)", "(one)", "(each)", "[key]"))
 
 
 def _unknown_key(place: Place) -> str:
@@ -98,7 +98,7 @@ def _keys_at(place: Place) -> list[str]:
         elif isinstance(step, str) and step in section.model_fields:
             annotation = section.model_fields[step].annotation
             section, skip = next(sections_in(annotation), (section, 0))
-    return list(section.model_fields)
+    return [field.alias or key for key, field in section.model_fields.items()]
 
 
 def sections_in(annotation: Any, names: int = 0) -> Iterator[tuple[type[BaseModel], int]]:

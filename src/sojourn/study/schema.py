@@ -9,14 +9,18 @@ from pydantic import Field, field_validator, model_validator
 from sojourn import limits
 from sojourn.findings import suggestion
 from sojourn.plant.equipment import Plant
+from sojourn.plant.maintenance import Duty, Maintenance
 from sojourn.study.assembly import assemble
-from sojourn.study.durations import Duration
-from sojourn.study.equipment import BlockSpec, ComponentSpec, StateSpec
+from sojourn.study.components import ComponentSpec
+from sojourn.study.durations import Duration, PositiveTime
+from sojourn.study.equipment import BlockSpec, StateSpec
 from sojourn.study.log import Log, Window
+from sojourn.study.maintenance import MaintenanceSpec
 from sojourn.study.operation import Fits, Operation
-from sojourn.study.section import Misplaced, Name, Place, Positive, Section, Share
+from sojourn.study.section import Misplaced, Name, Place, Section, Share
 from sojourn.study.settings import Forecast, Optimize, Renewal, Risk, Simulation, TimeUnits, Uncertainty
 from sojourn.study.sources import Source, SourceName
+from sojourn.study.upkeep import duties_of, maintenance_of
 from sojourn.units import SECONDS
 
 FORMAT = 1
@@ -37,11 +41,12 @@ class Study(Section):
     states: dict[Name, StateSpec] = Field(
         default_factory=dict, max_length=limits.STATES, description="Left out, they come from the log."
     )
+    maintenance: MaintenanceSpec | None = None
     operation: Operation | None = None
     censoring: Literal["drop", "adjust"] = Field("drop", description="What to do with unfinished sojourns.")
     fits: Fits = Fits()
     idle_wear: Share = Field(1.0, description="How fast a block wears while the state does not need it.")
-    horizon: Positive | None = Field(None, description="The planning period in the lifetime unit; a year.")
+    horizon: PositiveTime | None = Field(None, description="The planning period; a year by default.")
     risk: Risk = Risk()
     renewal: Renewal | None = None
     optimize: Optimize | None = None
@@ -52,6 +57,16 @@ class Study(Section):
     @cached_property
     def plant(self) -> Plant | None:
         return assemble(self.components, self.blocks, self.states)
+
+    @cached_property
+    def duties(self) -> dict[str, Duty]:
+        """For each block of the plant."""
+        return duties_of(self.plant, self.blocks, self.idle_wear) if self.plant else {}
+
+    @cached_property
+    def upkeep(self) -> Maintenance | None:
+        """None for a study without any maintenance key."""
+        return maintenance_of(self.plant, self.blocks, self.states, self.maintenance) if self.plant else None
 
     @property
     def state_names(self) -> tuple[str, ...]:
@@ -106,17 +121,26 @@ class Study(Section):
                     "`blocks` and what each state `needs`, or remove `optimize`.",
                     "optimize",
                 )
+            if self.maintenance is not None:
+                raise Misplaced(
+                    "there is nothing to maintain. Add `components`, `blocks` and what each state `needs`, "
+                    "or remove `maintenance`.",
+                    "maintenance",
+                )
         elif self.critical_level > self.plant.levels:
             raise Misplaced(
                 f"the components have {self.plant.levels} level(s). Choose from 1 to {self.plant.levels}.",
                 "risk",
                 "critical_level",
             )
+        _ = self.upkeep  # which checks its names as it is built
         return self
 
     def _state_references(self) -> Iterator[tuple[str, Place]]:
         for name, component in self.components.items():
             yield from ((state, ("components", name, "in_state", state)) for state in component.in_state)
+        for name, block in self.blocks.items():
+            yield from ((state, ("blocks", name, *place)) for state, place in block.state_references)
         for value, state in self.log.rename.items():
             if state not in self.log.unobserved:
                 yield state, ("log", "rename", value)

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from sojourn import limits
-from sojourn.study.section import Misplaced, Name, NonNegative, Positive, Section, Share
+from sojourn.study.durations import PositiveTime, Time
+from sojourn.study.section import Misplaced, Name, Positive, Section, Share
 from sojourn.units import SECONDS, TimeUnit
 
 _ROUNDING = 1e-9
@@ -33,16 +34,16 @@ class Risk(Section):
 
     critical_level: Annotated[int, Field(ge=1)] = 1
     permitted: Annotated[float, Field(gt=0, lt=1)] = 0.05
-    min_risk_time: Positive | None = None
-    importance_time: Positive | None = None
+    min_risk_time: PositiveTime | None = None
+    importance_time: PositiveTime | None = None
 
 
 class Renewal(Section):
     """The mean and sd of a renovation, and the interval for interval availability, in the lifetime unit."""
 
-    mean: NonNegative
-    sd: NonNegative = 0.0
-    interval: Positive | None = None
+    mean: Time
+    sd: Time = 0.0
+    interval: PositiveTime | None = None
 
 
 def _ordered(bounds: tuple[float, float]) -> tuple[float, float]:

@@ -31,7 +31,7 @@ class PlantArrays:
     @classmethod
     def of(cls, plant: Plant, states: Sequence[str], level: int, idle_wear: float) -> "PlantArrays":
         """Only what the given states need."""
-        under = {gate: _under(plant, gate) for gate in {plant.needs[state] for state in states}}
+        under = {gate: plant.under(gate) for gate in {plant.needs[state] for state in states}}
         used = set[str]().union(*under.values())
         blocks = [name for name in plant.blocks if name in used]
         gates = [name for name in plant.gates if name in used]
@@ -118,14 +118,3 @@ class PlantArrays:
     @cached_property
     def _by_gate(self) -> tuple[sparse.csr_array, sparse.csr_array]:
         return self.membership[: len(self.blocks)].T.tocsr(), self.membership[len(self.blocks) :].T.tocsr()
-
-
-def _under(plant: Plant, gate: str | None) -> set[str]:
-    """The gate and all gates and blocks inside it."""
-    found: set[str] = set()
-    waiting = [] if gate is None else [gate]
-    while waiting:
-        if (name := waiting.pop()) not in found:
-            found.add(name)
-            waiting.extend(plant.gates[name].members if name in plant.gates else ())
-    return found

@@ -1,0 +1,49 @@
+"""How the plant is run and maintained. Times and rates are in the lifetime unit."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sojourn.distributions.base import Law
+
+
+@dataclass(frozen=True)
+class Duty:
+    """How many copies of a block run in each state, and how fast the others wear beside a running one."""
+
+    running: Mapping[str, int]
+    idle_wear: float = 1.0
+
+
+class Costs(NamedTuple):
+    """Of each repair, planned replacement and inspection of one copy."""
+
+    repair: float = 0.0
+    replace: float = 0.0
+    inspect: float = 0.0
+
+
+@dataclass(frozen=True)
+class Policy:
+    """How one block is maintained. Without a `repair` law it is never repaired, unless it is to be learnt."""
+
+    repair: Law | None = None
+    learn_repair: bool = False
+    crew: str | None = None  # without one it never waits
+    repair_in: tuple[str, ...] | None = None  # without any, in every state
+    common_cause: float = 0.0
+    inspect_every: float = 0.0  # at 0, a failure shows at once
+    replace_age: float = math.inf
+    replace_takes: float = 0.0
+    costs: Costs = field(default_factory=Costs)
+
+
+@dataclass(frozen=True)
+class Maintenance:
+    """Each block's policy, in the order in which crews serve them. The costs are rates, by state."""
+
+    policies: Mapping[str, Policy]
+    crews: Mapping[str, int] = field(default_factory=dict)
+    outage_costs: Mapping[str, float] = field(default_factory=dict)
+    shortfall_costs: Mapping[str, float] = field(default_factory=dict)  # for each unit of supply

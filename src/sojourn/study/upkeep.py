@@ -1,0 +1,81 @@
+"""Resolves a study's maintenance keys for each block of its plant, or says which one is wrong."""
+
+import math
+from collections.abc import Mapping
+
+from sojourn.distributions.families import law_from
+from sojourn.findings import suggestion
+from sojourn.plant.equipment import Plant
+from sojourn.plant.maintenance import Costs, Duty, Maintenance, Policy
+from sojourn.study.equipment import BlockSpec, StateSpec
+from sojourn.study.maintenance import MaintenanceSpec
+from sojourn.study.section import Misplaced
+
+POOL = "all blocks"  # the name of the crew in `crews: 1`
+
+
+def duties_of(plant: Plant, blocks: Mapping[str, BlockSpec], idle_wear: float) -> dict[str, Duty]:
+    """A block runs where the state needs it, and in any state that its `running` names."""
+    needed = {state: plant.under(gate) for state, gate in plant.needs.items()}
+    duties = {}
+    for name, block in plant.blocks.items():
+        spec = blocks[block.origin or name]
+        usual = spec.running if isinstance(spec.running, int) else block.copies
+        running = {state: usual * (name in used) for state, used in needed.items()}
+        running |= spec.running if isinstance(spec.running, dict) else {}
+        duties[name] = Duty(running, idle_wear if spec.idle_wear is None else spec.idle_wear)
+    return duties
+
+
+def maintenance_of(
+    plant: Plant,
+    blocks: Mapping[str, BlockSpec],
+    states: Mapping[str, StateSpec],
+    common: MaintenanceSpec | None,
+) -> Maintenance | None:
+    outage = {name: state.outage_cost for name, state in states.items() if state.outage_cost is not None}
+    shortfall = {name: cost for name, state in states.items() if (cost := state.shortfall_cost) is not None}
+    if not (
+        common or outage or shortfall or any(each.policy_keys or each.capacity for each in blocks.values())
+    ):
+        return None
+    for name in shortfall:
+        if not any(plant.gates[each].supply for each in plant.under(plant.needs[name]) & plant.gates.keys()):
+            message = "this state needs no `supply`, so none can be missing. Use `outage_cost`, or add one."
+            raise Misplaced(message, "states", name, "shortfall_cost")
+    common = common or MaintenanceSpec()
+    by_origin = {name: _policy(name, spec, common, plant) for name, spec in blocks.items() if spec.parts}
+    ranks = {name: rank for rank, name in enumerate(blocks)}
+    origins = {name: block.origin or name for name, block in plant.blocks.items()}
+    policies = {
+        name: by_origin[origins[name]] for name in sorted(origins, key=lambda name: ranks[origins[name]])
+    }
+    crews = {POOL: common.crews} if isinstance(common.crews, int) else common.crews or {}
+    return Maintenance(policies, crews, outage, shortfall)
+
+
+def _policy(name: str, spec: BlockSpec, common: MaintenanceSpec, plant: Plant) -> Policy:
+    lives = [life for part in spec.parts or () for life in plant.components[part].lives]
+    if spec.common_cause and all(life.shape != 1 for life in lives):
+        message = "this is a share of a constant rate, and the block has only Weibull parts. Remove it."
+        raise Misplaced(message, "blocks", name, "common_cause")
+    repair = common.repair if spec.repair is None else spec.repair
+    return Policy(
+        repair=law_from(repair) if isinstance(repair, dict) else None,
+        learn_repair=repair == "learn",
+        crew=_crew(name, spec.crew, common),
+        repair_in=spec.repair_in,
+        common_cause=spec.common_cause or 0.0,
+        inspect_every=spec.inspect.every if spec.inspect else 0.0,
+        replace_age=spec.replace.age if spec.replace else math.inf,
+        replace_takes=spec.replace.takes if spec.replace else 0.0,
+        costs=Costs(**spec.costs.model_dump()) if spec.costs else Costs(),
+    )
+
+
+def _crew(block: str, crew: str | None, common: MaintenanceSpec) -> str | None:
+    named = common.crews if isinstance(common.crews, dict) else {}
+    if crew is None or crew in named:
+        return POOL if isinstance(common.crews, int) else crew
+    remedy = suggestion(crew, named) if named else f"Write `maintenance: {{crews: {{{crew}: 1}}}}`."
+    raise Misplaced(f"'{crew}' is not under `maintenance.crews`. {remedy}", "blocks", block, "crew")
