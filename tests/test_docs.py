@@ -74,14 +74,23 @@ def listed(page):
 
 
 def undocumented(study_page, logs_page):
-    return sorted({*study_keys()} - {*listed(study_page), *(f"log.{key}" for key in listed(logs_page))})
+    keys = {key for key in study_keys() if not key.startswith("failures.")}
+    return sorted(keys - {*listed(study_page), *(f"log.{key}" for key in listed(logs_page))})
 
 
 def test_every_study_key_has_a_row_in_the_reference():
     study_page, logs_page = text("study.md"), text("logs.md")
     assert undocumented(study_page, logs_page) == []
     assert undocumented(study_page.replace("`renewal.mean`", "`mean`"), logs_page) == ["renewal.mean"]
-    assert undocumented("", logs_page) == sorted(key for key in study_keys() if not key.startswith("log."))
+    assert undocumented("", logs_page) == sorted(
+        key for key in study_keys() if not key.startswith(("log.", "failures."))
+    )
+
+
+def test_every_key_of_failure_records_has_a_row_on_their_page():
+    keys = {key.removeprefix("failures.") for key in study_keys() if key.startswith("failures.")}
+    assert "items" in keys
+    assert keys <= {*listed(text("failures.md"))}
 
 
 def test_the_reference_has_no_key_that_the_study_lacks():

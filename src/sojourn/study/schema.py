@@ -14,6 +14,7 @@ from sojourn.study.assembly import assemble
 from sojourn.study.components import ComponentSpec
 from sojourn.study.durations import Duration, PositiveTime
 from sojourn.study.equipment import BlockSpec, StateSpec
+from sojourn.study.failures import Failures
 from sojourn.study.log import Log, Window
 from sojourn.study.maintenance import MaintenanceSpec
 from sojourn.study.operation import Fits, Operation
@@ -34,6 +35,7 @@ class Study(Section):
     time_units: TimeUnits
     log: Log = Log()
     window: Window = Window()
+    failures: Failures | None = None
     sources: dict[SourceName, Source] = Field(default_factory=dict, description="Databases and buckets.")
     stale_after: Duration | None = Field(None, description="The greatest age of the newest record.")
     components: dict[Name, ComponentSpec] = Field(default_factory=dict, description="Kinds of part.")
@@ -78,6 +80,18 @@ class Study(Section):
         return self.time_units.sojourn
 
     @property
+    def failure_options(self) -> Failures | None:
+        """`failures`, for the stages, in the log's time zone unless it gives its own."""
+        if self.failures is None or self.failures.timezone:
+            return self.failures
+        return self.failures.model_copy(update={"timezone": self.log.timezone})
+
+    @property
+    def block_components(self) -> dict[str, tuple[str, ...]]:
+        """Each block's kinds of part, which are none for a block made of other blocks."""
+        return {name: tuple(block.parts or ()) for name, block in self.blocks.items()}
+
+    @property
     def horizon_length(self) -> float:
         return self.horizon or SECONDS["year"] / SECONDS[self.time_units.lifetime]
 
@@ -114,6 +128,8 @@ class Study(Section):
         for name, place in self._state_references() if self.states else ():
             if name not in self.states:
                 raise Misplaced(f"'{name}' is not under `states`. {suggestion(name, self.states)}", *place)
+        if self.failures is not None:
+            self.failures.check_names(self.components, self.block_components)
         if self.plant is None:
             if self.optimize is not None:
                 raise Misplaced(
