@@ -62,7 +62,7 @@ def study_keys():
             if (owner, key) not in paths:
                 inner = list(sections_in(field.annotation))
                 only_a_heading = section is Study and inner and not inner[0][1]
-                paths[owner, key] = None if only_a_heading else path + key
+                paths[owner, key] = None if only_a_heading else path + (field.alias or key)
                 waiting += [(each, f"{path}{key}.{'*.' * names}") for each, names in inner]
     return list(filter(None, paths.values()))
 
