@@ -11,12 +11,13 @@ ALLOWED = {
     "distributions": "",
     "operation": "distributions",
     "plant": "distributions",
+    "learning": "distributions",
     "models": "distributions operation plant",
     "uncertainty": "distributions operation plant models",
     "study": "basics distributions plant",
     "tables": "basics models.registry",
     "inputs": "basics study tables",
-    "stages": "basics distributions operation plant models uncertainty study tables inputs",
+    "stages": "basics distributions operation plant learning models uncertainty study tables inputs",
     "store": "basics models.registry study tables",
     "report": "basics plant.equipment models.registry study tables store",
     "refresh": "basics study tables inputs stages store report",
@@ -25,7 +26,7 @@ ALLOWED = {
     "sojourn_pipelines": "basics models.registry study tables inputs store report refresh sojourn_assets",
 }
 BASICS = ("discovery", "expectations", "findings", "fingerprint", "limits", "sorting", "units")
-MATHEMATICS = ("distributions", "operation", "plant", "models", "uncertainty")
+MATHEMATICS = ("distributions", "operation", "plant", "learning", "models", "uncertainty")
 # Within a package: the first may not import the others.
 INSIDE = [
     ("inputs.tabular", ("inputs.operation_log", "inputs.onboarding")),

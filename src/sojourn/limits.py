@@ -18,6 +18,7 @@ BLOCK_NESTING = 40
 BLOCKS = 5_000  # after copied assemblies are expanded
 COPIES = 100_000
 PARTS = 10**9
+ERROR_FACTOR = 1_000
 CAPACITY_STEPS = 2**53  # a supply's total capacity, in units of the capacities' greatest common divisor
 SIMULATION_RUNS = 10_000_000
 RESAMPLES = 100_000

@@ -94,7 +94,7 @@ def test_with_no_good_file_the_check_blocks_and_no_selection_gets_round_it(tmp_p
     folder = make_study(tmp_path / "station", bad=events(3).assign(state="bost"))
     result = materialize(folder, instance)
     assert failed_checks(result)["rows_are_valid"].severity == dg.AssetCheckSeverity.ERROR
-    assert materialized(result).keys() <= {"component_laws", "state_reliability"}  # which need no log
+    assert materialized(result).keys() <= {"component_laws", "repair_laws", "state_reliability"}
     assert not materialize(folder, instance, "published_results").success
     assert not Store(folder).tables.exists()
 

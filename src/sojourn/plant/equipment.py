@@ -16,13 +16,20 @@ class Life:
 
 @dataclass(frozen=True)
 class Component:
-    """A kind of part: a `Life` for each reliability level 1..z, and others for some operation states."""
+    """A kind of part: a `Life` for each reliability level 1..z, and others for some operation states.
+
+    In a study's plant, one that is yet to be learnt may have none.
+    """
 
     lives: tuple[Life, ...]
     in_state: Mapping[str, tuple[Life, ...]] = field(default_factory=dict)
 
     def life(self, state: str, level: int) -> Life:
         return self.in_state.get(state, self.lives)[level - 1]
+
+    def speed(self, state: str, level: int) -> float:
+        """How fast it wears in that state, as a multiple of its usual rate."""
+        return self.life(state, level).rate / self.lives[level - 1].rate if state in self.in_state else 1.0
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,9 @@ class StudyRun(Run):
         return output
 
     def _cached(self, stage: Stage) -> tuple[Output, str, bool]:
-        earlier = [self.results[name].fingerprint for name in stage.upstream]
+        # An empty output is the same whatever it was made from. So the log reaches the equipment's stages
+        # only in a study that has failure records.
+        earlier = [self.results[name].fingerprint for name in stage.upstream if not self.outputs[name].empty]
         key = fingerprint(
             code_version(), stage.name, [self.setting(name) for name in stage.settings], earlier
         )

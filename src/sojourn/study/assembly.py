@@ -43,7 +43,8 @@ def assemble(
 def _levels(components: Mapping[str, ComponentSpec]) -> int:
     wears: dict[Place, Wear] = {}
     for name, spec in components.items():
-        wears["components", name] = spec
+        if spec.lives:
+            wears["components", name] = spec
         wears.update({("components", name, "in_state", state): wear for state, wear in spec.in_state.items()})
     if not wears:
         return 1

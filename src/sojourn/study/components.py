@@ -1,6 +1,6 @@
 """The `components` section."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -8,6 +8,8 @@ from sojourn import limits
 from sojourn.plant.equipment import Life
 from sojourn.study.durations import PositiveTime, Rate
 from sojourn.study.section import Misplaced, Name, OneOrMore, Positive, Section
+
+Method = Literal["rate", "rate_by_state", "weibull"]
 
 _PerLevel = Field(min_length=1, max_length=limits.LEVELS)
 Times = Annotated[tuple[PositiveTime, ...], _PerLevel, OneOrMore]
@@ -41,8 +43,10 @@ class Wear(Section):
 
     @model_validator(mode="after")
     def _one_law(self) -> Self:
-        if sum(law is not None for law in (self.rate, self.mean, self.weibull)) != 1:
-            raise ValueError("give exactly one of `rate`, `mean` and `weibull`.")
+        given = sum(law is not None for law in (self.rate, self.mean, self.weibull))
+        if given > 1 or not (given or getattr(self, "learn", None)):
+            learn = ", or `learn` it from failure records" if hasattr(self, "learn") and not given else ""
+            raise ValueError(f"give exactly one of `rate`, `mean` and `weibull`{learn}.")
         if self.weibull and len(self.weibull.shape) not in (1, len(self.weibull.scale)):
             raise Misplaced("give one shape, or one for each scale.", "weibull", "shape")
         rates = [life.rate for life in self.lives]
@@ -55,7 +59,47 @@ class Wear(Section):
         return self
 
 
+class Learning(NamedTuple):
+    """What to learn of a component, and how sure the study's own figure is."""
+
+    method: Method | None = None
+    error_factor: float | None = None
+
+
 class ComponentSpec(Wear):
-    """A kind of part, with other figures for the states in which it wears differently."""
+    """A kind of part, with other figures for the states in which it wears differently.
+
+    One that is learnt may have no figure, and then has no `lives`.
+    """
 
     in_state: dict[Name, Wear] = Field(default_factory=dict)
+    learn: Method | None = Field(None, description="The law to estimate from the failure records.")
+    error_factor: Annotated[float, Field(gt=1, le=limits.ERROR_FACTOR)] | None = Field(
+        None, description="How sure the rate is: its 95th percentile over its median."
+    )
+
+    @property
+    def ages(self) -> bool:
+        """Whether its law is, or is to be, a Weibull law."""
+        return self.learn == "weibull" if self.learn else all(life.shape != 1 for life in self.lives)
+
+    @model_validator(mode="after")
+    def _fit_to_learn(self) -> Self:
+        for key in ("error_factor", "in_state"):
+            if getattr(self, key) and not self.lives:
+                raise Misplaced(
+                    "this is relative to the component's own `rate`. Add one, or remove this.", key
+                )
+        if (self.learn or self.error_factor) and any(life.rate == 0 for life in self.lives):
+            message = "`learn` and `error_factor` work by ratios to this. Give a rate above 0."
+            raise Misplaced(message, self.key)
+        if self.learn is None:
+            return self
+        if self.learn != "weibull" and any(life.shape != 1 for life in self.lives):
+            message = "this learns a constant rate, but the figure is a Weibull law. Use `learn: weibull`."
+            raise Misplaced(message, "learn")
+        for state, wear in self.in_state.items():
+            if {life.shape for life in wear.lives} != {life.shape for life in self.lives}:
+                message = "a learnt law has one shape in all states. Give this the component's own shape."
+                raise Misplaced(message, "in_state", state)
+        return self

@@ -11,7 +11,7 @@ from sojourn.findings import suggestion
 from sojourn.plant.equipment import Plant
 from sojourn.plant.maintenance import Duty, Maintenance
 from sojourn.study.assembly import assemble
-from sojourn.study.components import ComponentSpec
+from sojourn.study.components import ComponentSpec, Learning
 from sojourn.study.durations import Duration, PositiveTime
 from sojourn.study.equipment import BlockSpec, StateSpec
 from sojourn.study.failures import Failures
@@ -68,7 +68,13 @@ class Study(Section):
     @cached_property
     def upkeep(self) -> Maintenance | None:
         """None for a study without any maintenance key."""
-        return maintenance_of(self.plant, self.blocks, self.states, self.maintenance) if self.plant else None
+        if self.plant is None:
+            return None
+        return maintenance_of(self.plant, self.blocks, self.states, self.maintenance, self.components)
+
+    @property
+    def learning(self) -> dict[str, Learning]:
+        return {name: Learning(spec.learn, spec.error_factor) for name, spec in self.components.items()}
 
     @property
     def state_names(self) -> tuple[str, ...]:

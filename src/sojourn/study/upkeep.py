@@ -7,6 +7,7 @@ from sojourn.distributions.families import law_from
 from sojourn.findings import suggestion
 from sojourn.plant.equipment import Plant
 from sojourn.plant.maintenance import Costs, Duty, Maintenance, Policy
+from sojourn.study.components import ComponentSpec
 from sojourn.study.equipment import BlockSpec, StateSpec
 from sojourn.study.maintenance import MaintenanceSpec
 from sojourn.study.section import Misplaced
@@ -32,6 +33,7 @@ def maintenance_of(
     blocks: Mapping[str, BlockSpec],
     states: Mapping[str, StateSpec],
     common: MaintenanceSpec | None,
+    components: Mapping[str, ComponentSpec],
 ) -> Maintenance | None:
     outage = {name: state.outage_cost for name, state in states.items() if state.outage_cost is not None}
     shortfall = {name: cost for name, state in states.items() if (cost := state.shortfall_cost) is not None}
@@ -44,7 +46,7 @@ def maintenance_of(
             message = "this state needs no `supply`, so none can be missing. Use `outage_cost`, or add one."
             raise Misplaced(message, "states", name, "shortfall_cost")
     common = common or MaintenanceSpec()
-    by_origin = {name: _policy(name, spec, common, plant) for name, spec in blocks.items() if spec.parts}
+    by_origin = {name: _policy(name, spec, common, components) for name, spec in blocks.items() if spec.parts}
     ranks = {name: rank for rank, name in enumerate(blocks)}
     origins = {name: block.origin or name for name, block in plant.blocks.items()}
     policies = {
@@ -54,9 +56,10 @@ def maintenance_of(
     return Maintenance(policies, crews, outage, shortfall)
 
 
-def _policy(name: str, spec: BlockSpec, common: MaintenanceSpec, plant: Plant) -> Policy:
-    lives = [life for part in spec.parts or () for life in plant.components[part].lives]
-    if spec.common_cause and all(life.shape != 1 for life in lives):
+def _policy(
+    name: str, spec: BlockSpec, common: MaintenanceSpec, components: Mapping[str, ComponentSpec]
+) -> Policy:
+    if spec.common_cause and all(components[part].ages for part in spec.parts or ()):
         message = "this is a share of a constant rate, and the block has only Weibull parts. Remove it."
         raise Misplaced(message, "blocks", name, "common_cause")
     repair = common.repair if spec.repair is None else spec.repair

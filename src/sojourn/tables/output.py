@@ -27,6 +27,10 @@ class Output:
         frames = {table.name: table.frame(rows) for table, rows in tables.items()}
         return cls(frames, tuple(findings), {name: float(value) for name, value in (metrics or {}).items()})
 
+    @property
+    def empty(self) -> bool:
+        return not (self.tables or self.findings or self.metrics)
+
     def __getitem__(self, table: Table) -> pd.DataFrame:
         """The table, which is empty where the stage had nothing to say."""
         return self.tables[table.name] if table.name in self.tables else table.frame()
