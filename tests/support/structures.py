@@ -1,6 +1,7 @@
 """Made-up plants and hand-made upstream tables for the reliability tests, and a brute-force evaluation."""
 
 import itertools
+from dataclasses import replace
 
 import mpmath
 import numpy as np
@@ -49,9 +50,35 @@ def random_plant(seed, weibull=False):
     return plant_of(blocks, gates)
 
 
+def with_capacities(plant, seed):
+    """Most gates, and the last one, made supply gates with random capacities in steps of 0.5."""
+    rng, gates = np.random.default_rng(seed), dict(plant.gates)
+    for name, gate in plant.gates.items():
+        if name == list(gates)[-1] or rng.random() < 0.6:
+            weights = rng.choice([1, 2, 3, 7, 20], len(gate.members)).tolist()
+            copies = [plant.blocks[each].copies if each in plant.blocks else 1 for each in gate.members]
+            at_least = int(rng.integers(1, np.dot(weights, copies) + 1))
+            gates[name] = Gate(at_least, gate.members, tuple(weights), (at_least - 0.4) / 2, 0.5)
+    return replace(plant, gates=gates)
+
+
+def working_weight(gate, alive):
+    return sum(
+        alive[each] * (gate.weights[at] if gate.weights else 1) for at, each in enumerate(gate.members)
+    )
+
+
 @mpmath.workdps(80)
 def enumerated(plant, time, forced=None):
     """R and risk over every count of live copies. `forced` is a block, and whether one copy of it is up."""
+    totals = [mpmath.mpf(0), mpmath.mpf(0)]
+    for alive, probability in outcomes(plant, time, forced):
+        totals[1 - alive[plant.needs["on"]]] += probability
+    return totals
+
+
+def outcomes(plant, time, forced=None):
+    """Each count of live copies, with the gates that are then up, and its probability."""
     laws = []
     for name, block in plant.blocks.items():
         life = plant.components[name].life("on", 1)
@@ -63,13 +90,11 @@ def enumerated(plant, time, forced=None):
                 for n in range(free + 1)
             ]
         )
-    totals = [mpmath.mpf(0), mpmath.mpf(0)]
     for outcome in itertools.product(*laws):
         alive = {name: count for name, (count, _) in zip(plant.blocks, outcome, strict=True)}
         for name, gate in plant.gates.items():
-            alive[name] = int(sum(alive[member] for member in gate.members) >= gate.at_least)
-        totals[1 - alive[plant.needs["on"]]] += mpmath.fprod(chance for _, chance in outcome)
-    return totals
+            alive[name] = int(working_weight(gate, alive) >= gate.at_least)
+        yield alive, mpmath.fprod(chance for _, chance in outcome)
 
 
 def study_of(means, **sections):

@@ -11,6 +11,7 @@ from sojourn.models.transitions import Transitions
 from sojourn.operation.process import Process
 from sojourn.plant.equipment import Block, Component, Gate, Life, Plant
 from sojourn.plant.lifetime import Lifetimes
+from structures import working_weight
 
 LAWS = [
     {"family": "exponential", "mean": 1},
@@ -96,7 +97,8 @@ def _members_up(plant, name, alive):
     if name in plant.blocks:
         return sum(up for (block, _), up in alive.items() if block == name)
     gate = plant.gates[name]
-    return 1 * (sum(_members_up(plant, member, alive) for member in gate.members) >= gate.at_least)
+    up = {member: _members_up(plant, member, alive) for member in gate.members}
+    return 1 * (working_weight(gate, up) >= gate.at_least)
 
 
 def _is_up(plant, state, alive):

@@ -57,6 +57,11 @@ class Gate:
     supply: float | None = None
     step: float = 1.0
 
+    @property
+    def weight_of(self) -> dict[str, int]:
+        """What one copy of each member counts for."""
+        return dict(zip(self.members, self.weights or [1] * len(self.members), strict=True))
+
 
 @dataclass(frozen=True)
 class Plant:

@@ -4,13 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import reduce
-from itertools import pairwise
+from functools import cache, reduce
 from typing import TypeAlias
 
 from sojourn.plant.lifetime import Lifetime
 from sojourn.plant.structure.bdd.evaluate import DOWN, UP, Diagram
 from sojourn.plant.structure.k_out_of_n import KOutOfN
+from sojourn.plant.structure.supply import Supply
 
 MOST_TERMS = 100
 MOST_MAGNITUDE = 100_000  # the sum of |c|: rounding in R is then about 1e-11 at worst
@@ -42,9 +42,12 @@ def expand(lifetime: Lifetime | None) -> Terms | None:
     try:
         for logic, inputs in lifetime.structure.steps:
             members = [sums[number] for number in inputs]
-            sums.append(
-                _diagram(logic, members) if isinstance(logic, Diagram) else _k_out_of_n(logic, members)
-            )
+            if isinstance(logic, Diagram):
+                sums.append(_diagram(logic, members))
+            elif isinstance(logic, Supply):
+                sums.append(_counted(logic.at_least, logic.copies, logic.weights, members))
+            else:
+                sums.append(_k_out_of_n(logic, members))
     except _TooLong:
         return None
     return mix([(1.0, {rate / unit: float(factor)}) for rate, factor in sums[-1].items()])
@@ -64,15 +67,25 @@ def mix(weighted: Iterable[tuple[float, Terms]]) -> Terms | None:
 def _k_out_of_n(gate: KOutOfN, members: Sequence[_Sum]) -> _Sum:
     if gate.at_least == sum(gate.copies):
         return reduce(_times, map(_power, members, gate.copies))
-    if sum(gate.copies) > _MOST_COUNTED:
+    return _counted(gate.at_least, gate.copies, [1] * len(members), members)
+
+
+def _counted(at_least: int, copies: Sequence[int], weights: Sequence[int], members: Sequence[_Sum]) -> _Sum:
+    if sum(copies) > _MOST_COUNTED:
         raise _TooLong
-    enough = [_ONE] + [{}] * gate.at_least  # that at least so many of the members so far are up
-    for member, copies in zip(members, gate.copies, strict=True):
-        for _ in range(copies):
-            enough[1:] = [
-                _plus(more, _times(member, _plus(fewer, more, -1))) for fewer, more in pairwise(enough)
-            ]
-    return enough[-1]
+    singles = [group for group, count in enumerate(copies) for _ in range(count)]
+
+    @cache
+    def enough(needed: int, first: int) -> _Sum:
+        """That the copies from the first on give at least this weight."""
+        if needed <= 0:
+            return _ONE
+        if needed > sum(weights[group] for group in singles[first:]):
+            return {}
+        without, given = (enough(needed - up * weights[singles[first]], first + 1) for up in (0, 1))
+        return _plus(without, _times(members[singles[first]], _plus(given, without, -1)))
+
+    return enough(at_least, 0)
 
 
 def _diagram(diagram: Diagram, members: Sequence[_Sum]) -> _Sum:

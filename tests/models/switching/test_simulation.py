@@ -17,6 +17,7 @@ from sojourn.models.switching.simulation.sampling import SampleSize, sample_live
 from sojourn.models.switching.simulation.simulator import Simulator
 from sojourn.models.switching.simulation.stretching import stretched
 from sojourn.models.transitions import Transitions
+from structures import with_capacities
 from switching_plants import LAWS, brute_force, cycle, law, lines, process_of, random_case, solver
 
 RUNS = 40_000
@@ -39,9 +40,10 @@ def assert_drawn_from(solution, times, states):
 
 
 @pytest.mark.parametrize("restart", [False, True])
-@pytest.mark.parametrize("seed", range(10))
-def test_exact_simulated_and_brute_force_agree(seed, restart):
+@pytest.mark.parametrize(("seed", "supply"), [(seed, seed >= 10) for seed in range(14)])
+def test_exact_simulated_and_brute_force_agree(seed, supply, restart):
     plant, process, idle_wear = random_case(100 + seed, mean_sojourn=0.3 if restart else None)
+    plant = with_capacities(plant, seed) if supply else plant
     models = solver(plant, process, idle_wear, runs=2)
     solution = models.restart() if restart else models.ageing()
     assert solution.standard_error is None and not solution.curve_simulated

@@ -1,6 +1,6 @@
 """A plant at one level as arrays: how its blocks wear in each state, and which of them each state needs."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -20,8 +20,8 @@ class PlantArrays:
 
     blocks: tuple[str, ...]
     copies: np.ndarray  # (blocks,)
-    at_least: np.ndarray  # (gates,): the members that each needs
-    membership: sparse.csr_array  # (members, gates)
+    at_least: np.ndarray  # (gates,): the weight of working members that each needs
+    membership: sparse.csr_array  # (members, gates): weights, which are 1 but in a supply gate
     roots: np.ndarray  # (states,): each one's gate, or -1 where it needs nothing
     mode_blocks: np.ndarray  # (modes,): in rising order
     counts: np.ndarray  # (modes,)
@@ -36,8 +36,12 @@ class PlantArrays:
         blocks = [name for name in plant.blocks if name in used]
         gates = [name for name in plant.gates if name in used]
         numbers = {name: number for number, name in enumerate(blocks + gates)}
-        links = [(numbers[each], at) for at, gate in enumerate(gates) for each in plant.gates[gate].members]
-        rows, columns = np.array(links, np.intp).reshape(-1, 2).T
+        links = [
+            (numbers[member], at, weight)
+            for at, gate in enumerate(gates)
+            for member, weight in plant.gates[gate].weight_of.items()
+        ]
+        rows, columns, weights = np.array(links, np.int64).reshape(-1, 3).T
         needs = [plant.needs[state] for state in states]
         lives = {  # for each kind of part, its rates and its shapes by state
             kind: np.transpose([(life.rate, life.shape) for life in (part.life(b, level) for b in states)])
@@ -61,7 +65,7 @@ class PlantArrays:
             tuple(blocks),
             np.array([plant.blocks[name].copies for name in blocks], np.int64),
             np.array([plant.gates[name].at_least for name in gates], np.int64),
-            sparse.csr_array((np.ones(len(rows), np.int64), (rows, columns)), (len(numbers), len(gates))),
+            sparse.csr_array((weights, (rows, columns)), (len(numbers), len(gates))),
             np.array([-1 if gate is None else numbers[gate] - len(blocks) for gate in needs], np.int64),
             np.array(mode_blocks, np.int64),
             np.array(counts, float),
@@ -75,10 +79,9 @@ class PlantArrays:
 
     def alike(self, timed: np.ndarray) -> bool:
         """Whether all states need the same structure, by any name, and the `timed` ones wear it alike."""
-        forms, seen = list(range(len(self.blocks))), dict[tuple[int, ...], int]()
+        forms, seen = list(range(len(self.blocks))), dict[Hashable, int]()
         for least, members in zip(self.at_least, self.membership.T.tocsr(), strict=True):
-            listed = np.repeat(members.indices, members.data.astype(int))
-            form = (least, *sorted(forms[member] for member in listed))
+            form = (least, *sorted(zip((forms[each] for each in members.indices), members.data, strict=True)))
             forms.append(seen.setdefault(form, len(forms)))
         needs = {forms[len(self.blocks) + root] if root >= 0 else -1 for root in self.roots}
         return len(needs) == 1 and not any(
@@ -90,7 +93,7 @@ class PlantArrays:
         return np.bincount(self.mode_blocks, self.speeds[states].any(axis=0), len(self.blocks)) > 0
 
     def members_up(self, live: np.ndarray) -> np.ndarray:
-        """How many members of each gate are up, for each row of live copies by block."""
+        """The weight of the members of each gate that are up, for each row of live copies by block."""
         from_blocks = self._by_gate[0] @ live.T
         counts = from_blocks
         while True:  # one pass for each depth of nesting

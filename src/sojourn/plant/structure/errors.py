@@ -11,3 +11,7 @@ class TooManyPaths(TooComplex):
 
 class TooManyCopies(TooComplex):
     """A k-out-of-n gate takes too many products."""
+
+
+class TooManyCapacities(TooComplex):
+    """A supply gate takes too many products."""

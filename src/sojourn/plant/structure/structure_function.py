@@ -1,29 +1,35 @@
 """A gate of the plant, arranged for exact evaluation.
 
 A *module* is a gate whose blocks are used nowhere else under the top gate, so it fails independently of the
-rest and is evaluated alone: as k-out-of-n where its own members are independent, and otherwise by a decision
-diagram. Like members that stand in the same gates are counted together as copies.
+rest and is evaluated alone: as a k-out-of-n or supply gate where its own members are independent, and
+otherwise by a decision diagram. Like members with the same weights in the same gates are counted as copies.
 See Dutuit and Rauzy, "A linear-time algorithm to find modules of fault trees", 1996.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from sojourn.plant.equipment import Plant
+from sojourn.plant.equipment import Gate, Plant
 from sojourn.plant.structure.bdd.build import build_diagram
 from sojourn.plant.structure.bdd.evaluate import Diagram
 from sojourn.plant.structure.bdd.ordering import Rule
 from sojourn.plant.structure.binomial import UpDown
+from sojourn.plant.structure.errors import TooManyCapacities
 from sojourn.plant.structure.k_out_of_n import KOutOfN
+from sojourn.plant.structure.supply import Supply
+
+MOST_SUPPLY_LEVELS = 500  # for the shortfall of members that share blocks
 
 
 class Step(NamedTuple):
     """A module's logic, and its inputs: each a number among the series and then the earlier steps."""
 
-    logic: KOutOfN | Diagram
+    logic: KOutOfN | Supply | Diagram
     inputs: tuple[int, ...]
 
 
@@ -34,9 +40,12 @@ class Structure:
     """
 
     def __init__(self, plant: Plant, gate: str) -> None:
-        self._plant = plant
         self._gate = gate
         blocks, self._modules = _modules(plant, gate)
+        if (merged := _merged_series(plant, gate, self._modules)) != plant.gates[gate]:
+            plant = replace(plant, gates={**plant.gates, gate: merged})
+            _, self._modules = _modules(plant, gate)
+        self._plant = plant
         series: dict[tuple[tuple[str, int], ...], int] = {}
         self.series_of = {
             name: series.setdefault(tuple(sorted(plant.blocks[name].parts.items())), len(series))
@@ -65,6 +74,36 @@ class Structure:
             critical[member] = critical[module] * within[self._numbers[module] - len(self.series)][place]
         return {name: critical[name] for name in self.series_of}
 
+    def shortfall(self, hazards: np.ndarray) -> np.ndarray:
+        """The expected supply that is missing, where the top gate is a supply gate. Raises `TooComplex`."""
+        gate = self._plant.gates[self._gate]
+        assert gate.supply is not None
+        gates, groups = self._contents(self._gate)
+        if len(gates) > 1:
+            return self._shared_shortfall(hazards)
+        values, weights = self._evaluate(hazards), gate.weight_of
+        groups.sort(key=lambda group: -weights[group[0]])
+        supply = Supply(gate.at_least, tuple(map(self._copies, groups)), tuple(weights[g[0]] for g in groups))
+        table = supply.table([values[self._numbers[group[0]]] for group in groups])
+        short = table.sums < gate.at_least
+        return (gate.supply - gate.step * table.sums[short]) @ table.probabilities[short]
+
+    def _shared_shortfall(self, hazards: np.ndarray) -> np.ndarray:
+        """The integral of P(working capacity <= x) up to the supply, with a structure for each step in it."""
+        gate, sums = self._plant.gates[self._gate], {0}
+        for member, weight in gate.weight_of.items():
+            most = weight * self._copies([member])
+            sums = {s for each in sums for s in range(each, min(each + most + 1, gate.at_least), weight)}
+            if len(sums) > MOST_SUPPLY_LEVELS:
+                raise TooManyCapacities(
+                    f"its members share blocks, and can fall short by over {MOST_SUPPLY_LEVELS} amounts."
+                )
+        levels, down = sorted(sums), []
+        for level in levels:
+            gates = {**self._plant.gates, self._gate: replace(gate, at_least=level + 1)}
+            down.append(Structure(replace(self._plant, gates=gates), self._gate).probabilities(hazards).down)
+        return np.diff([*(gate.step * level for level in levels), gate.supply]) @ np.array(down)
+
     def _evaluate(self, hazards: np.ndarray) -> list[UpDown]:
         values = list(map(UpDown, np.exp(-hazards), -np.expm1(-hazards)))
         for logic, inputs in self.steps:
@@ -74,31 +113,28 @@ class Structure:
     def _arrange(self, module: str) -> int:
         gates, groups = self._contents(module)
         if len(gates) == 1:
-            groups.sort(key=self._copies)
+            weights = self._plant.gates[module].weight_of
+            groups.sort(key=lambda group: (-weights[group[0]], self._copies(group)))
         places = {member: place for place, group in enumerate(groups) for member in group}
         self._places.update({member: (module, place) for member, place in places.items()})
         places.update({gate: place for place, gate in enumerate(gates, start=len(groups))})
-        rules = tuple(
-            Rule(gate.at_least, tuple(dict.fromkeys(places[member] for member in gate.members)))
-            for gate in (self._plant.gates[name] for name in gates)
-        )
+        rules = tuple(_rule(self._plant.gates[name], places) for name in gates)
         copies = tuple(map(self._copies, groups))
         inputs = tuple(self._numbers[group[0]] for group in groups)
         if (rules, copies, inputs) not in self._known:
             self._known[rules, copies, inputs] = len(self.series) + len(self.steps)
-            logic = build_diagram(copies, rules) if len(rules) > 1 else KOutOfN(rules[0].at_least, copies)
-            self.steps.append(Step(logic, inputs))
+            self.steps.append(Step(_logic(copies, rules), inputs))
         return self._known[rules, copies, inputs]
 
     def _contents(self, module: str) -> tuple[list[str], list[list[str]]]:
         """A module's gates, each after its members, and its independent members in interchangeable groups."""
         gates: dict[str, None] = {}
-        users: dict[str, list[str]] = {}
+        users: dict[str, list[tuple[str, int]]] = {}
 
         def visit(gate: str) -> None:
-            for member in self._plant.gates[gate].members:
+            for member, weight in self._plant.gates[gate].weight_of.items():
                 if member in self.series_of or member in self._modules:
-                    users.setdefault(member, []).append(gate)
+                    users.setdefault(member, []).append((gate, weight))
                 elif member not in gates:
                     visit(member)
             gates[gate] = None
@@ -111,6 +147,54 @@ class Structure:
 
     def _copies(self, group: Sequence[str]) -> int:
         return sum(self._plant.blocks[member].copies if member in self.series_of else 1 for member in group)
+
+
+def _rule(gate: Gate, places: Mapping[str, int]) -> Rule:
+    weights = {places[member]: weight for member, weight in gate.weight_of.items()}
+    return Rule(gate.at_least, tuple(weights), tuple(weights.values()))
+
+
+def _logic(copies: tuple[int, ...], rules: Sequence[Rule]) -> KOutOfN | Supply | Diagram:
+    if len(rules) > 1:
+        return build_diagram(copies, rules)
+    [(at_least, places, weights)] = rules
+    if len(set(weights)) == 1:
+        return KOutOfN(-(-at_least // weights[0]), copies)
+    return Supply(at_least, copies, tuple(weight for _, weight in sorted(zip(places, weights, strict=True))))
+
+
+def _merged_series(plant: Plant, top: str, modules: Container[str]) -> Gate:
+    """The top gate, which if it is a series takes in the members of each series in it that shares blocks.
+
+    Of gates over the same members only the strictest stays. What two states need together then seldom takes
+    a decision diagram.
+    """
+
+    def size(members: Iterable[str]) -> int:
+        return sum(plant.blocks[member].copies if member in plant.blocks else 1 for member in members)
+
+    def is_series(gate: Gate) -> bool:
+        return not gate.weights and gate.at_least == size(gate.members)
+
+    kept: dict[Hashable, str] = {}
+
+    @cache
+    def take(name: str) -> None:
+        gate = plant.gates.get(name)
+        if gate is None or (name in modules and name != top):
+            kept[name] = name
+        elif is_series(gate):
+            for member in gate.members:
+                take(member)
+        else:
+            over = frozenset(gate.weight_of.items())
+            if over not in kept or plant.gates[kept[over]].at_least < gate.at_least:
+                kept[over] = name
+
+    if not is_series(plant.gates[top]):
+        return plant.gates[top]
+    take(top)
+    return Gate(size(kept.values()), tuple(kept.values()))
 
 
 def _modules(plant: Plant, top: str) -> tuple[list[str], dict[str, None]]:

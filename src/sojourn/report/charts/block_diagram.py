@@ -73,7 +73,7 @@ def _identity(plant: Plant, name: str) -> Hashable:
     if not name.startswith(UNNAMED):
         return name
     gate = plant.gates[name]
-    return gate.at_least, tuple(_identity(plant, member) for member in gate.members)
+    return gate.at_least, gate.supply, tuple(_identity(plant, member) for member in gate.members)
 
 
 @dataclass
@@ -85,12 +85,17 @@ class _Layout:
     detailed: bool
     abridged: bool = False
 
-    def gate(self, name: str, depth: int) -> Shape:
+    def gate(self, name: str, depth: int, capacity: str = "") -> Shape:
         gate = self.plant.gates[name]
         size = sum(map(self._copies, gate.members))
-        in_series = gate.at_least == size
+        in_series = gate.at_least == size and gate.supply is None
         rule = f"all {size:,} needed" if in_series else f"{gate.at_least:,} of {size:,} needed"
+        capacities = {member: gate.step * weight for member, weight in gate.weight_of.items() if gate.supply}
+        if gate.supply:
+            total = sum(capacity * self._copies(member) for member, capacity in capacities.items())
+            rule = f"supply of {gate.supply:,.10g} needed, out of {total:,.10g}"
         title = "" if name.startswith(UNNAMED) else shortened(name, 1.5 * _EMS)
+        title += f" ({capacity})" if capacity else ""
         if depth > _DEEPEST:
             return self._summary(title or "assembly", rule)
         shapes: list[Shape] = []
@@ -99,10 +104,11 @@ class _Layout:
                 rest = sum(map(self._copies, gate.members[place:]))
                 shapes.append(self._summary(f"{rest:,} more", "in series" if in_series else "side by side"))
                 break
+            gives = f"capacity {capacities[member]:,.10g}" if capacities else ""
             shapes += (
-                self._block(member, in_series)
+                self._block(member, in_series, gives)
                 if member in self.plant.blocks
-                else [self.gate(member, depth + 1)]
+                else [self.gate(member, depth + 1, gives)]
             )
         if in_series:
             return _framed(_series(shapes), title) if title else _series(shapes)
@@ -111,7 +117,7 @@ class _Layout:
     def _copies(self, member: str) -> int:
         return self.plant.blocks[member].copies if member in self.plant.blocks else 1
 
-    def _block(self, name: str, in_series: bool) -> list[Shape]:
+    def _block(self, name: str, in_series: bool, capacity: str) -> list[Shape]:
         block = self.plant.blocks[name]
         parts = [
             shortened(f"{count:,} \N{MULTIPLICATION SIGN} {kind}", _EMS)
@@ -120,9 +126,10 @@ class _Layout:
         if len(parts) > _MOST_PARTS:
             parts[_MOST_PARTS - 1 :] = [f"and {len(parts) - _MOST_PARTS + 1:,} more kinds of part"]
         names, parts = wrapped(name, _NAME_EMS, 3), parts if self.detailed else []
+        parts += [capacity] if capacity else []
         if block.copies > (_MOST_COPIES if self.detailed else 1):
             copies = f"{block.copies:,} {'in series' if in_series else 'copies'}"
-            shapes = [_box("stack", names, [copies + ", each with" * self.detailed, *parts])]
+            shapes = [_box("stack", names, [copies + ", each with" * bool(parts), *parts])]
         else:
             shapes = [_box("block", names, parts)] * block.copies
         self.boxes -= len(shapes)

@@ -11,13 +11,14 @@ from sojourn.plant.equipment import Plant
 from sojourn.plant.exponentials import expand
 from sojourn.plant.levels import crossings, means_in_level
 from sojourn.plant.lifetime import Moments
-from sojourn.plant.structure.errors import TooComplex, TooManyCopies, TooManyPaths
+from sojourn.plant.structure.errors import TooComplex, TooManyCapacities, TooManyCopies, TooManyPaths
 from sojourn.stages.equipment.component_laws import lifetimes_in
 from sojourn.stages.stage import stage
 from sojourn.tables.mixture import RELIABILITY_TERMS, STATE_LIFETIMES
 from sojourn.tables.output import Output
 
 _REMEDIES = {
+    TooManyCapacities: "Round the capacities to a coarser step, or merge blocks that are nearly alike.",
     TooManyCopies: "Merge blocks with near-equal rates.",
     TooManyPaths: "Name the groups that paths have in common as blocks of their own, or list each path's "
     "blocks in the order of flow.",

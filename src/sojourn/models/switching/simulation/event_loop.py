@@ -48,9 +48,10 @@ class Wear(NamedTuple):
 
 class Structure(NamedTuple):
     copies: np.ndarray  # (blocks,)
-    spares: np.ndarray  # (gates,): how many members each can lose when new
+    spares: np.ndarray  # (gates,): the weight of members that each can lose when new
     parent_offsets: np.ndarray  # (members + 1,): where each member's `parents` begin
     parents: np.ndarray  # (links,): gates
+    weights: np.ndarray  # (links,)
     roots: np.ndarray  # (states,): gates
 
 
@@ -76,15 +77,15 @@ def _failure_age(age: float, shape: float, parts: float, counter: uint64) -> flo
 
 @compiled
 def _lose_copy(block: int, structure: Structure, spares: np.ndarray, stack: np.ndarray) -> None:
-    """Take a spare from each gate that holds the block, and so on up from each gate that falls."""
+    """Take the copy's weight from each gate that holds it, and so on up from each gate that falls."""
     stack[0], waiting = block, 1
     while waiting:
         waiting -= 1
         member = stack[waiting]
         for link in range(structure.parent_offsets[member], structure.parent_offsets[member + 1]):
             gate = structure.parents[link]
-            spares[gate] -= 1
-            if spares[gate] == -1:
+            spares[gate] -= structure.weights[link]
+            if -structure.weights[link] <= spares[gate] < 0:
                 stack[waiting] = len(structure.copies) + gate
                 waiting += 1
 

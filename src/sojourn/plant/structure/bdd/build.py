@@ -65,21 +65,30 @@ class _Builder:
             )
 
         sizes = {member: 1 if member in gates else self.copies[member] for member in rule.members}
-        total = sum(sizes.values())
-        if rule.at_least == 1:
+        weights = dict(zip(rule.members, rule.weights, strict=True))
+        uncounted, lightest = sum(sizes[member] * weights[member] for member in sizes), min(rule.weights)
+        if rule.at_least <= lightest:
             return self._apply_all(UP, [at_least(member, 1) for member in sizes])
-        if rule.at_least == total:
+        if rule.at_least > uncounted - lightest:
             return self._apply_all(DOWN, [at_least(member, size) for member, size in sizes.items()])
-        enough, counted = {0: UP}, 0  # the node for "at least so many of the members counted so far"
-        for member in sorted(sizes, key=lambda member: -self.nodes[at_least(member, 1)].depth):
-            size, earlier = sizes[member], enough
-            enough = {0: UP}
-            fewest = max(1, rule.at_least - (total - counted - size))
-            for needed in range(fewest, min(rule.at_least, counted + size) + 1):
-                own = range(max(0, needed - counted), min(size, needed) + 1)
-                ways = [self._apply(DOWN, at_least(member, count), earlier[needed - count]) for count in own]
+        # From the top down: each weight that may still be needed, and what so many copies up leave of it.
+        layers, needs = [], {rule.at_least}
+        for member in sorted(sizes, key=lambda member: self.nodes[at_least(member, 1)].depth):
+            size, weight = sizes[member], weights[member]
+            uncounted -= size * weight
+            left = {}
+            for needed in needs:
+                fewest, most = max(0, -((uncounted - needed) // weight)), min(size, -(-needed // weight))
+                left[needed] = {count: max(0, needed - count * weight) for count in range(fewest, most + 1)}
+                self._spend(len(left[needed]))
+            layers.append((member, left))
+            needs = {rest for rests in left.values() for rest in rests.values() if rest}
+        enough = {0: UP}  # the node for "the members further down give at least this weight"
+        for member, left in reversed(layers):
+            later, enough = enough, {0: UP}
+            for needed, rests in left.items():
+                ways = [self._apply(DOWN, at_least(member, own), later[rest]) for own, rest in rests.items()]
                 enough[needed] = self._apply_all(UP, ways)
-            counted += size
         return enough[rule.at_least]
 
     def _apply_all(self, absorbing: int, nodes: list[int]) -> int:
@@ -128,10 +137,13 @@ class _Builder:
         ]
         return one.depth, cuts, pairs
 
-    def _node(self, depth: int, cuts: Sequence[int], children: Sequence[int]) -> int:
-        self.allowance -= len(children)
+    def _spend(self, edges: int) -> None:
+        self.allowance -= edges
         if self.allowance < 0:
             raise _OutOfEdges
+
+    def _node(self, depth: int, cuts: Sequence[int], children: Sequence[int]) -> int:
+        self._spend(len(children))
         kept = [edge for edge, child in enumerate(children) if edge == 0 or child != children[edge - 1]]
         if len(kept) == 1:
             return children[0]

@@ -59,7 +59,11 @@ class Diagram:
         return UpDown(*self._values(members)[self.root])
 
     def birnbaum(self, members: Sequence[UpDown]) -> list[np.ndarray]:
-        """For each variable, the probability that one given copy of it is critical."""
+        """For each variable, the probability that one given copy of it is critical.
+
+        This takes differences of the smaller tails, so a copy's share of the risk is exact to about 1e-15 of
+        that risk, however small the risk is. A share smaller still may come out as 0.
+        """
         values = self._values(members)
         visits = np.zeros_like(values[:, 0])
         visits[self.root] = 1

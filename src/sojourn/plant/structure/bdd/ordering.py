@@ -1,6 +1,7 @@
 """Variable orders for a decision diagram, whose size depends on little else."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ class Rule(NamedTuple):
 
     at_least: int
     members: tuple[int, ...]
+    weights: tuple[int, ...]  # what one copy of each member counts for
 
 
 def orders(variables: int, rules: Sequence[Rule]) -> Iterator[list[int]]:
@@ -38,14 +40,13 @@ def _visits(variables: int, rules: Sequence[Rule]) -> list[int]:
 
 def _interleaved(visits: Sequence[int]) -> list[int]:
     """Put each new variable beside the one met just before it, which lays parallel paths side by side."""
-    order: list[int] = []
-    seen: set[int] = set()
-    previous = None
-    for variable in visits:
-        if variable not in seen:
-            seen.add(variable)
-            order.insert(0 if previous is None else order.index(previous) + 1, variable)
-        previous = variable
+    following: dict[int, int] = {-1: -1}  # a linked list, which starts and ends at -1
+    for previous, variable in pairwise([-1, *visits]):
+        if variable not in following:
+            following[variable], following[previous] = following[previous], variable
+    order, variable = [], -1
+    while (variable := following[variable]) >= 0:
+        order.append(variable)
     return order
 
 
