@@ -25,7 +25,16 @@ ALLOWED = {
     "sojourn_assets": "basics study tables stages store report refresh",
     "sojourn_pipelines": "basics models.registry study tables inputs store report refresh sojourn_assets",
 }
-BASICS = ("discovery", "expectations", "findings", "fingerprint", "limits", "sorting", "units")
+BASICS = (
+    "discovery",
+    "expectations",
+    "findings",
+    "fingerprint",
+    "input_folders",
+    "limits",
+    "sorting",
+    "units",
+)
 MATHEMATICS = ("distributions", "operation", "plant", "learning", "models", "uncertainty")
 # Within a package: the first may not import the others.
 INSIDE = [

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from sojourn.input_folders import LOGS
 from sojourn.refresh.run import StudyRun
 from sojourn.stages.ingestion.raw_logs import raw_logs
 from sojourn.stages.ingestion.sojourns import sojourns
-from sojourn.store.layout import LOGS
 from sojourn_assets.checks import Check
 from sojourn_assets.factory import StageAsset
 from sojourn_assets.origins import GROUP

@@ -9,8 +9,8 @@ from pathlib import Path
 import dagster as dg
 
 from sojourn.findings import InputError
+from sojourn.input_folders import INPUT_FOLDERS
 from sojourn.store.inbox import Inbox
-from sojourn.store.layout import INPUT_FOLDERS
 from sojourn.study.loading import load_study
 from sojourn_assets.names import asset_key
 

@@ -96,7 +96,7 @@ def init(
 
 @app.command()
 def check(studies: Studies) -> None:
-    """Validate a study and its logs, and write nothing."""
+    """Validate a study and its records, and write nothing."""
     from sojourn_pipelines.commands.check import check_studies
 
     raise typer.Exit(check_studies(studies))
@@ -168,7 +168,7 @@ def diff(
 @app.command()
 def retract(
     study: Study,
-    file: Annotated[str, typer.Argument(metavar="FILE", help="Its name below logs/.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="Its name, or logs/NAME or failures/NAME.")],
     undo: Annotated[bool, typer.Option("--undo", help="Take a retracted file back.")] = False,
     verbose: Verbose = False,
 ) -> None:
@@ -185,7 +185,7 @@ def rebuild(
     version: AtVersion = None,
     verbose: Verbose = False,
 ) -> None:
-    """Compute a version again, in a new folder, from its kept study file and logs."""
+    """Compute a version again, in a new folder, from its kept study file and records."""
     from sojourn_pipelines.commands.rebuild import rebuild_version
 
     raise typer.Exit(rebuild_version(study, folder, version, verbose))

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from sojourn.input_folders import shown_name
+
 Severity = Literal["info", "warning", "error"]
 
 
@@ -15,6 +17,7 @@ class Finding:
     An `error` means that something the user supplied or asked for is missing from the results.
     `row` is the line or sheet row that an editor shows, or the record's number where there is none.
     `data` holds the message's numbers and names as JSON values, for code that acts on them.
+    `folder` is the input folder that `file` was delivered to.
     """
 
     severity: Severity
@@ -24,11 +27,12 @@ class Finding:
     row: int | None = None
     column: str | None = None
     data: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+    folder: str | None = None
 
     def __str__(self) -> str:
         noun = "line" if (self.file or "").endswith(".yaml") else "row"
         place = [
-            self.file,
+            self.file and shown_name(self.folder, self.file),
             None if self.row is None else f"{noun} {self.row}",
             None if self.column is None else f"column '{self.column}'",
         ]

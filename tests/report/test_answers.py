@@ -94,7 +94,7 @@ def test_a_file_that_was_held_back_comes_before_every_figure(station):
     refresh(station, "report")
     tables = stored(station)
     report = (station / "results/latest/report.html").read_text(encoding="utf-8")
-    assert report.index("1 log file left out:</b> &#39;broken.csv&#39;") < report.index('id="answers"')
+    assert report.index("1 file left out:</b> &#39;broken.csv&#39;") < report.index('id="answers"')
     assert "second.csv was added" in report
     for value in (*tables["inputs"]["sha256"], tables.version.study_sha256, tables.version.code_version):
         assert value in report

@@ -1,14 +1,8 @@
 import pytest
 
 from sojourn import InputError
-from sojourn.store.layout import INPUT_FOLDERS
 from sojourn.study.loading import parse_study
-from sojourn.study.sources import FOLDERS
 from source_studies import PLAIN, TABLE
-
-
-def test_a_source_can_fill_any_input_folder():
-    assert FOLDERS == INPUT_FOLDERS
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from sojourn.findings import Finding, InputError, refuse
+from sojourn.input_folders import INPUT_FOLDERS
 from sojourn.report.export import WRITERS
 from sojourn.store.layout import Store
 from sojourn.store.reading import StoredTables
@@ -28,8 +29,9 @@ def export_tables(path: Path, target: Path, format: str | None, version: int | N
     studies = []
     left_out: list[Finding] = []
     for store in map(Store, require_studies([path])):
-        if target.resolve().is_relative_to(store.logs.resolve()):
-            raise refuse("usage", "an export here would be read as a log. Put it elsewhere.", str(target))
+        if any(target.resolve().is_relative_to((store.folder / name).resolve()) for name in INPUT_FOLDERS):
+            message = "an export here would be read as a log or as failure records. Put it elsewhere."
+            raise refuse("usage", message, str(target))
         try:
             studies.append(StoredTables(store, load_version(store, version)))
         except InputError as error:

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from sojourn.findings import Finding, InputError, refuse, suggestion
+from sojourn.input_folders import INPUT_FOLDERS
 from sojourn.refresh.pulling import Pulled, held_back, pull
 from sojourn.store.inbox import Inbox
-from sojourn.store.layout import INPUT_FOLDERS, Store
+from sojourn.store.layout import Store
 from sojourn.study.loading import load_study
 from sojourn_pipelines.folders import require_studies
 from sojourn_pipelines.terminal import say, tell, tell_findings

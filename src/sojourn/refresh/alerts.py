@@ -10,6 +10,7 @@ from urllib.error import HTTPError
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from sojourn.findings import Finding
+from sojourn.input_folders import shown_name
 from sojourn.refresh.standing import failing_sources, shown_rows, staleness
 from sojourn.store import latest
 from sojourn.store.disk import write_json
@@ -19,6 +20,7 @@ from sojourn.tables.record import FINDINGS
 WEBHOOK_VARIABLE = "SOJOURN_WEBHOOK_URL"
 TIMEOUT_SECONDS = 5
 _FORMAT = 1
+_JOINING_STAGES = ("sojourns", "failures")  # whose errors say why a file is held back
 
 # By event, the message for each file or source in trouble; the key is empty for the study as a whole.
 Troubles = dict[str, dict[str, str]]
@@ -75,14 +77,18 @@ def _result_troubles(store: Store) -> Troubles:
     if latest.shown(store) is None:
         return {}
     rows = shown_rows(store, FINDINGS)
-    held = [row for row in rows if row["severity"] == "error" and row["stage"] == "sojourns"]
+    held = [row for row in rows if row["severity"] == "error" and row["stage"] in _JOINING_STAGES]
     return {
-        "file_held": {row["file"] or "": row["message"] for row in reversed(held)},  # each file's first
+        "file_held": {_file_of(row): row["message"] for row in reversed(held)},  # each file's first
         "risk_past_limit": _whole_study(
             row["message"] for row in rows if row["code"] == "risk_time_too_short"
         ),
         "stale": _whole_study(finding.message for finding in staleness(store)),
     }
+
+
+def _file_of(finding: dict) -> str:
+    return shown_name(finding.get("folder"), finding["file"] or "")  # an older version has no `folder`
 
 
 def _whole_study(messages: Iterable[str]) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """An input folder's files for the stages, whatever kind of record they hold. Each is read only once."""
 
 from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
 
 from sojourn.findings import Finding
 from sojourn.fingerprint import code_version, fingerprint
@@ -20,6 +21,7 @@ class StoredDeliveries:
 
     def __init__(self, inbox: Inbox) -> None:
         self.inbox = inbox
+        self.cache_name = f"{inbox.folder}_folder"  # not the bare name, which a stage may have too
         self.files_read = 0
         self._read: dict[str, Delivery] = {}
         self._in_use: list[Delivery] = []
@@ -36,7 +38,7 @@ class StoredDeliveries:
         reading = fingerprint(code_version(), settings)
         keys = [fingerprint(reading, entry.file, entry.sha256) for entry in self.inbox.active]
         entries = dict(zip(keys, self.inbox.active, strict=True))
-        cache = Cache(self.inbox.store.cache / self.inbox.folder, read_only=not self.inbox.keep)
+        cache = Cache(self.inbox.store.cache / self.cache_name, read_only=not self.inbox.keep)
         cache.keep_only(entries)
         for key, entry in entries.items():
             if key not in self._read and (kept := cache.load(key)) is not None:
@@ -55,7 +57,9 @@ class StoredDeliveries:
         return self._in_use
 
     def account(self, held: Collection[int], findings: Iterable[Finding]) -> Output:
-        findings = [*self.inbox.refused, *findings]
+        folder, files = self.inbox.folder, {entry.file for entry in self.inbox.entries}
+        placed = (replace(each, folder=folder) if each.file in files else each for each in findings)
+        findings = [*self.inbox.refused, *placed]
         if len(held) == len(self.inbox.active) and (held or self.inbox.refused):
             self.settle(held)
             errors = (finding for finding in findings if finding.severity == "error")
@@ -68,7 +72,7 @@ class StoredDeliveries:
                 place, delivery = next(deliveries)
                 row["rows"] = None if delivery.records is None else len(delivery.records)
                 row["status"] = "held" if place in held else "used"
-            rows.append(row)
+            rows.append(row | {"folder": folder})
         metrics = {
             "files_used": len(self._in_use) - len(held),
             "files_held": len(held) + len(self.inbox.refused),

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from sojourn.findings import Finding, InputError
 from sojourn.fingerprint import code_version, fingerprint
+from sojourn.input_folders import INPUT_FOLDERS, LOGS
 from sojourn.refresh import pulling
 from sojourn.store import latest
 from sojourn.store.arrivals import Arrival, list_files
 from sojourn.store.inbox import Inbox
-from sojourn.store.layout import INPUT_FOLDERS, LOGS, Store
+from sojourn.store.layout import Store
 from sojourn.store.versions import Version, newest_version
 from sojourn.study.loading import parse_study, read_study_file
 from sojourn.study.schema import Study

@@ -10,6 +10,7 @@ from typing import Any
 
 from sojourn.findings import Finding, InputError
 from sojourn.fingerprint import fingerprint
+from sojourn.input_folders import INPUT_FOLDERS
 from sojourn.inputs.sources.batch import Batch, SourceDown, about
 from sojourn.inputs.sources.bucket import new_objects
 from sojourn.inputs.sources.patience import within
@@ -41,7 +42,7 @@ def pull(study: Study, name: str, inbox: Inbox, deadline: float | None = None, a
     selection = fingerprint(study.sources[name].selection)
     if again:
         inbox.discard(name)  # saved with the first batch, so a source that is down loses nothing
-    pulled = Pulled(findings=list(_doubts(study, name, inbox, selection)))
+    pulled = Pulled(findings=[*_doubts(study, name, inbox, selection), *_left_behind(name, inbox)])
     if any(finding.severity == "error" for finding in pulled.findings):
         return pulled
     try:
@@ -94,6 +95,19 @@ def _doubts(study: Study, name: str, inbox: Inbox, selection: str) -> Iterator[F
             else:
                 message = f"the rows of the former source '{other}' still count. If they recur, {withdraw}."
                 yield about(name, "warning", "former_source", message)
+
+
+def _left_behind(name: str, inbox: Inbox) -> Iterator[Finding]:
+    """What a source gave before its `into` was changed stays where it was put."""
+    for folder in INPUT_FOLDERS:
+        if folder != inbox.folder and any(
+            entry.source == name for entry in Inbox(inbox.store, keep=False, folder=folder).active
+        ):
+            message = (
+                f"what it gave before its `into` changed is still read as {folder}. Withdraw that with "
+                f"`sojourn retract STUDY {folder}/{name}`."
+            )
+            yield about(name, "warning", "former_source", message)
 
 
 def unset_variables(study: Study) -> Iterator[Finding]:

@@ -35,7 +35,8 @@ class StudyRun(Run):
         self.on_result = on_result
         self.results: dict[str, Result] = {}
         self.failure: Exception | None = None
-        Cache(intake.store.cache, read_only=not intake.keep).keep_only({*self.stages, *self.deliveries})
+        cached = {*self.stages, *(files.cache_name for files in self.deliveries.values())}
+        Cache(intake.store.cache, read_only=not intake.keep).keep_only(cached)
 
     @property
     def version(self) -> Version:

@@ -7,9 +7,10 @@ import pyarrow.parquet as pq
 
 from sojourn.findings import Finding, InputError
 from sojourn.fingerprint import fingerprint
+from sojourn.input_folders import INPUT_FOLDERS
 from sojourn.store import latest
 from sojourn.store.inbox import Inbox
-from sojourn.store.layout import INPUT_FOLDERS, Store
+from sojourn.store.layout import Store
 from sojourn.store.versions import newest_version
 from sojourn.tables.record import HEADLINE
 from sojourn.tables.schema import Table

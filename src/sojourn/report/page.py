@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from sojourn.findings import listing
+from sojourn.input_folders import shown_name
 from sojourn.models.registry import AGEING, MIXTURE
 from sojourn.report.charts.axes import in_percent
 from sojourn.report.charts.palette import COLOURED, MODEL_STROKES
@@ -63,7 +64,7 @@ def _environment() -> Environment:
     environment.filters |= {show.__name__: show for show in (with_code, shortened, listing, in_percent)}
     environment.filters["count"] = _or_missing("{:,.0f}".format)
     environment.filters["point"] = "{0.real:.1f} {0.imag:.1f}".format
-    environment.globals.update(easy_unit=easy_unit, in_unit=in_unit)
+    environment.globals.update(easy_unit=easy_unit, in_unit=in_unit, shown_name=shown_name)
     environment.globals.update(MIXTURE=MIXTURE, AGEING=AGEING)
     environment.globals.update(COLOURED=COLOURED, MODEL_STROKES=MODEL_STROKES)
     environment.globals["show"] = environment.get_template("macros.html").module

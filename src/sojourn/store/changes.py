@@ -12,6 +12,7 @@ from sojourn.models.registry import HEADLINE_MODELS, Model
 from sojourn.store.reading import StoredTables
 from sojourn.study import STUDY_FILE
 from sojourn.study.document import Document, decode
+from sojourn.tables.record import shown_names
 
 Kind: TypeAlias = Literal["count", "time", "share"]
 
@@ -110,8 +111,8 @@ def _file_changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
 
 def _by_file(inputs: pd.DataFrame) -> dict[str, list[tuple[str, str]]]:
     files: dict[str, list[tuple[str, str]]] = {}
-    for row in inputs.itertuples():
-        files.setdefault(row.file, []).append((row.sha256, row.status))
+    for name, row in zip(shown_names(inputs), inputs.itertuples(), strict=True):
+        files.setdefault(name, []).append((row.sha256, row.status))
     return files
 
 

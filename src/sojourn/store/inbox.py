@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from sojourn import limits
-from sojourn.findings import Finding, refuse, suggestion
+from sojourn.findings import Finding, InputError, Severity, refuse, suggestion
+from sojourn.input_folders import LOGS
 from sojourn.store.arrivals import Arrival, list_files
 from sojourn.store.disk import UNFINISHED, flush, replacing, write_json
-from sojourn.store.layout import LOGS, Store, damaged, read_record
+from sojourn.store.layout import Store, damaged, read_record
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,13 @@ class Inbox:
         return [entry for entry in self.entries if not entry.retracted]
 
     @property
+    def names(self) -> list[str]:
+        """What can be retracted: each delivery's name, and each source's."""
+        return list(
+            dict.fromkeys(name for entry in self.entries for name in (entry.file, entry.source) if name)
+        )
+
+    @property
     def contents(self) -> tuple[object, ...]:
         """All that results may depend on."""
         return [(entry.file, entry.sha256, entry.retracted) for entry in self.entries], self.refused
@@ -83,7 +91,7 @@ class Inbox:
     def receive(self, quiet_seconds: float, wait: bool) -> None:
         """Take in what is new in the folder. A file must have been left alone for the quiet time."""
         present, unusable = list_files(self.store.folder / self.folder)
-        self.notices += unusable
+        self.notices += [replace(finding, folder=self.folder) for finding in unusable]
         changed = [found for found in present if self._seen.get(found.name, [""])[0] != found.stamp]
         if wait:
             time.sleep(max((found.rest_needed(quiet_seconds) for found in changed), default=0))
@@ -113,7 +121,7 @@ class Inbox:
             elif found in fresh:
                 was = "retracted" if same[0].retracted else "delivered"
                 message = f"this is the same as a file {was} as '{same[0].file}', so it changes nothing."
-                self.notices.append(Finding("info", "same_file", message, found.name))
+                self.notices.append(self._about(found, "info", "same_file", message))
         self.save()
 
     def add(
@@ -155,10 +163,8 @@ class Inbox:
 
     def retract(self, file: str, undo: bool = False) -> None:
         """Withdraw every delivery of that name or from that source, or take them back."""
-        choices = [name for entry in self.entries for name in (entry.file, entry.source) if name]
-        if file not in choices:
-            remedy = suggestion(file, choices) if choices else "This study has taken in no file."
-            raise refuse("unknown_file", f"no file of this name was taken in. {remedy}", file)
+        if file not in self.names:
+            raise unknown_file(file, self.names)
         self.entries = [
             replace(entry, retracted=not undo) if file in (entry.file, entry.source) else entry
             for entry in self.entries
@@ -173,6 +179,8 @@ class Inbox:
             "discarded": [vars(entry) for entry in self.discarded],
         }
         ledger = self._ledger()
+        if self._prefix and f"{self._prefix}deliveries" not in ledger and not any(own.values()):
+            return  # a folder that the study has never used leaves no trace
         updated = ledger | {self._prefix + key: value for key, value in own.items()}
         if self.keep and updated != ledger:
             write_json(self.store.ledger, updated)
@@ -202,13 +210,16 @@ class Inbox:
             draft.unlink(missing_ok=True)
         return digest.hexdigest(), size
 
+    def _about(self, found: Arrival, severity: Severity, code: str, message: str) -> Finding:
+        return Finding(severity, code, message, found.name, folder=self.folder)
+
     def _content(self, name: str) -> str | None:
         return self._seen[name][1] if name in self._seen else None
 
     def _take(self, found: Arrival, quiet_seconds: float) -> bool:
         if found.size > limits.FILE_BYTES:
             message = f"a file is at most {limits.FILE_BYTES / 2**30:g} GiB. Split it, or save it as Parquet."
-            self.refused.append(Finding("error", "file_too_large", message, found.name))
+            self.refused.append(self._about(found, "error", "file_too_large", message))
             return False
         try:
             if found.rest_needed(quiet_seconds) or not found.is_whole():
@@ -216,13 +227,13 @@ class Inbox:
             self._seen[found.name] = [found.stamp, self._copy(found)]
         except _Unfinished:
             message = "this is empty or still being written, so it is left for a later run."
-            self.notices.append(Finding("warning", "being_written", message, found.name))
+            self.notices.append(self._about(found, "warning", "being_written", message))
             return False
         except PermissionError as error:
             if error.filename != str(found.path):
                 raise
             message = "this file may not be read. Give the user who runs Sojourn permission to."
-            self.refused.append(Finding("error", "unreadable_file", message, found.name))
+            self.refused.append(self._about(found, "error", "unreadable_file", message))
             return False
         return True
 
@@ -242,6 +253,11 @@ class Inbox:
         if not self.keep:
             self._in_place[content] = found.path
         return content
+
+
+def unknown_file(file: str, choices: Collection[str]) -> InputError:
+    remedy = suggestion(file, choices) if choices else "This study has taken in no file."
+    return refuse("unknown_file", f"no file of this name was taken in. {remedy}", file)
 
 
 class _Unfinished(Exception):

@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from sojourn.findings import InputError, refuse
+from sojourn.input_folders import LOGS
 from sojourn.store.disk import write_bytes, write_json
 from sojourn.study import STUDY_FILE
 
-FORMAT = 2  # its ledger may hold pulled deliveries, whose places in their sources format 1 would lose
-LOGS = "logs"
-INPUT_FOLDERS = (LOGS,)  # one for each kind of record
+# Format 2 added pulled deliveries, whose places in their sources a reader of format 1 would lose.
+# Format 3 added failure records, which a reader of format 2 would rebuild as logs.
+FORMAT = 2
 
 
 class Store:

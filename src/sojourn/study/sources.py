@@ -6,10 +6,9 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from sojourn.findings import suggestion
+from sojourn.input_folders import INPUT_FOLDERS, LOGS
 from sojourn.study.durations import Duration
 from sojourn.study.section import Misplaced, Name, Section
-
-FOLDERS = ("logs",)  # the store's input folders
 
 
 def _plain_name(name: str) -> str:
@@ -24,7 +23,7 @@ SourceName = Annotated[Name, AfterValidator(_plain_name)]
 class Source(Section):
     """An SQL table or query, or an S3 prefix. No complaint quotes an address, which may hold a password."""
 
-    into: Name = Field(FOLDERS[0], description="The input folder whose kind of record it holds.")
+    into: Name = Field(LOGS, description="The kind of record that it holds: `logs` or `failures`.")
     url_env: Name | None = Field(None, description="The variable that holds an SQLAlchemy URL.")
     table: Name | None = Field(None, description="A table or view, or schema.table.")
     query: Name | None = Field(None, description="A SELECT, in place of `table`.")
@@ -40,8 +39,8 @@ class Source(Section):
     @field_validator("into")
     @classmethod
     def _input_folder(cls, into: str) -> str:
-        if into not in FOLDERS:
-            raise ValueError(f"'{into}' is not an input folder. {suggestion(into, FOLDERS)}")
+        if into not in INPUT_FOLDERS:
+            raise ValueError(f"'{into}' is not an input folder. {suggestion(into, INPUT_FOLDERS)}")
         return into
 
     @field_validator("url_env")

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from sojourn.findings import Finding
+from sojourn.input_folders import LOGS, shown_name
 from sojourn.models.registry import HEADLINE_MODELS, Model
 from sojourn.tables.schema import LIFETIME_UNIT, PROBABILITY, Column, Table
 
@@ -11,15 +14,23 @@ VERSION = Column("version", "integer", "The version of the study's results, coun
 
 INPUTS = Table(
     "inputs",
-    "Every delivered log file, in order of arrival. A file that changed has a row for each content.",
+    "Each folder's delivered files, in order of arrival. A file that changed has a row for each content.",
     (
-        Column("file", "text", "Its path below logs/."),
+        Column("file", "text", "Its path below its folder."),
         Column("sha256", "text", "The hash of its content, and the name of its kept copy."),
         Column("size", "integer", "Its size.", "bytes"),
         Column("rows", "integer", "The number of records read from it."),
         Column("status", "text", "`used`, `held` back for its errors, or `retracted`."),
+        Column("folder", "text", "`logs` or `failures`. Missing, for `logs`, in versions of format 1 or 2."),
     ),
 )
+
+
+def shown_names(inputs: pd.DataFrame) -> pd.Series:
+    """The name of each row of `inputs`, which tells a file from its namesake in the other folder."""
+    names = map(shown_name, inputs["folder"].fillna(LOGS), inputs["file"])
+    return pd.Series(names, inputs.index, "str")
+
 
 _SEVERITY = Column(
     "severity",
@@ -39,6 +50,7 @@ FINDINGS = Table(
         Column("row", "integer", "The row or line in that file."),
         Column("column", "text", "The column in that file."),
         Column("stage", "text", "The asset that found it."),
+        Column("folder", "text", "`logs` or `failures`, where the file is a delivered one."),
     ),
     sorted_by=(_SEVERITY,),
 )

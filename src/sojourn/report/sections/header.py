@@ -4,10 +4,12 @@ from datetime import datetime
 
 from sojourn.report.edition import Edition
 from sojourn.report.rows import Context, matching, records
+from sojourn.tables.record import shown_names
 
 
 def context(edition: Edition) -> Context:
-    latest = edition.tables["inputs"].drop_duplicates("file", keep="last")
+    files = edition.tables["inputs"]
+    latest = files.assign(file=shown_names(files)).drop_duplicates("file", keep="last")
     return {
         "version": edition.version,
         "created_at": datetime.fromisoformat(edition.version.created_at),
