@@ -41,19 +41,20 @@ def test_every_step_is_a_described_partitioned_asset(tmp_path):
     defs = build_defs(tmp_path)
     dg.Definitions.validate_loadable(defs)
     specs = {spec.key.path[0]: spec for spec in defs.resolve_all_asset_specs()}
-    assert not specs.pop("logs_folder").deps
+    folders = {"raw_logs": "logs_folder", "raw_failures": "failures_folder"}
+    assert all(not specs.pop(folder).deps for folder in folders.values())
     assert specs.keys() == set(all_stages())
 
     def lineage(name):
-        parents = {dep.asset_key.path[0] for dep in specs[name].deps} - {"logs_folder"}
+        parents = {dep.asset_key.path[0] for dep in specs[name].deps} - {*folders.values()}
         return parents.union(*map(lineage, parents))
 
     assert lineage("report") == specs.keys() - {"report"}
     assert lineage("fit_tests").isdisjoint({"state_reliability", "risk"})
     for name, stage in stages().items():
         assert {dep.asset_key.path[0] for dep in specs[name].deps} == {
-            *(stage.upstream or ["logs_folder"] * (name == "raw_logs"))
-        }
+            *(stage.upstream or [folders.get(name)])
+        } - {None}
         assert stage.function.__module__ == f"sojourn.stages.{specs[name].group_name[2:]}.{name}"
     for spec in specs.values():
         assert spec.description
