@@ -38,7 +38,8 @@ BASICS = (
 MATHEMATICS = ("distributions", "operation", "plant", "learning", "models", "uncertainty")
 # Within a package: the first may not import the others.
 INSIDE = [
-    ("inputs.tabular", ("inputs.operation_log", "inputs.onboarding")),
+    ("inputs.tabular", ("inputs.operation_log", "inputs.failure_records", "inputs.onboarding")),
+    ("inputs.failure_records", ("inputs.operation_log", "inputs.onboarding")),
     ("inputs.operation_log", ("inputs.onboarding",)),
     ("models.mixture", ("models.switching",)),
     ("report.charts", ("report.sections",)),

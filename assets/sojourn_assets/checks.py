@@ -13,7 +13,7 @@ from sojourn_assets.metadata import findings_table
 
 @dataclass(frozen=True)
 class Check:
-    """Fails on a warning or error with one of these codes, or where it names none, on any error.
+    """Fails on a warning or error with one of these codes, and on any error if told to or it names none.
 
     It judges the stage's findings, or else those that `of` gives, which hold for this run only.
     """
@@ -22,6 +22,7 @@ class Check:
     description: str
     codes: tuple[str, ...] = ()
     blocking: bool = False
+    any_error: bool = False
     of: Callable[[StudyRun], Sequence[Finding]] | None = None
 
     def spec(self, asset: dg.AssetKey, partitions: dg.DynamicPartitionsDefinition) -> dg.AssetCheckSpec:
@@ -40,7 +41,7 @@ class Check:
             finding
             for finding in findings
             if (finding.code in self.codes and finding.severity != "info")
-            or (not self.codes and finding.severity == "error")
+            or ((self.any_error or not self.codes) and finding.severity == "error")
         ]
         return dg.AssetCheckResult(
             check_name=self.name,

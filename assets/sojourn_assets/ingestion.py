@@ -1,9 +1,11 @@
-"""From files to sojourns."""
+"""From files to sojourns and failures."""
 
 from typing import Any
 
-from sojourn.input_folders import LOGS
+from sojourn.input_folders import FAILURES, LOGS
 from sojourn.refresh.run import StudyRun
+from sojourn.stages.ingestion.failures import failures
+from sojourn.stages.ingestion.raw_failures import raw_failures
 from sojourn.stages.ingestion.raw_logs import raw_logs
 from sojourn.stages.ingestion.sojourns import sojourns
 from sojourn_assets.checks import Check
@@ -49,6 +51,39 @@ sojourns_asset = StageAsset(
     [
         Check(
             "every_file_is_used", "No file is held back, for its own rows or for a clash with earlier files."
+        )
+    ],
+)
+
+raw_failures_asset = StageAsset(
+    raw_failures,
+    GROUP,
+    [
+        Check(
+            "records_are_valid",
+            "Great Expectations on every row: required values, no end before its start, no entry after its "
+            "age. A file that fails never passes this point. The run stops if no good file is left.",
+            blocking=True,
+        )
+    ],
+    extra=lambda run: {"files_read": run.deliveries[FAILURES].files_read},
+)
+
+failures_asset = StageAsset(
+    failures,
+    GROUP,
+    [
+        Check(
+            "every_record_is_used",
+            "No file is held back or unread, and each failure has a block and a component of the study.",
+            (
+                "no_failures_section",
+                "unknown_item",
+                "unknown_component",
+                "component_not_in_block",
+                "no_component",
+            ),
+            any_error=True,
         )
     ],
 )

@@ -66,7 +66,7 @@ def test_a_run_shows_metadata_reuse_and_checks(station, instance):
     result = materialize(station, instance)
     assets = materialized(result)
     assert result.success
-    assert assets.keys() == {*all_stages(), "logs_folder"}
+    assert assets.keys() == {*all_stages(), "logs_folder", "failures_folder"}
     assert assets["logs_folder"].metadata["deliveries"].value == 1
     assert assets["sojourns"].metadata["reused"].value
     assert not assets["headline"].metadata["reused"].value
@@ -95,7 +95,8 @@ def test_with_no_good_file_the_check_blocks_and_no_selection_gets_round_it(tmp_p
     folder = make_study(tmp_path / "station", bad=events(3).assign(state="bost"))
     result = materialize(folder, instance)
     assert failed_checks(result)["rows_are_valid"].severity == dg.AssetCheckSeverity.ERROR
-    assert materialized(result).keys() <= {"component_laws", "repair_laws", "state_reliability"}
+    no_log = {"failures_folder", "raw_failures", "failures"}
+    assert materialized(result).keys() <= {*no_log, "component_laws", "repair_laws", "state_reliability"}
     assert not materialize(folder, instance, "published_results").success
     assert not Store(folder).tables.exists()
 

@@ -20,7 +20,7 @@ def tally(key: str, found: Mapping[str, bool], values: Sequence[str]) -> Finding
     missed = [entry for entry, matched in found.items() if not matched]
     kept = list(values[:_VALUES_KEPT]) if missed else []
     if len(values) > _VALUES_KEPT:
-        kept += [_nearest(entry, values[:_VALUES_SEARCHED]) for entry in missed]
+        kept += [nearest(entry, values[:_VALUES_SEARCHED]) for entry in missed]
     data = {"key": key, "found": dict(found), "values": kept}
     return Finding("info", TALLY, f"`{key}` misses {missed} among {kept}.", data=data)
 
@@ -48,12 +48,12 @@ def no_match(key: str, entry: str, hint: str) -> Finding:
 def _what_is_there(entry: str, values: Sequence[str]) -> str:
     if not values:
         return ""
-    nearest = _nearest(entry, values)
-    others = [value for value in values if value != nearest]
-    return f" The nearest value is '{nearest}'" + (f"; others are {listing(others, 5)}." if others else ".")
+    closest = nearest(entry, values)
+    others = [value for value in values if value != closest]
+    return f" The nearest value is '{closest}'" + (f"; others are {listing(others, 5)}." if others else ".")
 
 
-def _nearest(entry: str, values: Sequence[str]) -> str:
+def nearest(entry: str, values: Sequence[str]) -> str:
     numbers = {float(value): value for value in values if _NUMBER.fullmatch(value)}
     if numbers and (wanted := _NUMBER.fullmatch(entry.lstrip("<>= "))):
         return numbers[min(numbers, key=lambda number: abs(number - float(wanted[0])))]

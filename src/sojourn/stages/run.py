@@ -7,6 +7,8 @@ from graphlib import TopologicalSorter
 import pandas as pd
 
 from sojourn.discovery import declared_in
+from sojourn.input_folders import INPUT_FOLDERS
+from sojourn.stages.ingestion.deliveries import NoDeliveries
 from sojourn.stages.stage import Stage
 from sojourn.study.schema import Study
 from sojourn.tables.catalog import catalog
@@ -50,7 +52,7 @@ class Run:
         return stage(**settings, **{name: self.outputs[name] for name in stage.upstream})
 
     def setting(self, name: str) -> object:
-        return getattr(self.study, name)
+        return NoDeliveries() if name in INPUT_FOLDERS else getattr(self.study, name)
 
     @cached_property
     def tables(self) -> dict[str, pd.DataFrame]:

@@ -1,7 +1,7 @@
 """The `failures` section: how to read work orders or life tables, and what their names stand for."""
 
-from collections.abc import Collection, Mapping, Sequence
-from typing import Self
+from collections.abc import Mapping
+from typing import NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -9,6 +9,18 @@ from sojourn.findings import suggestion
 from sojourn.study.log import Window
 from sojourn.study.section import Misplaced, Name, Section
 from sojourn.study.tabular import ColumnNames, TableOptions
+
+
+class EquipmentNames(NamedTuple):
+    """What the records' names are matched with. Unlike the plant, this does not change with its figures."""
+
+    components: tuple[str, ...]
+    blocks: Mapping[str, tuple[str, ...]]  # each one's components; none for a block made of other blocks
+    learnt: tuple[str, ...]  # the components with `learn`
+
+    @property
+    def blocks_of_parts(self) -> list[str]:
+        return [block for block, parts in self.blocks.items() if parts]
 
 
 class FailureColumns(Section):
@@ -55,11 +67,10 @@ class Failures(TableOptions):
             raise Misplaced("`items` already gives each tag's block. Remove one of the two.", "block")
         return self
 
-    def check_names(self, components: Collection[str], blocks: Mapping[str, Sequence[str]]) -> None:
-        """`blocks` gives each block's components, which are none for a block made of other blocks."""
+    def check_names(self, names: EquipmentNames) -> None:
+        components, blocks, of_parts = names.components, names.blocks, names.blocks_of_parts
         places: dict[tuple[str, ...], str] = {("items", tag): block for tag, block in self.items.items()}
         places |= {("block",): self.block} if self.block else {}
-        of_parts = [block for block, parts in blocks.items() if parts]
         for place, block in places.items():
             if block not in of_parts:
                 cause = "is made of blocks, not of `parts`" if block in blocks else "is not under `blocks`"

@@ -14,7 +14,7 @@ from sojourn.study.assembly import assemble
 from sojourn.study.components import ComponentSpec, Learning
 from sojourn.study.durations import Duration, PositiveTime
 from sojourn.study.equipment import BlockSpec, StateSpec
-from sojourn.study.failures import Failures
+from sojourn.study.failures import EquipmentNames, Failures
 from sojourn.study.log import Log, Window
 from sojourn.study.maintenance import MaintenanceSpec
 from sojourn.study.operation import Fits, Operation
@@ -86,6 +86,10 @@ class Study(Section):
         return self.time_units.sojourn
 
     @property
+    def lifetime_unit(self) -> str:
+        return self.time_units.lifetime
+
+    @property
     def failure_options(self) -> Failures | None:
         """`failures`, for the stages, in the log's time zone unless it gives its own."""
         if self.failures is None or self.failures.timezone:
@@ -93,9 +97,10 @@ class Study(Section):
         return self.failures.model_copy(update={"timezone": self.log.timezone})
 
     @property
-    def block_components(self) -> dict[str, tuple[str, ...]]:
-        """Each block's kinds of part, which are none for a block made of other blocks."""
-        return {name: tuple(block.parts or ()) for name, block in self.blocks.items()}
+    def equipment_names(self) -> EquipmentNames:
+        blocks = {name: tuple(block.parts or ()) for name, block in self.blocks.items()}
+        learnt = tuple(name for name, spec in self.components.items() if spec.learn)
+        return EquipmentNames(tuple(self.components), blocks, learnt)
 
     @property
     def horizon_length(self) -> float:
@@ -135,7 +140,7 @@ class Study(Section):
             if name not in self.states:
                 raise Misplaced(f"'{name}' is not under `states`. {suggestion(name, self.states)}", *place)
         if self.failures is not None:
-            self.failures.check_names(self.components, self.block_components)
+            self.failures.check_names(self.equipment_names)
         if self.plant is None:
             if self.optimize is not None:
                 raise Misplaced(

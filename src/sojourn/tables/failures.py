@@ -47,7 +47,7 @@ ITEM_SPANS = Table(
 
 RECORD_PERIOD = Table(
     "record_period",
-    "One row, if the study has a `failures` section: its `observed` on the scale of `failures.start`.",
+    "One row, if any failure records were read: `failures.observed` on the scale of `failures.start`.",
     (
         Column("start", "number", "Missing where the study gives none.", SOJOURN_UNIT),
         Column("end", "number", "Missing where the study gives none.", SOJOURN_UNIT),

@@ -11,12 +11,13 @@ from sojourn.inputs.operation_log.headers import TIMING
 from sojourn.inputs.operation_log.reader import LogReader
 from sojourn.inputs.operation_log.roles import assign_roles
 from sojourn.inputs.operation_log.signals import read_signals, tag_sequences, uses_signals
-from sojourn.inputs.operation_log.states import read_states, read_units, unit_groups
+from sojourn.inputs.operation_log.states import read_states
 from sojourn.inputs.operation_log.unused import unused_columns
 from sojourn.inputs.tabular.formats.table import RawTable, Roles
 from sojourn.inputs.tabular.selection import Landmarks, Selection
 from sojourn.inputs.tabular.timing import Timing, read_timing
 from sojourn.inputs.tabular.validation import Columns
+from sojourn.inputs.tabular.values.categories import read_names, unit_groups
 from sojourn.inputs.tabular.values.cells import joined
 
 
@@ -70,7 +71,7 @@ def _names(states: pd.Categorical, selection: Selection, reader: LogReader) -> d
         seen = list(names["state"].categories)
         names["next_state"] = read_states(joined(cells["next_state"]), labels["next_state"], reader, seen)
     if "unit" in cells:
-        units = read_units(joined(cells["unit"]))
+        units = read_names(joined(cells["unit"]))
         if (
             len(units.categories) or reader.options.columns.unit
         ):  # an empty column that nobody asked for is none

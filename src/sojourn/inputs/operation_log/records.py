@@ -15,10 +15,11 @@ from sojourn.findings import refuse
 from sojourn.inputs.operation_log.parsing import Parsed
 from sojourn.inputs.operation_log.reader import LogReader
 from sojourn.inputs.operation_log.signals import SIGNAL, tag_sequences
-from sojourn.inputs.operation_log.states import UNOBSERVED, unit_groups
+from sojourn.inputs.operation_log.states import UNOBSERVED
 from sojourn.inputs.summary import counted
 from sojourn.inputs.tabular.ordering import by_time, by_unit, runs_backwards
 from sojourn.inputs.tabular.validation import Columns, end_to_end
+from sojourn.inputs.tabular.values.categories import unit_groups
 
 
 def make_records(tables: Sequence[Parsed], bad: Sequence[np.ndarray], reader: LogReader) -> pd.DataFrame:

@@ -1,7 +1,6 @@
-"""From a log's values to state and unit names."""
+"""From a log's values to state names."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from sojourn.findings import Finding, listing, refuse
 from sojourn.inputs.matching import tally
 from sojourn.inputs.operation_log.reader import LogReader
 from sojourn.inputs.summary import VARIES
+from sojourn.inputs.tabular.values.categories import categorical, occurring
 from sojourn.inputs.tabular.values.cells import NO_VALUE, distinct
 from sojourn.inputs.tabular.values.names import BLANKS, fold, tidy
 
@@ -23,29 +23,6 @@ TOO_MANY_STATES = (
 )
 
 
-def read_units(cells: pa.Array) -> pd.Categorical:
-    codes, texts = distinct(cells)
-    names = zip(map(tidy, texts.to_pylist()), _occurring(codes, texts), strict=True)
-    return categorical(codes, [name if occurs and name not in BLANKS else None for name, occurs in names])
-
-
-def unit_groups(units: pd.Categorical | None, count: int) -> np.ndarray:
-    """For each row a code that all spellings of its unit share, and -1 where the unit is missing."""
-    if units is None:
-        return np.zeros(count, np.int8)
-    groups: dict[str, int] = {}
-    codes = [groups.setdefault(fold(name), len(groups)) for name in units.categories.tolist()]
-    return (
-        units.codes if len(groups) == len(codes) else np.array([*codes, -1], units.codes.dtype)[units.codes]
-    )
-
-
-def _occurring(codes: np.ndarray, texts: pa.Array) -> np.ndarray:
-    occurs = np.zeros(len(texts), bool)
-    occurs[codes] = True
-    return occurs
-
-
 def read_states(
     cells: pa.Array, label: str, reader: LogReader, states: Sequence[str] | None = None
 ) -> pd.Categorical:
@@ -54,7 +31,7 @@ def read_states(
     allowed = 10 * limits.STATES + len(reader.options.rename) + len(reader.options.unobserved)
     for some in (head, cells) if len(head) < len(cells) else (cells,):  # a sensor column fails on its head
         codes, texts = distinct(some)
-        used = np.flatnonzero(_occurring(codes, texts))
+        used = np.flatnonzero(occurring(codes, texts))
         if len(used) > allowed:
             raise refuse("too_many_states", f"this column has {TOO_MANY_STATES}", column=label)
     name_of = _namer(reader, states)
@@ -126,17 +103,3 @@ def _namer(reader: LogReader, states: Sequence[str] | None) -> Callable[[str], s
         return spelt.get(fold(text), None if fold(text) in absent else text)
 
     return name_of
-
-
-def categorical(codes: np.ndarray, names: Sequence[str | None]) -> pd.Categorical:
-    present = tuple(sorted({name for name in names if name is not None}))
-    places = {name: place for place, name in enumerate(present)}
-    kind = np.min_scalar_type(-len(places) - 2)
-    recoded = np.array([-1 if name is None else places[name] for name in names], kind)
-    return pd.Categorical.from_codes(recoded[codes], dtype=_dtype(present), validate=False)
-
-
-@lru_cache(maxsize=16)
-def _dtype(names: tuple[str, ...]) -> pd.CategoricalDtype:
-    """Daily files share their names, and making a dtype takes longer than reading a small file's column."""
-    return pd.CategoricalDtype(pd.Index(names, dtype="str"))

@@ -19,6 +19,7 @@ class Reader:
     separator: str | None = None
     findings: list[Finding] = field(default_factory=list)
     pairs: bool = False  # text is lines of a time and then keys and values
+    applies_where: bool = True  # else all rows are selected, and the kind of record sees to `where`
 
     @property
     def unit_seconds(self) -> int:

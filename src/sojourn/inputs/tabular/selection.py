@@ -1,7 +1,7 @@
 """Which rows of a table are records: those that `where` keeps, less blanks, comments and totals."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -64,7 +64,9 @@ def select_rows(table: RawTable, roles: Roles, landmarks: Landmarks, reader: Rea
     dated = {indexes[0]: indexes[1] for indexes in landmarks.moments if len(indexes) > 1}
     for date, clock in dated.items() if table.laid_out else ():
         cells = _with_dates_filled(cells, date, clock, reader)
-    cells = _where(cells, filters, labels, reader)
+    if reader.applies_where and filters and len(cells.rows):
+        tested = {name: (cells.columns[index], labels[index]) for index, name in filters.items()}
+        cells = cells.keep(np.logical_and.reduce(list(where_masks(tested, reader).values())))
     if "tag" in roles:
         cells = _with_tags(cells, roles["tag"][0], reader)
     cells = cells.keep(~_all_blank([cells.columns[index] for index in used if index not in dated]))
@@ -89,20 +91,19 @@ def _with_dates_filled(cells: Cells, date: int, clock: int, reader: Reader) -> C
     return replace(cells, columns={**cells.columns, date: pc.fill_null(filled, "")})
 
 
-def _where(cells: Cells, filters: dict[int, str], labels: dict[int, str], reader: Reader) -> Cells:
-    if not filters or not len(cells.rows):
-        return cells
-    keep = np.ones(len(cells.rows), bool)
-    for index, name in filters.items():
+def where_masks(columns: Mapping[str, tuple[pa.Array, str]], reader: Reader) -> dict[str, np.ndarray]:
+    """The rows that each entry of `where` keeps, given its column's cells and header."""
+    masks, keep = {}, np.ones(1, bool)
+    for name, (cells, label) in columns.items():
         values = reader.options.where[name]
-        listed, seen = _among(cells.columns[index], values, f"where.{name}", reader)
-        if keep.any() and not (keep & listed).any():
+        masks[name], seen = _among(cells, values, f"where.{name}", reader)
+        if keep.any() and not (keep & masks[name]).any():
             message = f"`where` keeps no row: none has {listing(values)}. The column holds {listing(seen)}."
             reader.findings.append(
-                Finding("warning", "where_keeps_nothing", message, column=labels[index], data=VARIES)
+                Finding("warning", "where_keeps_nothing", message, column=label, data=VARIES)
             )
-        keep &= listed
-    return cells.keep(keep)
+        keep = keep & masks[name]
+    return masks
 
 
 def _with_tags(cells: Cells, index: int, reader: Reader) -> Cells:

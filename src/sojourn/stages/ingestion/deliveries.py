@@ -19,3 +19,16 @@ class Deliveries(Protocol):
 
     def settle(self, held: Collection[int]) -> None:
         """Record for good which were held back and which used, and let go of their records."""
+
+
+class NoDeliveries:
+    """An empty folder, for a run in memory that was given no such records."""
+
+    def read(self, reader: Callable[..., list[Delivery]], *settings: object) -> list[Delivery]:
+        return []
+
+    def account(self, held: Collection[int], findings: Iterable[Finding]) -> Output:
+        return Output(findings=tuple(findings))
+
+    def settle(self, held: Collection[int]) -> None:
+        """There is no ledger to write to."""
