@@ -1,6 +1,7 @@
 """The plant that all models see, and its lifetime in each operation state."""
 
 from sojourn.stages.equipment.component_laws import component_laws
+from sojourn.stages.equipment.exposure import exposure
 from sojourn.stages.equipment.repair_laws import repair_laws
 from sojourn.stages.equipment.state_reliability import state_reliability
 from sojourn_assets.checks import Check
@@ -8,6 +9,7 @@ from sojourn_assets.factory import StageAsset
 
 GROUP = "3_equipment"
 
+exposure_asset = StageAsset(exposure, GROUP)
 component_laws_asset = StageAsset(
     component_laws,
     GROUP,

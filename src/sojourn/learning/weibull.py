@@ -55,14 +55,15 @@ def fit_weibull(ages: Ages) -> WeibullFit | None:
     failures = float(ages.failures.sum())
     if failures < LEAST_FAILURES:
         return None
-    oldest, late = ages.age.max(), ages.entry > 0
-    logs = np.log(np.append(ages.age, ages.entry[late]) / oldest)  # from the oldest, no power overflows
-    weights = np.append(ages.parts, -ages.parts[late]).astype(float)
-    failure_logs = ages.failures @ logs[: len(ages.age)]
+    oldest, late = ages.age.max(), np.flatnonzero(ages.entry)
+    logs = np.log(ages.age / oldest)  # from the oldest, no power overflows
+    entry_logs, failure_logs = np.log(ages.entry[late] / ages.age[late]), ages.failures @ logs
 
     def log_mass(shape: float) -> float:
         """The logarithm of (scale / oldest) ** shape, at the best scale for this shape."""
-        return math.log(weights @ np.exp(shape * logs) / failures)
+        hazards = np.exp(shape * logs)
+        hazards[late] *= -np.expm1(shape * entry_logs)
+        return math.log(ages.parts @ hazards / failures)
 
     def profile(shape: float, mass: float | None = None) -> float:
         return (

@@ -73,6 +73,15 @@ class Study(Section):
         return maintenance_of(self.plant, self.blocks, self.states, self.maintenance, self.components)
 
     @property
+    def block_origins(self) -> dict[str, str]:
+        """The study's name for each block of the plant."""
+        return {name: block.origin or name for name, block in self.plant.blocks.items()} if self.plant else {}
+
+    @property
+    def replaced_blocks(self) -> tuple[str, ...]:
+        return tuple(name for name, block in self.blocks.items() if block.replace)
+
+    @property
     def learning(self) -> dict[str, Learning]:
         return {name: Learning(spec.learn, spec.error_factor) for name, spec in self.components.items()}
 

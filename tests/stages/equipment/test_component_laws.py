@@ -30,9 +30,9 @@ def test_the_plant_comes_through_its_tables_whole_and_in_order(source):
     assert repr(lifetimes_in(evaluate("component_laws", study, {})).plant) == repr(study.plant)
 
 
-def test_no_other_stage_takes_equipment_from_the_study():
+def test_only_the_stages_that_make_its_laws_take_equipment_from_the_study():
     taking = [name for name, each in stages().items() if {"plant", "components", "blocks"} & {*each.settings}]
-    assert taking == ["component_laws"]
+    assert taking == ["exposure", "component_laws"]
 
 
 def test_other_laws_from_this_stage_reach_every_model():

@@ -26,13 +26,15 @@ _MOST_POINTS = 200
 
 
 @stage(COMPONENT_LAWS, WEIBULL_POINTS, COMPONENT_LIVES, STRUCTURE)
-def component_laws(plant: Plant | None, learning: Mapping[str, Learning], critical_level: int) -> Output:
+def component_laws(
+    exposure: Output, plant: Plant | None, learning: Mapping[str, Learning], critical_level: int
+) -> Output:
     """The plant that all models see: each component's lifetime law, from the study or learnt from the failure
     records, and what each state needs."""
     if plant is None:
         return Output()
     laws, rows, points, comparisons = {}, [], [], {}
-    for name, records in ComponentRecords.each(Output(), plant.components):
+    for name, records in ComponentRecords.each(exposure, plant.components):
         given, error_factor = plant.components[name], learning[name].error_factor
         laws[name] = law = Learner(
             name, given, learning[name], records, critical_level, plant.levels

@@ -138,6 +138,13 @@ class Learner:
             if not expert:
                 self._rate()
             return
+        if unknown := self.records.failures - int(self.records.ages.failures.sum()):
+            self._tell(
+                "info",
+                "ages_unknown",
+                f"has {unknown:,} of its {self.records.failures:,} failure(s) before their item's first "
+                "recorded repair, or at no age at all. Its Weibull law rests on the others.",
+            )
         self._set(1 / fit.scale.value, fit.shape.value, "records")
         self._set_intervals(fit.rate)
         self.chosen.weibull = fit

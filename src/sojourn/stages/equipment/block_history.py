@@ -1,0 +1,106 @@
+"""One block's work orders on the timeline, and from them each of its components' exposure and ages."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sojourn.learning.exposure import Copies, Spells, exposure_by_state, last_wearing, watched_ages
+from sojourn.learning.timeline import UNKNOWN, UNOBSERVED
+from sojourn.learning.weibull import Ages
+from sojourn.plant.equipment import Plant
+from sojourn.plant.maintenance import Duty
+from sojourn.sorting import natural
+from sojourn.stages.equipment.observed_time import ObservedTime
+
+
+def copies_of(plant: Plant, duties: Mapping[str, Duty], names: Sequence[str]) -> Copies:
+    """Those of these blocks of the plant together, as the records do not tell a copied structure's apart."""
+    running = sum(np.array([duties[name].running[state] for state in plant.needs]) for name in names)
+    size = sum(plant.blocks[name].copies for name in names)
+    return Copies(size, np.asarray(running), duties[names[0]].idle_wear)
+
+
+class BlockHistory:
+    """Times are the timeline's. `orders` has each failure's row of `observed.items` as `owner`, its `start`
+    and `end`, and its `cell`. `tags` are the block's in the study."""
+
+    def __init__(
+        self, block: str, copies: Copies, tags: Sequence[str], orders: pd.DataFrame, observed: ObservedTime
+    ) -> None:
+        self.block, self.orders, self.observed, self.timeline = block, orders, observed, observed.timeline
+        self.items = observed.items[observed.items["block"] == block]
+        self.declared = copies.size
+        self.named = np.bincount(self.items["place"], minlength=len(observed.first))
+        # Each item is at risk, even where a unit has more of them than the study has copies.
+        size = max(copies.size, self.named.max(initial=0))
+        self.copies = Copies(
+            size, np.where(copies.running == copies.size, size, copies.running), copies.idle_wear
+        )
+        self.numbers = self._numbers(tags)
+        owners = orders["owner"].to_numpy()
+        self.repairs = Spells(
+            owners, self.numbers[owners], orders["start"].to_numpy(), orders["end"].to_numpy()
+        )
+        self.seen = self.timeline.codes[orders["cell"]] != UNOBSERVED
+
+    @cached_property
+    def exposure(self) -> np.ndarray:
+        """Of all copies together, by state."""
+        return exposure_by_state(self.timeline, self.copies, self._out)
+
+    def failures(self, component: str, speeds: np.ndarray) -> tuple[np.ndarray, int, np.ndarray]:
+        """Its failures by state, those in no known state, and the labels of those that it had at rest."""
+        own = self._own(component)
+        cells = self.orders["cell"].to_numpy()[own]
+        codes = last_wearing(self.timeline, cells, speeds * self.copies.wear(self.copies.size) > 0)
+        by_state = np.bincount(codes[codes != UNKNOWN], minlength=len(speeds))
+        return (
+            by_state,
+            int((codes == UNKNOWN).sum()),
+            self.orders.index[own][codes != self.timeline.codes[cells]],
+        )
+
+    def ages(self, component: str, speeds: np.ndarray) -> Ages:
+        """A copy is as new after any repair, and its next life lasts until it fails or is watched no more."""
+        repairs, holders = self.repairs.joined()
+        failures = np.bincount(holders, self._own(component), len(repairs.item))
+        again = np.append(repairs.item[1:] == repairs.item[:-1], False)[: len(failures)]
+        ends = np.where(
+            again, np.roll(repairs.start, -1), self.observed.items["until"].to_numpy()[repairs.item]
+        )
+        lives = repairs._replace(start=repairs.end, end=ends)
+        return watched_ages(
+            self.timeline, self.copies, self._out, lives, again * np.roll(failures, -1), speeds
+        )
+
+    def _own(self, component: str) -> np.ndarray:
+        return self.seen & (self.orders["component"] == component).to_numpy()
+
+    def _numbers(self, tags: Sequence[str]) -> np.ndarray:
+        """Of each of `observed.items` in its unit: in the study's order, or else in that of the tags."""
+        listed = tags or sorted(set(self.items["item"]), key=natural)
+        ranks = pd.Series(pd.Index(listed).get_indexer(self.items["item"]), self.items.index)
+        if not 0 < len(tags) <= self.declared:  # the units have tags of their own
+            ranks = ranks.groupby(self.items["place"]).rank(method="first") - 1
+        return ranks.reindex(self.observed.items.index, fill_value=0).to_numpy(int)
+
+    @cached_property
+    def _out(self) -> Spells:
+        """When copies were not at risk: under repair, not yet or no longer watched, or not in their unit."""
+        first, last, items = self.observed.first, self.observed.last, self.items
+        labels, numbers, places = items.index, self.numbers[items.index], items["place"]
+        lacking = np.repeat(np.arange(len(first)), self.copies.size - np.maximum(self.named, self.declared))
+        spells = [
+            self.repairs,
+            (labels, numbers, first[places], items["since"]),
+            (labels, numbers, items["until"], last[places]),
+            (
+                -1 - np.arange(len(lacking)),
+                np.full(len(lacking), self.copies.size),
+                first[lacking],
+                last[lacking],
+            ),
+        ]
+        return Spells(*map(np.concatenate, zip(*spells, strict=True))).joined()[0]

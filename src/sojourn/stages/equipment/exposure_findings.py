@@ -1,0 +1,138 @@
+"""What the `exposure` stage had to assume or leave out."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from sojourn.findings import Finding, listing
+from sojourn.inputs.summary import counted
+from sojourn.learning.timeline import UNOBSERVED, overlaps
+from sojourn.stages.equipment.block_history import BlockHistory
+from sojourn.stages.equipment.observed_time import ObservedTime
+from sojourn.study import STUDY_FILE
+from sojourn.study.components import Learning
+
+_SOURCES = {"log": "the log's", "period": "that of `failures.observed`", "rows": "the records' own"}
+_UNLIKELY = 0.001
+_MOST_OF_IT = 0.9
+
+
+def of_observed_time(
+    observed: ObservedTime, orders: pd.DataFrame, histories: Sequence[BlockHistory], tick: float, unit: str
+) -> Iterator[Finding]:
+    starts, ends = observed.timeline.observed
+    units = len(np.unique(np.searchsorted(observed.last, starts)))
+    if units and histories:
+        copies = listing(f"{each.block}: {each.copies.size:,}" for each in histories).replace("'", "")
+        message = (
+            f"Observed time is {_SOURCES[observed.source]}: {(ends - starts).sum() * tick:,.5g} {unit}s in "
+            f"{units:,} unit(s). Exposure counts all copies in each unit ({copies}), also those with no "
+            "order."
+        )
+        yield Finding("info", "observed_time", message)
+    outside = observed.timeline.codes[orders["cell"]] == UNOBSERVED
+    what = (
+        f"failure(s) fall outside the observed time, which is {_SOURCES[observed.source]}, and count toward "
+        "no rate. If they should, check that the records agree with it in their units, dates and time zone."
+    )
+    yield from _about(orders[outside], "failures_not_observed", what)
+    if observed.source != "rows":
+        yield from _short_records(observed, int((~outside).sum()))
+    elif len(orders):
+        message = (
+            "Neither a log with the orders' kind of time nor `failures.observed` says what time the "
+            "records cover. So each item counts from its first row to its last, and a copy with no row for "
+            "as long as its unit. That makes the rates too high, most where items have few rows. Give "
+            "`failures.observed` a `start` and an `end`."
+        )
+        yield Finding("warning", "observed_time_assumed", message, STUDY_FILE)
+    for each in histories:
+        if each.copies.size > each.declared:
+            message = (
+                f"The records have {each.copies.size:,} items of '{each.block}' in one unit, and the study "
+                f"{each.declared:,} copies. Each item was counted as at risk, which makes the rates too low "
+                "if some are old tags of one copy. Correct `copies`, or name the `unit` under "
+                "`failures.columns`."
+            )
+            yield Finding("warning", "more_items_than_copies", message, STUDY_FILE)
+
+
+def _short_records(observed: ObservedTime, failures: int) -> Iterator[Finding]:
+    """An export that covers only a part of the observed time would make the rates too low."""
+    if failures < 2:
+        return
+    starts, ends = observed.timeline.observed
+    units = np.arange(len(observed.first))
+    first, last = (
+        observed.at(units, observed.items["start"].min()),
+        observed.at(units, observed.items["end"].max()),
+    )
+    inside = overlaps(first, last, starts, ends)
+    share = (inside.end - inside.start).sum() / (ends - starts).sum()
+    # The range of n uniform times has the beta law with parameters n - 1 and 2.
+    if share < _MOST_OF_IT and special.betainc(failures - 1, 2, share) < _UNLIKELY:
+        message = (
+            f"The work orders span only {share:.0%} of the observed time, and the rest counts as free of "
+            "failures. If the records do not cover it, the rates are too low: give the time that they do "
+            "cover as `failures.observed`."
+        )
+        yield Finding("warning", "records_cover_less", message, STUDY_FILE)
+
+
+def of_states(
+    orders: pd.DataFrame, at_rest: Sequence[int], learning: Mapping[str, Learning], observed: ObservedTime
+) -> Iterator[Finding]:
+    what = (
+        "failure(s) fall in a state in which the study lets the part wear at no rate, and count for the last "
+        "state before in which it did. If parts do fail at rest, raise `idle_wear`."
+    )
+    yield from _about(orders.loc[sorted(at_rest)], "failures_at_rest", what)
+    if observed.source == "log":
+        by_state = [name for name, each in learning.items() if each.method == "rate_by_state"]
+        what = (
+            "failure(s) have a date but no time, and were given the state at noon. If the state changes "
+            "within a day, the rates by state are not to be trusted: export the times, or use `learn: "
+            "rate`."
+        )
+        undated = orders[orders["date_only"] & orders["component"].isin(by_state)]
+        yield from _about(undated, "state_at_noon", what)
+
+
+def copies_mingle(history: BlockHistory) -> bool:
+    """Whether the orders name only the block, and not which of its copies failed."""
+    return history.declared > 1 and set(history.items["item"]) == {history.block}
+
+
+def of_ages(history: BlockHistory, component: str, count: int, replaced: bool) -> Iterator[Finding]:
+    """For a Weibull law that is learnt from so many parts in each copy."""
+    if replaced:
+        message = (
+            f"'{history.block}' has `replace`, but work orders for failures do not show planned "
+            f"replacements. If the plant already makes them, the ages of '{component}' run too high and its "
+            "shape comes out too low. Learn it from a life table then."
+        )
+        yield Finding("warning", "replacements_not_seen", message, STUDY_FILE)
+    if copies_mingle(history):
+        message = (
+            f"The orders do not say which copy of '{history.block}' failed, so the ages of '{component}' are "
+            "not known there. Give each copy a tag under `failures.items`."
+        )
+        yield Finding("warning", "ages_not_known", message, STUDY_FILE)
+    elif count > 1 or not history.orders["component"].isin([component]).all():
+        message = (
+            f"The age of '{component}' counts from the last repair of its copy of '{history.block}', "
+            "whichever part that was for, as the `maintained` model renews the whole copy. If only the "
+            "failed part is renewed, its own wear is hidden and the shape comes out too near 1. Then make "
+            "it a block of its own."
+        )
+        yield Finding("info", "copy_renewed_whole", message)
+
+
+def _about(orders: pd.DataFrame, code: str, what: str) -> Iterator[Finding]:
+    """A warning that counts the orders, and points at the first."""
+    if len(orders):
+        first = orders.iloc[0]
+        yield replace(counted("warning", code, len(orders), what, int(first["row"])), file=first["file"])
