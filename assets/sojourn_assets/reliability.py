@@ -4,10 +4,12 @@ from functools import partial
 
 from sojourn.stages.reliability.availability import availability
 from sojourn.stages.reliability.importance import importance
+from sojourn.stages.reliability.maintained import maintained
 from sojourn.stages.reliability.risk import risk
 from sojourn.stages.reliability.switching_lifetimes import switching_lifetimes
 from sojourn.stages.reliability.system_reliability import system_reliability
 from sojourn_assets.charts import risk_chart
+from sojourn_assets.checks import Check
 from sojourn_assets.factory import StageAsset
 
 GROUP = "5_reliability"
@@ -15,5 +17,16 @@ GROUP = "5_reliability"
 system_reliability_asset = StageAsset(system_reliability, GROUP)
 risk_asset = StageAsset(risk, GROUP, extra=partial(risk_chart, stages=(risk,)))
 switching_lifetimes_asset = StageAsset(switching_lifetimes, GROUP)
+maintained_asset = StageAsset(
+    maintained,
+    GROUP,
+    [
+        Check(
+            "maintenance_is_plausible",
+            "Each crew has work, enough copies run for each state, and no repair outlasts a life.",
+            ("crew_without_work", "too_few_running", "repair_outlasts_life"),
+        )
+    ],
+)
 availability_asset = StageAsset(availability, GROUP)
 importance_asset = StageAsset(importance, GROUP)

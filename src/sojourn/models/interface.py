@@ -2,10 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from sojourn.models.risk_curve import Curve
 from sojourn.models.transitions import Transitions
 from sojourn.plant.lifetime import Lifetimes
+from sojourn.plant.maintenance import Duty, Maintenance
+
+
+class Upkeep(NamedTuple):
+    """What only the `maintained` model knows. It solves the critical `level` alone."""
+
+    maintenance: Maintenance
+    duties: Mapping[str, Duty]
+    level: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +34,7 @@ class Problem:
     idle_wear: float = 1.0
     runs: int | None = None
     seed: int = 1
+    upkeep: Upkeep | None = None
 
     @property
     def states(self) -> tuple[str, ...]:

@@ -52,7 +52,15 @@ AGEING = Model(
     "plant.",
     solver="sojourn.models.switching.solver:ageing",
 )
+MAINTAINED = Model(
+    name="maintained",
+    title="as maintained",
+    attribution="as it is maintained",
+    description="The plant keeps changing state, and its blocks are run and repaired as the study says. Its "
+    "lifetime is the time from new to the first outage.",
+    solver="sojourn.models.maintained.solver:solve",
+)
 
 # From the furthest from a real plant to the nearest, so the last headline model that a study has leads.
-MODELS = {model.name: model for model in (MIXTURE, RESTART, AGEING)}
+MODELS = {model.name: model for model in (MIXTURE, RESTART, AGEING, MAINTAINED)}
 HEADLINE_MODELS = tuple(model for model in MODELS.values() if model.headline)

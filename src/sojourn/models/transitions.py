@@ -8,7 +8,7 @@ import numpy as np
 
 from sojourn.distributions.batched_quadrature import MixtureRule
 from sojourn.distributions.quadrature import ORDER, Panels
-from sojourn.operation.chain import closed_classes
+from sojourn.operation.chain import closed_classes, stationary
 from sojourn.operation.process import Process
 
 
@@ -69,6 +69,13 @@ class Transitions:
         """Whether each state is in the closed class."""
         (closed,) = closed_classes(self.matrix(self.probabilities))
         return np.isin(np.arange(len(self.states)), closed)
+
+    @cached_property
+    def frequencies(self) -> np.ndarray:
+        """The long-run share of each transition among all that are made."""
+        visits, recurrent = np.zeros(len(self.states)), self.recurrent
+        visits[recurrent] = stationary(self.matrix(self.probabilities)[np.ix_(recurrent, recurrent)])
+        return visits[self.sources] * self.probabilities
 
     @cached_property
     def quadrature(self) -> list[MixtureRule]:

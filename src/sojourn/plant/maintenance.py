@@ -47,3 +47,9 @@ class Maintenance:
     crews: Mapping[str, int] = field(default_factory=dict)
     outage_costs: Mapping[str, float] = field(default_factory=dict)
     shortfall_costs: Mapping[str, float] = field(default_factory=dict)  # for each unit of supply
+
+    @property
+    def has_costs(self) -> bool:
+        return bool(
+            self.outage_costs or self.shortfall_costs or any(any(p.costs) for p in self.policies.values())
+        )

@@ -31,12 +31,13 @@ _INTERVAL = (
 AVAILABILITY = Table(
     "availability",
     "Availability and long-run renewal figures, a row for each scenario and model. Those that need the time "
-    "of a renovation are missing unless the study gives `renewal`.",
+    "of a renovation are missing unless the study gives `renewal`. A `maintained` row repeats `outages` and "
+    "`lifetimes`, and has no renewal figures unless some block is never repaired.",
     (
         SCENARIO,
         MODEL,
         Column("availability", "number", "The long-run share of time up, m / (m + m0).", PROBABILITY),
-        Column("method", "text", "How the mean lifetime behind it was found: `exact` or `simulated`."),
+        Column("method", "text", "`exact` or `simulated`; or `bound`, for a lower bound: see `outages`."),
         Column("standard_error", "number", "That of a simulated availability.", PROBABILITY),
         Column("mean_lifetime", "number", "The mean lifetime at the critical level, m.", LIFETIME_UNIT),
         Column("sd_lifetime", "number", "Its standard deviation, s.", LIFETIME_UNIT),

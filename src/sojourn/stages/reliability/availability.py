@@ -9,7 +9,7 @@ import pandas as pd
 
 from sojourn.findings import Finding, listing
 from sojourn.models.mixture.mixture import Mixture
-from sojourn.models.registry import MIXTURE
+from sojourn.models.registry import MAINTAINED, MIXTURE
 from sojourn.models.renewal import Cycle, Event, mean_beyond_curve
 from sojourn.plant.lifetime import Lifetimes
 from sojourn.stages.equipment.component_laws import lifetimes_in
@@ -17,6 +17,7 @@ from sojourn.stages.mixes import shares_of
 from sojourn.stages.stage import stage
 from sojourn.study.settings import Renewal
 from sojourn.tables.lifetimes import LIFETIMES, RISK_CURVE
+from sojourn.tables.maintained import OUTAGES
 from sojourn.tables.output import Output
 from sojourn.tables.renewal import (
     AVAILABILITY,
@@ -43,20 +44,22 @@ def availability(
     risk: Output,
     optimization: Output,
     switching_lifetimes: Output,
+    maintained: Output,
     renewal: Renewal | None,
     critical_level: int,
     horizon_length: float,
 ) -> Output:
-    """How often the plant fails if it is renovated each time, and what share of the time it is up."""
+    """The share of time that the plant is up, and how often it fails: as it is maintained, and under the
+    other models if it is renovated at each failure."""
     if (lifetimes := lifetimes_in(component_laws)) is None:
         return Output()
     tables: Records = {table: [] for table in _TABLES}
-    for source in (risk, optimization, switching_lifetimes):
-        for life in (
-            source[LIFETIMES]
-            .loc[lambda rows: (rows["level"] == critical_level) & (rows["mean"] > 0)]
-            .itertuples()
-        ):
+    repaired = list(_as_maintained(maintained))
+    for source in (risk, optimization, switching_lifetimes, maintained):
+        lives = source[LIFETIMES].loc[lambda rows: (rows["level"] == critical_level) & (rows["mean"] > 0)]
+        if source is maintained:  # where a block is never repaired, only a renovation brings the plant back
+            lives = lives[~lives["scenario"].isin([row["scenario"] for row in repaired])]
+        for life in lives.itertuples():
             keys = {"scenario": life.scenario, "model": life.model}
             ignored = Cycle(life.mean, life.sd)
             row = {**keys, "method": life.method, "mean_lifetime": life.mean, "sd_lifetime": life.sd}
@@ -73,15 +76,32 @@ def availability(
             for renovation, event, process in processes:
                 for table, figures in _process_rows(process, event, horizon_length):
                     tables[table].append({**keys, "renovation": renovation, "event": event, **figures})
-    if not tables[AVAILABILITY]:
+    if not tables[AVAILABILITY] and not repaired:
         return Output()
+    findings = list(_findings(tables, renewal, horizon_length, bool(repaired)))
+    tables[AVAILABILITY] += repaired
     headline = {
         f"{row['model']}_{name}": row[name]
         for row in tables[AVAILABILITY]
         for name in ("availability", "failure_rate")
         if row["scenario"] == "current" and name in row
     }
-    return Output.of(tables, _findings(tables, renewal, horizon_length), headline)
+    return Output.of(tables, findings, headline)
+
+
+def _as_maintained(maintained: Output) -> Iterator[dict[str, Any]]:
+    """Outages are no renewals, so the columns of a renewal process stay missing."""
+    lives = maintained[LIFETIMES].set_index("scenario")
+    for row in maintained[OUTAGES].dropna(subset="unavailability").itertuples():
+        yield {
+            "scenario": row.scenario,
+            "model": MAINTAINED.name,
+            "availability": 1 - row.unavailability,
+            "method": row.method,
+            "standard_error": row.standard_error,
+            "mean_lifetime": lives["mean"].get(row.scenario, math.nan),
+            "sd_lifetime": lives["sd"].get(row.scenario, math.nan),
+        }
 
 
 def _with_renovation(cycle: Cycle, standard_error: float) -> dict[str, float]:
@@ -158,12 +178,12 @@ def _likely_numbers(cycle: Cycle, event: Event, time: float) -> np.ndarray:
     return np.unique(np.linspace(math.floor(low), math.ceil(high), _MOST_NUMBERS).round())
 
 
-def _findings(tables: Records, renewal: Renewal | None, horizon: float) -> Iterator[Finding]:
+def _findings(tables: Records, renewal: Renewal | None, horizon: float, repaired: bool) -> Iterator[Finding]:
     def named(rows: pd.DataFrame) -> str:
         return listing((rows["scenario"] + " " + rows["model"]).unique(), most=9)
 
     rows, intervals = (table.frame(tables[table]) for table in (AVAILABILITY, INTERVAL_AVAILABILITY))
-    if renewal is None:
+    if renewal is None and not repaired:
         yield Finding(
             "info",
             "no_renewal",

@@ -17,8 +17,7 @@ from scipy import sparse
 
 from sojourn.distributions.batched_quadrature import Nodes
 from sojourn.models.switching.exact.laplace import BromwichLine
-from sojourn.models.switching.exact.renewal_equations import Transforms, solve
-from sojourn.models.switching.exact.sojourn_kernel import KernelModel, SojournKernel
+from sojourn.models.switching.exact.sojourn_kernel import KernelModel, SojournKernel, Transforms
 from sojourn.models.transitions import Transitions
 
 # This discount changes no digit of a finite mean, and keeps the equations of an endless life solvable.
@@ -37,28 +36,19 @@ class Summary(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ExactLifetime:
-    """The lifetime under a model, `AgeingKernel` or `RestartKernel`, and an operation process."""
+    """The lifetime under a model's sojourn kernel and an operation process."""
 
     model: KernelModel
     transitions: Transitions
 
     @cached_property
     def summary(self) -> Summary:
-        kernel, by_state = self.model.kernel(math.inf), []
-        for state, rule in enumerate(self.transitions.quadrature):
-            count = len(self.transitions.leaving(state)) + 1
-            sums = np.zeros((2, count, kernel.coefficients.values.shape[2]))
-            nodes = rule.nodes(kernel.cuts(state), math.inf, kernel.negligible(state))
-            for (measures, times, weights), basis in _batches(kernel, state, nodes):
-                layout, shape = (measures, np.arange(len(times) + 1)), (count, len(times))
-                for total, values in zip(sums, (weights, weights * times), strict=True):
-                    total += sparse.csc_array((values, *layout), shape) @ basis
-            by_state.append(sums)
-        of_basis, of_time_by_basis = np.concatenate(by_state, axis=1)
+        kernel = self.model.kernel(math.inf)
+        of_basis, of_time_by_basis = basis_integrals(kernel, self.transitions)
 
         def at_step(h: float) -> Transforms:  # exp(-i h t) is 1 - i h t to every digit
             integrals = (of_basis - 1j * h * of_time_by_basis)[None]
-            return solve(self.transitions, kernel.coefficients, np.array([_DISCOUNT + 1j * h]), integrals)
+            return kernel.equations.solve(self.transitions, np.array([_DISCOUNT + 1j * h]), integrals)
 
         at_zero = at_step(0)
         mean = float(at_zero.reliability[0].real)
@@ -75,25 +65,40 @@ class ExactLifetime:
         until = _HORIZON * line.length
         kernel, transitions = self.model.kernel(until), self.transitions
         rows = transitions.offsets + np.arange(len(transitions.offsets))
-        integrals = np.empty((line.terms, rows[-1], kernel.coefficients.values.shape[2]), complex)
+        integrals = np.empty((line.terms, rows[-1], kernel.equations.functions), complex)
         waves = np.arange(0, until, 5 * line.resolution)[1:]  # one Gauss panel follows only so many
         for state, rule in enumerate(transitions.quadrature):
             nodes = rule.nodes(np.union1d(kernel.cuts(state), waves), until, kernel.negligible(state))
             first, last = rows[state : state + 2]
             grids = sum(line.spreading(some, last - first) @ f for some, f in _batches(kernel, state, nodes))
             integrals[:, first:last] = line.transforms(np.asarray(grids))
-        return solve(transitions, kernel.coefficients, line.points, integrals).failure.sum(axis=1)
+        return kernel.equations.solve(transitions, line.points, integrals).failure.sum(axis=1)
 
     def size(self, length: float) -> tuple[int, int]:
         """The numbers of integrals and of coefficients in the equations, for one term of a line so long."""
-        kernel, states = self.model.kernel(_HORIZON * length).coefficients, len(self.transitions.states)
-        integrals = (len(self.transitions.targets) + states) * kernel.values.shape[2]
-        return integrals, (len(kernel.offsets) - 1) * integrals + states * kernel.values[0].size
+        equations, transitions = self.model.kernel(_HORIZON * length).equations, self.transitions
+        rows = len(transitions.targets) + len(transitions.states)
+        return rows * equations.functions, equations.size(transitions)
+
+
+def basis_integrals(kernel: SojournKernel, transitions: Transitions) -> np.ndarray:
+    """Those of f_bk(t), and then those of t f_bk(t), each laid out as `Equations.solve` takes them."""
+    by_state = []
+    for state, rule in enumerate(transitions.quadrature):
+        count = len(transitions.leaving(state)) + 1
+        sums = np.zeros((2, count, kernel.equations.functions))
+        nodes = rule.nodes(kernel.cuts(state), math.inf, kernel.negligible(state))
+        for (measures, times, weights), basis in _batches(kernel, state, nodes):
+            layout, shape = (measures, np.arange(len(times) + 1)), (count, len(times))
+            for total, values in zip(sums, (weights, weights * times), strict=True):
+                total += sparse.csc_array((values, *layout), shape) @ basis
+        by_state.append(sums)
+    return np.concatenate(by_state, axis=1)
 
 
 def _batches(kernel: SojournKernel, state: int, nodes: Nodes) -> Iterator[tuple[Nodes, np.ndarray]]:
     """The nodes, a few at a time to bound the memory, each with the basis there."""
-    size = _NUMBERS_AT_ONCE // max(kernel.coefficients.values.shape[2], 30)
+    size = _NUMBERS_AT_ONCE // max(kernel.equations.functions, 30)
     for start in range(0, len(nodes.times), size):
         some = Nodes(*(array[start : start + size] for array in nodes))
         yield some, kernel.basis(state, some.times)

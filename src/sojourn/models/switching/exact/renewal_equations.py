@@ -22,27 +22,38 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.models.switching.compiled import compiled
-from sojourn.models.switching.exact.sojourn_kernel import Coefficients
+from sojourn.models.switching.exact.sojourn_kernel import Transforms
 from sojourn.models.transitions import Transitions
 
 
-class Transforms(NamedTuple):
-    reliability: np.ndarray  # (points,): R*(s)
-    failure: np.ndarray  # (points, operation states): the terms of E exp(-s T), by the state of the failure
+class Coefficients(NamedTuple):
+    """C as sparse rows. The entries of x are x itself, then the later states it can become, then failure.
 
-
-def solve(transitions: Transitions, kernel: Coefficients, s: np.ndarray, integrals: np.ndarray) -> Transforms:
-    """`integrals` (points, transitions + states, basis functions) holds those of exp(-s t) f_bk(t).
-
-    Each state b in turn has a row against each of its dQ_bl(t), and then one against (1 - H_b(t)) dt.
+    Only the first basis function is not 0 at time 0, so C_b(x, x, 0) is 0 just where b is down in x.
     """
-    is_move = kernel.successors < len(kernel.offsets) - 1
-    is_move[kernel.offsets[:-1]] = False
-    moves = np.add.reduceat(kernel.values * is_move[:, None], kernel.offsets[:-1], axis=1)
-    initial = np.array(transitions.initial, float)
-    found = Transforms(np.zeros(len(s), complex), np.zeros((len(s), len(initial)), complex))
-    _solve(s, integrals, initial, transitions.offsets, transitions.targets, kernel, moves, found)
-    return found
+
+    groups: np.ndarray  # (operation states,): states with the same C share a group
+    values: np.ndarray  # (groups, entries, basis functions)
+    offsets: np.ndarray  # (equipment states + 1,): where the entries of each x begin
+    successors: np.ndarray  # (entries,): y
+
+    @property
+    def functions(self) -> int:
+        return self.values.shape[2]
+
+    def size(self, transitions: Transitions) -> int:
+        states = len(transitions.states)
+        integrals = (len(transitions.targets) + states) * self.functions
+        return (len(self.offsets) - 1) * integrals + states * self.values[0].size
+
+    def solve(self, transitions: Transitions, s: np.ndarray, integrals: np.ndarray) -> Transforms:
+        is_move = self.successors < len(self.offsets) - 1
+        is_move[self.offsets[:-1]] = False
+        moves = np.add.reduceat(self.values * is_move[:, None], self.offsets[:-1], axis=1)
+        initial = np.array(transitions.initial, float)
+        found = Transforms(np.zeros(len(s), complex), np.zeros((len(s), len(initial)), complex))
+        _solve(s, integrals, initial, transitions.offsets, transitions.targets, self, moves, found)
+        return found
 
 
 @compiled

@@ -9,7 +9,8 @@ from functools import cache
 
 import numpy as np
 
-from sojourn.models.switching.exact.sojourn_kernel import Coefficients, SojournKernel
+from sojourn.models.switching.exact.renewal_equations import Coefficients
+from sojourn.models.switching.exact.sojourn_kernel import SojournKernel
 from sojourn.models.transitions import Transitions
 from sojourn.plant.lifetime import Lifetime, Lifetimes, log_of
 

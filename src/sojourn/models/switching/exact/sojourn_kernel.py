@@ -13,23 +13,35 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from sojourn.models.transitions import Transitions
 
-class Coefficients(NamedTuple):
-    """C as sparse rows. The entries of x are x itself, then the later states it can become, then failure.
 
-    Only the first basis function is not 0 at time 0, so C_b(x, x, 0) is 0 just where b is down in x.
-    """
+class Transforms(NamedTuple):
+    reliability: np.ndarray  # (points,): R*(s)
+    failure: np.ndarray  # (points, operation states): the terms of E exp(-s T), by the state of the failure
 
-    groups: np.ndarray  # (operation states,): states with the same C share a group
-    values: np.ndarray  # (groups, entries, basis functions)
-    offsets: np.ndarray  # (equipment states + 1,): where the entries of each x begin
-    successors: np.ndarray  # (entries,): y
+
+class Equations(Protocol):
+    """The renewal equations that the coefficients C make."""
+
+    @property
+    def functions(self) -> int:
+        """The size of the basis."""
+
+    def size(self, transitions: Transitions) -> int:
+        """About how many products it takes to solve them at one point."""
+
+    def solve(self, transitions: Transitions, s: np.ndarray, integrals: np.ndarray) -> Transforms:
+        """`integrals` (points, transitions + states, basis functions) holds those of exp(-s t) f_bk(t).
+
+        Each state b in turn has a row against each of its dQ_bl(t), and then one against (1 - H_b(t)) dt.
+        """
 
 
 class SojournKernel(NamedTuple):
     """Each function takes an operation state."""
 
-    coefficients: Coefficients
+    equations: Equations
     basis: Callable[[int, np.ndarray], np.ndarray]  # (times, basis functions)
     cuts: Callable[[int], np.ndarray]  # times between which the basis is smooth
     negligible: Callable[[int], float]  # a probability so small that no result needs a rarer sojourn

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.models.transitions import Transitions
-from sojourn.operation.chain import stationary
 
 _UNSEEN = 4  # a series shows the steps that are longer than this many times its resolution
 
@@ -25,9 +24,7 @@ class StepError:
     def __init__(self, transitions: Transitions) -> None:
         recurrent, means = transitions.recurrent, transitions.means
         closed = transitions.matrix(transitions.probabilities)[np.ix_(recurrent, recurrent)]
-        visits = np.zeros(len(recurrent))
-        visits[recurrent] = stationary(closed)
-        shares = visits[transitions.sources] * transitions.probabilities
+        shares = transitions.frequencies
         # The quartiles give a normal law's variance, and ignore a far tail, which leaves most lives in phase.
         quartiles = np.array([panels.law.quantile(np.array([0.25, 0.75])) for panels in transitions.laws])
         variances = shares * (transitions.factors * np.diff(quartiles).ravel() / 1.35) ** 2

@@ -5,23 +5,20 @@ k, it next strikes at the age (a^k + E / n)^(1/k), where E is a standard exponen
 
 Most sojourns hold no failure. The inner loop skips through those, adding up only a bound on the share of the
 way to the nearest failure. The sojourn in which that may reach 1 is followed failure by failure.
-
-Random numbers are SplitMix64's: G. L. Steele, D. Lea and C. H. Flood, "Fast splittable pseudorandom number
-generators", 2014. Indices are unsigned where speed counts, which spares numba its test for negative ones.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy import int64, uint64
+from numpy import uint64
 
 from sojourn.models.switching.compiled import compiled
 from sojourn.models.switching.simulation.alias_table import AliasTable
+from sojourn.models.switching.simulation.draws import GAMMA, drawn, mix, uniform
 
 # What ended a life, where it was not a failure; a failure is the number of the transition under way.
 ENDLESS, CUT_OFF, UNFINISHED = -1, -2, -3
 
-_GAMMA = uint64(0x9E3779B97F4A7C15)  # SplitMix64's increment
 _MAX_SKIP = 4096  # sojourns between two looks at the cap on steps
 
 
@@ -56,22 +53,10 @@ class Structure(NamedTuple):
 
 
 @compiled
-def _mix(counter: uint64) -> uint64:
-    counter = (counter ^ (counter >> uint64(30))) * uint64(0xBF58476D1CE4E5B9)
-    counter = (counter ^ (counter >> uint64(27))) * uint64(0x94D049BB133111EB)
-    return counter ^ (counter >> uint64(31))
-
-
-@compiled
-def _uniform(draw: uint64) -> float:
-    return int64(draw >> uint64(11)) * 2.0**-53
-
-
-@compiled
 def _failure_age(age: float, shape: float, parts: float, counter: uint64) -> float:
     if parts == 0:
         return np.inf
-    hazard = -np.log(1 - _uniform(_mix(counter))) / parts
+    hazard = -np.log(1 - uniform(mix(counter))) / parts
     return age + hazard if shape == 1 else (age**shape + hazard) ** (1 / shape)
 
 
@@ -102,7 +87,7 @@ def simulate_lives(
 ) -> tuple[np.ndarray, int]:
     """Fill `times` and `endings`, up to any unfinished life. Returns the transition counts and the steps."""
     mode_blocks, mode_offsets, counts, groups, speeds, shapes = wear
-    states, modes, bits, total_steps = len(groups), len(counts), table.bits, 0
+    states, modes, total_steps = len(groups), len(counts), 0
     ages, failure_ages, age_shapes = np.zeros(modes), np.zeros(modes), np.zeros(modes)
     paces, group_paces, skipped = np.zeros(states), np.zeros(len(speeds)), np.zeros(len(speeds))
     live, spares, stack = structure.copies.copy(), structure.spares.copy(), structure.spares.copy()
@@ -110,10 +95,10 @@ def simulate_lives(
     for life in range(len(times)):
         # A life's numbers depend on the seed and its own number alone. With a stream of its own for the
         # operation process, every level and model meets the same sojourns.
-        path_rng = _mix(settings.key + uint64(2 * (first_life + life)) * _GAMMA)
-        wear_rng = _mix(settings.key + uint64(2 * (first_life + life) + 1) * _GAMMA)
+        path_rng = mix(settings.key + uint64(2 * (first_life + life)) * GAMMA)
+        wear_rng = mix(settings.key + uint64(2 * (first_life + life) + 1) * GAMMA)
         state: Any = uint64(0)
-        start = _uniform(_mix(path_rng))
+        start = uniform(mix(path_rng))
         for b in range(states):
             state += uint64(table.initial[b] <= start)
         time, steps, ending, renew = 0.0, 0, UNFINISHED, True
@@ -124,7 +109,7 @@ def simulate_lives(
                 for gate in range(len(spares)):
                     spares[gate] = structure.spares[gate]
                 for m in range(modes):
-                    wear_rng += _GAMMA
+                    wear_rng += GAMMA
                     ages[m], age_shapes[m] = 0.0, shapes[groups[state], m]
                     parts = counts[m] * live[mode_blocks[m]]
                     failure_ages[m] = _failure_age(0.0, age_shapes[m], parts, wear_rng)
@@ -153,12 +138,8 @@ def simulate_lives(
             # Skip the sojourns in which nothing can fail, and then age the modes by them.
             progress, sojourns = 0.0, 0
             while True:
-                path_rng += _GAMMA
-                draw = _mix(path_rng)
-                slot = (state << bits) + (draw >> (uint64(64) - bits))
-                outcome = slot + slot + uint64((draw << bits) >> uint64(1) >= table.thresholds[slot])
-                # The outcome took the leading bits. Multiplying spreads the others evenly over a new number.
-                length = table.starts[outcome] + table.widths[outcome] * _uniform(draw * _GAMMA)
+                path_rng += GAMMA
+                outcome, length = drawn(table, state, path_rng)
                 made[table.transitions[outcome]] += 1
                 sojourns += 1
                 progress += paces[state] * length
@@ -196,7 +177,7 @@ def simulate_lives(
                 renew, block = settings.restart, mode_blocks[struck]
                 live[block] -= 1
                 for m in range(mode_offsets[block], mode_offsets[block + 1]):
-                    wear_rng += _GAMMA
+                    wear_rng += GAMMA
                     failure_ages[m] = _failure_age(ages[m], age_shapes[m], counts[m] * live[block], wear_rng)
                 _lose_copy(block, structure, spares, stack)
             if time >= settings.until:

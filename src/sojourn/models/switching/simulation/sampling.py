@@ -37,12 +37,10 @@ class SampleSize(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Sample:
-    """Lives of which none is unfinished, and the process that they were drawn from."""
+class FinishedLives:
+    """Lives of which none is unfinished."""
 
     lives: Lives
-    table: AliasTable
-    stretch: Stretch | None
 
     @property
     def runs(self) -> int:
@@ -65,6 +63,14 @@ class Sample:
         ranks = np.ceil(rank + 2 * math.sqrt(rank * (1 - risk)) * np.array([-1, 0, 1])).astype(int)
         low, middle, high = self.lives.lengths[ranks - 1].tolist()
         return middle, 0.0 if math.isclose(low, high) else (high - low) / 4
+
+
+@dataclass(frozen=True, eq=False)
+class Sample(FinishedLives):
+    """With the process that they were drawn from."""
+
+    table: AliasTable
+    stretch: Stretch | None
 
 
 def sample_lives(
@@ -123,10 +129,10 @@ def simulated_curve(
         )
         if early is not None and _quantile_error(early, permitted) < _quantile_error(sample, permitted):
             source = early
-    return Curve(*_staircase(lengths), *source.quantile(permitted)), source.stretch
+    return Curve(*staircase(lengths), *source.quantile(permitted)), source.stretch
 
 
-def _staircase(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def staircase(lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Times and risks from the foot and the top of each step. Lives equal but for rounding make one step."""
     fractions, exponents = np.frexp(lengths[np.isfinite(lengths)])
     times, counts = np.unique(np.ldexp(np.round(fractions * 2**34), exponents - 34), return_counts=True)

@@ -72,7 +72,7 @@ class Simulator:
             event_steps=self._event_steps,
         )
         times, endings = np.zeros(runs), np.full(runs, UNFINISHED, np.int32)
-        size, stuck, plant = math.ceil(runs / _BATCHES), [runs], (self._wear(), self._structure())
+        size, stuck, plant = math.ceil(runs / _BATCHES), [runs], (self._wear(), structure_of(self.equipment))
 
         def batch(first: int) -> tuple[np.ndarray, int]:
             if first > min(stuck):  # an earlier life is unfinished, so these would not be used
@@ -107,9 +107,9 @@ class Simulator:
         offsets = np.searchsorted(own.mode_blocks, np.arange(len(own.blocks) + 1))
         return Wear(own.mode_blocks, offsets, own.counts, groups.ravel().astype(np.uint32), speeds, shapes)
 
-    def _structure(self) -> Structure:
-        own = self.equipment
-        # A last gate that never falls is the root, -1, of the states that need nothing.
-        spares = np.append(own.members_up(own.copies[None])[0] - own.at_least, 0)
-        offsets, parents = own.membership.indptr.astype(np.int64), own.membership.indices.astype(np.int64)
-        return Structure(own.copies, spares, offsets, parents, own.membership.data, own.roots)
+
+def structure_of(own: PlantArrays) -> Structure:
+    # A last gate that never falls is the root, -1, of the states that need nothing.
+    spares = np.append(own.members_up(own.copies[None])[0] - own.at_least, 0)
+    offsets, parents = own.membership.indptr.astype(np.int64), own.membership.indices.astype(np.int64)
+    return Structure(own.copies, spares, offsets, parents, own.membership.data, own.roots)

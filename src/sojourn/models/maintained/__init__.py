@@ -1,0 +1,1 @@
+"""The plant as it is maintained: `solver` chooses among `markov/`, `independent` and `simulation/`."""

@@ -1,0 +1,155 @@
+"""How much to simulate, and the estimates from it.
+
+The long run is the mean over 32 independent histories, each counted after a warm-up. Their spread gives the
+standard errors, so no assumption is made of how events within a history depend on each other. A pilot run,
+which is then thrown away, sets their length for the accuracy that is aimed at, within a cap on steps.
+
+If under half of the histories see an outage, their spread is no guide, and bounds are given. The share of
+histories with one has Clopper and Pearson's upper limit p, which makes -log(1 - p) episodes in a history.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from sojourn.models.maintained.equipment import Equipment
+from sojourn.models.maintained.long_run import Figures, LongRun, Rates
+from sojourn.models.maintained.simulation.simulator import BATCHES, Simulator
+from sojourn.models.risk_curve import Curve
+from sojourn.models.switching.simulation.sampling import MIN_RUNS, FinishedLives, SampleSize, staircase
+
+CONFIDENCE = 0.95  # of a bound
+_PILOT_SHARE = 1 / 50  # of the steps
+_WARM_UP = 1 / 5  # of a history, or up to half of it where the plant is slow to settle
+_RENEWALS = 10  # of everything that has a memory, by which the new plant is taken as forgotten
+_LONG_LIFE = 25  # mean lives; an exponential one is longer once in 1e11
+_ENOUGH_FAILURES = 2_000  # by the risk time, for a standard error of about 2% in it
+
+
+class _Run(NamedTuple):
+    by_history: np.ndarray  # (histories, figures)
+    rates: Rates
+    absences: np.ndarray  # (blocks,): how long a copy is down for, on average
+
+
+def simulated_long_run(simulator: Simulator, size: SampleSize) -> LongRun:
+    """Aims at the relative error that `size.max_runs` exponential lives would give their mean."""
+    equipment = simulator.equipment
+    (trial,) = simulator.batches(1, max_steps=size.max_steps / BATCHES * _PILOT_SHARE, stream=1)
+    if math.isinf(short := float(trial.times[0])):  # nothing ever happens
+        return LongRun(Rates.zeros(equipment).figures(equipment), Rates.zeros(equipment))
+    pilot, longest = _run(simulator, _WARM_UP * short, short, stream=2), short / _PILOT_SHARE
+    means, errors = _mean_and_error(pilot.by_history)
+    seen = means > 0
+    enough = short * size.max_runs * ((errors[seen] / means[seen]) ** 2).max() if _told(pilot) else longest
+    counted = (1 - _WARM_UP) * max(enough, short)
+    warm_up = min(
+        max(_settling_time(equipment, pilot), _WARM_UP * min(max(enough, short), longest)), longest / 2
+    )
+    length = min(max(counted, warm_up), longest - warm_up)
+    run = _run(simulator, warm_up, warm_up + length, stream=3)
+    # The pilot's own estimate of the settling time is rough, so half of this run's will do.
+    settled = 2 * warm_up >= _settling_time(equipment, run)
+    if not _told(run):
+        return LongRun(_bounds(equipment, run, length), None, settled=settled)
+    means, errors = _mean_and_error(run.by_history)
+    return LongRun(Figures(*means.tolist()), run.rates, Figures(*errors.tolist()), settled)
+
+
+def _run(simulator: Simulator, warm_up: float, until: float, stream: int) -> _Run:
+    equipment, length, by_history = simulator.equipment, until - warm_up, []
+    mean, absence = Rates.zeros(equipment), np.zeros(len(equipment.policies))
+    for batch in simulator.batches(BATCHES, warm_up=warm_up, until=until, stream=stream):
+        rates = Rates(*(total / length for total in batch.totals))
+        by_history.append(rates.figures(equipment))
+        for total, own in zip(mean, rates, strict=True):
+            total += own / BATCHES
+        absence += batch.absence / length / BATCHES
+    stops = (mean.repairs + mean.replacements).sum(axis=0)
+    planned = equipment.repair_means + [policy.inspect_every for policy in equipment.policies]
+    absences = np.maximum(absence / np.where(stops > 0, stops, 1), np.where(np.isfinite(planned), planned, 0))
+    return _Run(np.array(by_history), mean, absences)
+
+
+def _mean_and_error(by_history: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return by_history.mean(axis=0), by_history.std(axis=0, ddof=1) / math.sqrt(len(by_history))
+
+
+def _with_outage(run: _Run) -> int:
+    return int(np.count_nonzero(run.by_history[:, :2].any(axis=1)))
+
+
+def _told(run: _Run) -> bool:
+    return 2 * _with_outage(run) >= BATCHES
+
+
+def _settling_time(equipment: Equipment, run: _Run) -> float:
+    """Repairs and sojourns have a memory, and so have the lives of blocks that age.
+
+    Copies that are replaced at an age stay in step until they fail, so only failures count for those.
+    """
+    arrays = equipment.arrays
+    ageing = np.bincount(arrays.mode_blocks, ~equipment.constant_modes, len(arrays.blocks)) > 0
+    ageing |= np.array([policy.replace_takes > 0 for policy in equipment.policies], bool)
+    ageing &= equipment.wearing(equipment.shares > 0)
+    with np.errstate(divide="ignore"):
+        lives = (arrays.copies / run.rates.repairs.sum(axis=0))[ageing]
+    return _RENEWALS * float(max([*lives, *run.absences, equipment.longest_sojourn]))
+
+
+def _bounds(equipment: Equipment, run: _Run, length: float) -> Figures:
+    """An episode is taken as bad as those seen, and to last at least as long as any copy is down for."""
+    seen = _with_outage(run)
+    episodes = -math.log1p(-special.betaincinv(seen + 1, BATCHES - seen, CONFIDENCE))
+    unavailability, frequency = run.by_history[:, :2].sum(axis=0) / max(seen, 1)
+    upkeep = run.rates._replace(downtime=0 * run.rates.downtime, shortfall=0 * run.rates.shortfall)
+    return Figures(
+        min(episodes * max(unavailability, run.absences.max(initial=0) / length), 1.0),
+        episodes * max(frequency, 1 / length),
+        math.nan,
+        upkeep.figures(equipment).cost_rate,
+    )
+
+
+def simulated_lives(simulator: Simulator, size: SampleSize) -> FinishedLives | None:
+    """None where not even `MIN_RUNS` lives fit within the cap on steps."""
+    affordable = size.max_steps / min(MIN_RUNS, size.max_runs)
+    pilot = simulator.lives(BATCHES, min(size.max_steps / BATCHES, 8 * affordable), stream=4)
+    if not (pilot.finished and np.isfinite(pilot.lengths[-1])) or pilot.steps > affordable:
+        return None
+    lives = simulator.lives(size.runs(pilot.steps), _LONG_LIFE * affordable)
+    return FinishedLives(lives) if lives.finished else None
+
+
+def simulated_curve(simulator: Simulator, sample: FinishedLives, size: SampleSize, permitted: float) -> Curve:
+    """Where few lives end by the risk time, that comes from more lives, which are cut off soon after it."""
+    lengths, rank, best = sample.lives.lengths, permitted * sample.runs, sample.quantile(permitted)
+    past = int(1.2 * rank + 5 * math.sqrt(rank)) + 5
+    if rank < _ENOUGH_FAILURES and past < sample.runs:
+        steps = simulator.lives(BATCHES, size.max_steps, lengths[past], stream=4).steps
+        runs = SampleSize(int(min(_ENOUGH_FAILURES / permitted, 20 * size.max_runs)), size.max_steps).runs(
+            steps
+        )
+        early = FinishedLives(simulator.lives(runs, size.max_steps, lengths[past], stream=5)).quantile(
+            permitted
+        )
+        if math.isfinite(early[0]) and early[1] < best[1]:
+            best = early
+    return Curve(*staircase(lengths), *best)
+
+
+class RiskBound(NamedTuple):
+    """The probability of an outage by this time is at most this."""
+
+    time: float
+    risk: float
+
+
+def risk_bound(simulator: Simulator, size: SampleSize) -> RiskBound:
+    """For lives too long to simulate to their end."""
+    (trial,) = simulator.batches(1, max_steps=size.max_steps / MIN_RUNS, stream=1)
+    time = float(trial.times[0])
+    failed = int(np.isfinite(simulator.lives(MIN_RUNS, size.max_steps, time).lengths).sum())
+    return RiskBound(time, float(special.betaincinv(failed + 1, max(MIN_RUNS - failed, 1e-9), CONFIDENCE)))

@@ -1,0 +1,189 @@
+"""The compiled discrete-event simulation of a maintained plant's histories, each from new."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import int64, uint64
+
+from sojourn.models.maintained.simulation.events import (
+    assign,
+    dispatch,
+    fail,
+    order_repair,
+    put_back,
+    renew,
+    restore,
+    start_replacement,
+    take_out,
+)
+from sojourn.models.maintained.simulation.records import HIDDEN, NONE, WORKING, Condition, Layout
+from sojourn.models.switching.compiled import inlined
+from sojourn.models.switching.simulation.draws import GAMMA, drawn, mix, uniform
+from sojourn.models.switching.simulation.event_loop import CUT_OFF, UNFINISHED
+
+
+class Plan(NamedTuple):
+    key: np.uint64  # from the seed
+    warm_up: float  # nothing is counted before this time
+    until: float
+    to_first_outage: bool
+    max_steps: int  # for one history
+
+
+class Results(NamedTuple):
+    """The tallies have a first axis for the warm-up and the time after it, and are summed over histories."""
+
+    by_block: np.ndarray  # (2, states, blocks)
+    by_state: np.ndarray  # (2, states)
+    times: np.ndarray  # (histories,): when each ended
+    endings: np.ndarray  # (histories,): the state of its first outage, `CUT_OFF` or `UNFINISHED`
+
+
+@inlined
+def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, results: Results) -> int:
+    """Fill in the results, up to any unfinished history. Returns the steps."""
+    total, one_state = 0, len(layout.kinds) == 1
+    for history in range(len(results.times)):
+        # A history's numbers depend on the seed and its own number alone.
+        seed = mix(plan.key + uint64(first_history + history) * GAMMA)
+        path_random, blame_random = mix(seed), mix(seed - GAMMA)
+        state = _start(layout, now, seed, uniform(mix(path_random)))
+        time, change, outcome, steps = 0.0, np.inf, uint64(0), len(now.copies) + len(now.spares) // 8
+        ending, down, counted, pause = UNFINISHED, False, 0, plan.warm_up
+        if not one_state:
+            path_random += GAMMA
+            outcome, change = drawn(layout.sojourns, uint64(state), path_random)
+        while steps < plan.max_steps:
+            due = now.due[1]
+            next_time = min(due, change, pause)
+            tally, root = results.by_block[counted], layout.structure.roots[state]
+            if down and next_time > time:
+                blame_random += GAMMA
+                tally[state, _blamed(layout, now, root, blame_random)].downtime += next_time - time
+                steps += now.absent[-1]
+            if len(layout.supplies):
+                results.by_state[counted, state].shortfall += _missing(layout, now, state) * (
+                    next_time - time
+                )
+            time = next_time
+            if time == pause:
+                if counted:
+                    ending = CUT_OFF
+                    break
+                counted, pause = 1, plan.until
+                continue
+            if due <= change:
+                block = _copy_event(layout, now, now.who[1], state, time, tally)
+                steps += now.blocks[block].steps
+                begins = not down and now.spares[root] < 0
+                tally[state, block].outages += begins
+            else:
+                left, state = state, int64(layout.sojourns.targets[outcome])
+                steps += _change_state(layout, now, left, state, time)
+                path_random += GAMMA
+                outcome, length = drawn(layout.sojourns, uint64(state), path_random)
+                change, root = time + length, layout.structure.roots[state]
+                results.by_state[counted, state].at_change += not down and now.spares[root] < 0
+            down = now.spares[root] < 0
+            if down and plan.to_first_outage:
+                ending = state
+                break
+        results.times[history], results.endings[history] = time, ending
+        total += steps
+        if ending == UNFINISHED:
+            break
+    return total
+
+
+@inlined
+def _start(layout: Layout, now: Condition, seed: uint64, luck: float) -> int:
+    """Make the plant new. Returns its first state."""
+    state = 0
+    for cumulative in layout.sojourns.initial:
+        state += cumulative <= luck
+    for gate in range(len(now.spares)):
+        now.spares[gate] = layout.structure.spares[gate]
+    now.absent[-1] = 0
+    for number in range(len(now.blocks)):
+        block = now.blocks[number]
+        block.queued = block.served = 0
+        for copy in range(block.copies):
+            now.copies[block.first_copy + copy].random = mix(
+                mix(seed + uint64(number + 1) * GAMMA) + uint64(copy)
+            )
+            renew(layout, now, block.first_copy + copy, state, 0.0)
+        if block.standby:
+            assign(layout, now, number, state, 0.0, False)
+    return state
+
+
+@inlined
+def _copy_event(layout: Layout, now: Condition, copy: int, state: int, time: float, tally: np.ndarray) -> int:
+    """Returns the real block that it befell."""
+    own = now.copies[copy]
+    number, block = own.block, now.blocks[own.block]
+    if own.status == HIDDEN:
+        order_repair(layout, now, copy, state, time)
+    elif own.status != WORKING:
+        tally[state, number].absence += time - own.since
+        restore(layout, now, copy, state, time)
+    elif own.planned:
+        tally[state, number].replacements += 1
+        if block.replace_takes:
+            start_replacement(layout, now, copy, time)
+        else:
+            renew(layout, now, copy, state, time)
+    else:
+        first, last = copy, copy + 1
+        if block.strikes != NONE:
+            renew(layout, now, copy, state, time)
+            number, block = block.strikes, now.blocks[block.strikes]
+            first, last = block.first_copy, block.first_copy + block.copies
+        for each in range(first, last):
+            if now.copies[each].status == WORKING:
+                tally[state, number].repairs += 1
+                fail(layout, now, each, state, time)
+    if block.standby:
+        assign(layout, now, number, state, time, False)
+    return number
+
+
+@inlined
+def _change_state(layout: Layout, now: Condition, old: int, new: int, time: float) -> int:
+    """Returns the steps."""
+    if layout.kinds[old] == layout.kinds[new]:
+        return 1
+    steps = 1 + len(now.blocks) // 16
+    for number in range(len(now.blocks)):
+        before, after = layout.settings[old, number], layout.settings[new, number]
+        block = now.blocks[number]
+        if before.wear != after.wear:
+            assign(layout, now, number, new, time, True)
+            steps += (1 + block.copies * block.modes) // 2
+        if before.repairable != after.repairable:
+            dispatch(layout, now, block.crew, new, time)
+    return steps
+
+
+@inlined
+def _blamed(layout: Layout, now: Condition, root: int, random: uint64) -> int:
+    """One draw of the Shapley value: the block that brings the plant up, as copies return in random order."""
+    absent, copy = now.absent[-1], now.absent[0]
+    if absent > 1:
+        while now.spares[root] < 0:
+            random = mix(random)
+            copy = now.absent[int64(uniform(random) * now.absent[-1])]
+            put_back(layout, now, copy)
+        while now.absent[-1] < absent:
+            take_out(layout, now, now.absent[now.absent[-1]])
+    return now.copies[copy].block
+
+
+@inlined
+def _missing(layout: Layout, now: Condition, state: int) -> float:
+    missing = 0.0
+    for number in range(layout.supply_offsets[state], layout.supply_offsets[state + 1]):
+        supply = layout.supplies[number]
+        if now.spares[supply.gate] < 0:
+            missing += supply.missing_at_zero - supply.step * now.spares[supply.gate]
+    return missing

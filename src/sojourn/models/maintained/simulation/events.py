@@ -1,0 +1,190 @@
+"""What happens to a copy: it wears, fails, waits, is repaired or replaced, and is as new again.
+
+A failure mode of `count` parts with Weibull shape k strikes at the age (E / count)^(1/k), where E is a
+standard exponential variate. Each copy has one next event, and its own stream of random numbers, so that two
+plants that differ in one block meet the same luck in the others.
+"""
+
+import numpy as np
+from numpy import uint64
+
+from sojourn.models.maintained.simulation.records import (
+    HIDDEN,
+    IN_REPAIR,
+    IN_REPLACEMENT,
+    NONE,
+    WORKING,
+    Condition,
+    Layout,
+)
+from sojourn.models.switching.compiled import inlined
+from sojourn.models.switching.simulation.draws import GAMMA, drawn, mix, uniform
+
+
+@inlined
+def schedule(now: Condition, copy: int, time: float) -> None:
+    """Set the time of a copy's next event."""
+    node = uint64(len(now.due) // 2 + copy)
+    now.due[node] = time
+    while node > 1:
+        other = node ^ uint64(1)
+        rival, rival_time = now.who[other], now.due[other]
+        copy, time = rival if rival_time < time else copy, min(time, rival_time)
+        node >>= uint64(1)
+        now.due[node], now.who[node] = time, copy
+
+
+@inlined
+def wear_on(layout: Layout, now: Condition, copy: int, state: int, time: float) -> None:
+    """Bring a working copy's ages up to date, and let them run on at this state's speeds and its pace."""
+    own = now.copies[copy]
+    block, soonest = now.blocks[own.block], np.inf
+    for number in range(block.modes):
+        clock, mode = now.clocks[own.first_clock + number], layout.modes[state, block.first_mode + number]
+        clock.age += clock.speed * (time - own.since)
+        clock.speed = mode.speed * own.pace
+        if mode.shape != clock.shape:  # the same hazard, as an age in this shape
+            power, clock.shape = clock.shape / mode.shape, mode.shape
+            clock.age, clock.limit = clock.age**power, clock.limit**power
+        wait = max(clock.limit - clock.age, 0.0) / clock.speed
+        if wait < soonest:
+            soonest, own.planned = wait, mode.shape == np.inf
+    own.since = time
+    schedule(now, copy, time + soonest)
+
+
+@inlined
+def renew(layout: Layout, now: Condition, copy: int, state: int, time: float) -> None:
+    """As new, and running."""
+    own = now.copies[copy]
+    block, soonest = now.blocks[own.block], np.inf
+    for number in range(block.modes):
+        clock, mode = now.clocks[own.first_clock + number], layout.modes[state, block.first_mode + number]
+        own.random += GAMMA
+        hazard = -np.log(1 - uniform(mix(own.random))) / mode.count
+        clock.limit = hazard if mode.shape == 1 else hazard ** (1 / mode.shape)
+        clock.age, clock.speed, clock.shape = 0.0, mode.speed, mode.shape
+        wait = clock.limit / clock.speed
+        if wait < soonest:
+            soonest, own.planned = wait, mode.shape == np.inf
+    own.status, own.pace, own.since = WORKING, 1.0, time
+    schedule(now, copy, time + soonest)
+
+
+@inlined
+def assign(layout: Layout, now: Condition, number: int, state: int, time: float, new_state: bool) -> None:
+    """Let a block's first working copies run, and the rest stand by."""
+    block, to_run = now.blocks[number], layout.settings[state, number].running
+    for copy in range(block.first_copy, block.first_copy + block.copies):
+        own = now.copies[copy]
+        if own.status == WORKING:
+            pace = block.idle_wear if block.standby and to_run <= 0 else 1.0
+            to_run -= 1
+            if new_state or pace != own.pace:
+                own.pace = pace
+                wear_on(layout, now, copy, state, time)
+
+
+@inlined
+def dispatch(layout: Layout, now: Condition, crew: int, state: int, time: float) -> None:
+    """Put a crew on the first copies of its first blocks. A repair that it leaves keeps its progress."""
+    number, free = crew, now.blocks[crew].crew_size
+    while number != NONE:
+        block = now.blocks[number]
+        serving = min(block.queued, free) * layout.settings[state, number].repairable
+        free -= serving
+        while block.served < serving:
+            copy = now.queue[block.first_copy + block.served]
+            schedule(now, copy, time + now.copies[copy].work)
+            block.served += 1
+        while block.served > serving:
+            block.served -= 1
+            copy = now.queue[block.first_copy + block.served]
+            now.copies[copy].work = now.due[len(now.due) // 2 + copy] - time
+            schedule(now, copy, np.inf)
+        number = block.next_in_crew
+
+
+@inlined
+def _count(layout: Layout, now: Condition, block: int, change: int) -> None:
+    """Add a copy's weight to the gates that hold it, or take it off, and so on up from each that turns."""
+    structure, member, waiting = layout.structure, block, 0
+    while True:
+        for link in range(structure.parent_offsets[member], structure.parent_offsets[member + 1]):
+            gate = structure.parents[link]
+            before = now.spares[gate]
+            now.spares[gate] = after = before + change * structure.weights[link]
+            if (before < 0) != (after < 0):
+                now.stack[waiting] = len(structure.copies) + gate
+                waiting += 1
+        if not waiting:
+            return
+        waiting -= 1
+        member = now.stack[waiting]
+
+
+@inlined
+def take_out(layout: Layout, now: Condition, copy: int) -> None:
+    own = now.copies[copy]
+    own.place = now.absent[-1]
+    now.absent[own.place], now.absent[-1] = copy, own.place + 1
+    _count(layout, now, own.block, -1)
+
+
+@inlined
+def put_back(layout: Layout, now: Condition, copy: int) -> None:
+    """The copy is left just past the end of the absent ones, where `take_out` would put it."""
+    own, end = now.copies[copy], now.absent[-1] - 1
+    last = now.absent[end]
+    now.copies[last].place = own.place
+    now.absent[own.place] = last
+    now.absent[end], now.absent[-1] = copy, end
+    _count(layout, now, own.block, 1)
+
+
+@inlined
+def fail(layout: Layout, now: Condition, copy: int, state: int, time: float) -> None:
+    own = now.copies[copy]
+    block = now.blocks[own.block]
+    take_out(layout, now, copy)
+    own.random += GAMMA
+    own.since, own.work = time, block.repair_mean * drawn(layout.repairs, uint64(block.law), own.random)[1]
+    if block.inspect_every:
+        own.status = HIDDEN
+        schedule(now, copy, (np.floor(time / block.inspect_every) + 1) * block.inspect_every)
+    else:
+        order_repair(layout, now, copy, state, time)
+
+
+@inlined
+def order_repair(layout: Layout, now: Condition, copy: int, state: int, time: float) -> None:
+    own = now.copies[copy]
+    block, own.status = now.blocks[own.block], IN_REPAIR
+    schedule(now, copy, time + own.work if block.crew == NONE else np.inf)
+    if block.crew != NONE:
+        now.queue[block.first_copy + block.queued] = copy
+        block.queued += 1
+        dispatch(layout, now, block.crew, state, time)
+
+
+@inlined
+def start_replacement(layout: Layout, now: Condition, copy: int, time: float) -> None:
+    own = now.copies[copy]
+    take_out(layout, now, copy)
+    own.status, own.since = IN_REPLACEMENT, time
+    schedule(now, copy, time + now.blocks[own.block].replace_takes)
+
+
+@inlined
+def restore(layout: Layout, now: Condition, copy: int, state: int, time: float) -> None:
+    """At the end of a repair or a replacement."""
+    own = now.copies[copy]
+    block = now.blocks[own.block]
+    if own.status == IN_REPAIR and block.crew != NONE:
+        block.queued, block.served, behind = block.queued - 1, block.served - 1, False
+        for place in range(block.first_copy, block.first_copy + block.queued):
+            behind |= now.queue[place] == copy
+            now.queue[place] = now.queue[place + behind]
+        dispatch(layout, now, block.crew, state, time)
+    put_back(layout, now, copy)
+    renew(layout, now, copy, state, time)

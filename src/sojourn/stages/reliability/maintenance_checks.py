@@ -1,0 +1,64 @@
+"""Maintenance keys that are valid, but seldom mean what their author meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sojourn.findings import Finding, listing
+from sojourn.models.maintained.equipment import Equipment
+from sojourn.study import STUDY_FILE
+
+
+def maintenance_checks(equipment: Equipment, unit: str) -> Iterator[Finding]:
+    arrays, policies, maintenance = equipment.arrays, equipment.policies, equipment.maintenance
+
+    def blocks(chosen: np.ndarray | list[bool]) -> str:
+        return listing(name for name, own in zip(arrays.blocks, chosen, strict=True) if own)
+
+    if idle := [name for name in maintenance.crews if not any(p.crew == name and p.repair for p in policies)]:
+        message = (
+            f"No block that is repaired has the crew {listing(idle)}, so no repair waits for it. Give its "
+            "blocks a `repair` time, and name it as their `crew`."
+        )
+        yield Finding("warning", "crew_without_work", message, STUDY_FILE)
+
+    if short := [
+        equipment.states[b] for b in np.flatnonzero(~arrays.states_up(equipment.running).diagonal())
+    ]:
+        message = (
+            f"In {listing(short)} the copies that are `running` are not enough for what the state needs. "
+            "The plant counts as up while enough copies work, but those beyond `running` wear as if idle. "
+            "Raise it."
+        )
+        yield Finding("warning", "too_few_running", message, STUDY_FILE)
+
+    hazards = (
+        arrays.counts
+        * (arrays.speeds * np.nan_to_num(equipment.repair_means, posinf=0)[arrays.mode_blocks])
+        ** arrays.shapes
+    )
+    if (slow := np.bincount(arrays.mode_blocks, equipment.shares @ hazards, len(policies)) > 1).any():
+        message = (
+            f"A repair of {blocks(slow)} takes longer than a copy usually lasts. A bare number is in "
+            f"{unit}s: if another unit was meant, write it, as in `repair: 36 h`."
+        )
+        yield Finding("warning", "repair_outlasts_life", message, STUDY_FILE)
+
+    stopped = np.array([policy.replace_takes > 0 for policy in policies], bool)
+    if (in_step := stopped & (arrays.copies > 1) & ~equipment.on_standby).any():
+        message = (
+            f"The copies of {blocks(in_step)} start new together, so they first reach `replace.age` "
+            "together, and may stop the plant then. That shortens the time to the first outage. In the "
+            "long run, failures have put them out of step. Planners who stagger replacements will do "
+            "better than both."
+        )
+        yield Finding("info", "replaced_together", message)
+
+    supplies = zip(equipment.states, equipment.supplies, arrays.roots, strict=True)
+    if inside := [state for state, own, root in supplies if own and root not in own]:
+        message = (
+            f"In {listing(inside)} a `supply` is only part of what is needed. Shortfall counts what its own "
+            "members fail to give. A stop caused by another block is downtime, with `outage_cost`, but no "
+            "shortfall."
+        )
+        yield Finding("info", "shortfall_of_part", message)

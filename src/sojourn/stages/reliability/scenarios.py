@@ -1,0 +1,45 @@
+"""The problems that the models which follow the changes of state are solved for."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from sojourn.models.interface import Problem
+from sojourn.models.transitions import Transitions
+from sojourn.stages.equipment.component_laws import lifetimes_in
+from sojourn.stages.operation.process import process_from
+from sojourn.study.settings import Simulation, TimeUnits
+from sojourn.tables.lifetimes import OPTIMUM
+from sojourn.tables.operation import STATES
+from sojourn.tables.output import Output
+
+
+def current_problem(
+    operation: tuple[Output, Output, Output],
+    component_laws: Output,
+    time_units: TimeUnits,
+    idle_wear: float,
+    permitted: float,
+    simulation: Simulation,
+) -> Problem | None:
+    """`operation` is what `process_from` takes. None without equipment, or without one long-run mix."""
+    lifetimes = lifetimes_in(component_laws)
+    shares = operation[1][STATES].set_index("state")["limit_probability"]
+    if lifetimes is None or shares.empty or shares.hasnans:
+        return None
+    process = process_from(*operation)
+    transitions = Transitions.of(process, time_units.sojourn_in_lifetime) if process else None
+    return Problem(
+        lifetimes, shares.to_dict(), permitted, transitions, idle_wear, simulation.runs, simulation.seed
+    )
+
+
+def scenarios(current: Problem, optimization: Output) -> Iterator[tuple[str, Problem]]:
+    """The current process, and each best mix that a change of durations can reach."""
+    yield "current", current
+    for scenario, rows in optimization[OPTIMUM].groupby("scenario", sort=False):
+        if rows["reachable"].all():
+            best = rows.set_index("state")
+            ratios = best["optimal_mean_sojourn"] / best["current_mean_sojourn"]
+            factors = ratios.where(best["current_mean_sojourn"] > 0).fillna(1)[list(current.states)]
+            scaled = current.transitions and current.transitions.scaled(factors.to_numpy())
+            yield scenario, replace(current, shares=best["optimal_probability"].to_dict(), transitions=scaled)
