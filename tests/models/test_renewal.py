@@ -20,7 +20,8 @@ RENEWAL = {"mean": 0.1, "sd": 0.05, "interval": 0.7}
 
 
 def available(means, shares, switching=None, **sections):
-    return run("availability", study_of(means, **sections), shares, switching_lifetimes=switching or Output())
+    given = {"switching_lifetimes": switching or Output(), "maintained": Output()}
+    return run("availability", study_of(means, **sections), shares, **given)
 
 
 def switching_rows(law, mean, **more):

@@ -93,7 +93,7 @@ def test_a_refused_structure_costs_only_the_figures_that_need_it(monkeypatch):
 def test_nothing_to_work_on():
     bare = load_study({"format": 1, "time_units": {"sojourn": "hour", "lifetime": "year"}})
     upstream = dict.fromkeys(
-        ("limit_probabilities", "transition_probabilities", "switching_lifetimes"), Output()
+        ("limit_probabilities", "transition_probabilities", "switching_lifetimes", "maintained"), Output()
     )
     for study in (bare, study_of({"a": 1, "b": 2}, optimize={"bounds": {"a": [0, 1]}})):
         for stage in ("system_reliability", "risk", "optimization", "availability", "importance"):

@@ -15,7 +15,6 @@ G. Owen, "Multilinear extensions of games", 1972.
 """
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,12 +22,10 @@ import numpy as np
 from sojourn.distributions.quadrature import gauss
 from sojourn.models.maintained.equipment import NO_CREW, Equipment
 from sojourn.models.maintained.long_run import Rates
-from sojourn.plant.equipment import UNNAMED, Gate, Plant
-from sojourn.plant.structure.structure_function import Structure
+from sojourn.models.maintained.structures import Structures
 
 _NODES = 24  # the Shapley values are exact up to 48 copies, and are scaled to their known sum
 _LOG_CERTAIN = math.log(750)  # of a cumulative hazard that nothing survives, in floating point
-_BOTH = f"{UNNAMED}both"
 
 
 class Cycle(NamedTuple):
@@ -57,16 +54,17 @@ def independent_rates(equipment: Equipment) -> Rates:
     blocks, copies, shares = equipment.arrays.blocks, equipment.arrays.copies, equipment.shares
     q, repairs, replacements = np.array([_cycle(equipment, block) for block in range(len(blocks))]).T
     stops = repairs + replacements * [each.replace_takes > 0 for each in equipment.policies]
-    structures = _Structures(equipment.plant, dict(zip(blocks, q.tolist(), strict=True)))
+    structures = Structures(equipment.plant, dict(zip(blocks, q.tolist(), strict=True)))
     rates, (nodes, weights) = Rates.zeros(equipment), gauss(_NODES)
     needs, gates = [equipment.plant.needs[state] for state in equipment.states], list(equipment.plant.gates)
+    down = [structures.down(gate) for gate in needs]
     for state, gate in enumerate(needs):
         if gate is None or not shares[state]:
             continue
         found = structures.birnbaum(gate, np.append(nodes, 1))
         critical = np.array([found.get(name, np.zeros(_NODES + 1)) for name in blocks]) * copies[:, None]
         blame = q * (critical[:, :-1] @ weights)
-        rates.downtime[state] = shares[state] * structures.down(gate) * blame / (blame.sum() or 1)
+        rates.downtime[state] = shares[state] * down[state] * blame / (blame.sum() or 1)
         rates.outages[state] = shares[state] * critical[:, -1] * stops
         supplies = [gates[number] for number in equipment.supplies[state]]
         rates.shortfall[state] = shares[state] * sum(map(structures.shortfall, supplies))
@@ -75,7 +73,7 @@ def independent_rates(equipment: Equipment) -> Rates:
         transitions.sources, transitions.targets, equipment.change_rates, strict=True
     ):
         if rate:
-            lost = structures.down(needs[source], needs[target]) - structures.down(needs[source])
+            lost = structures.down(needs[source], needs[target]) - down[source]
             rates.at_change[target] += rate * max(lost, 0)
     rates.repairs[:], rates.replacements[:] = (
         np.outer(shares, copies * each) for each in (repairs, replacements)
@@ -113,61 +111,3 @@ def _mean_life(counts: np.ndarray, speeds: np.ndarray, shapes: np.ndarray, age: 
         return math.exp(log_time - counts @ (speeds * math.exp(log_time)) ** shapes)
 
     return quad(integrand, edges.min(), end, points=edges[1:], epsabs=0, epsrel=1e-10, limit=200)[0]
-
-
-class _Structures:
-    """The plant's gates, over copies that are each down with a given probability."""
-
-    def __init__(self, plant: Plant, q: dict[str, float]) -> None:
-        # `Structure` takes blocks of the same parts as alike, so each gets its probability as its only part.
-        blocks = {name: replace(block, parts={repr(q[name]): 1}) for name, block in plant.blocks.items()}
-        self._plant = replace(plant, blocks=blocks)
-        self._down: dict[frozenset[str], float] = {frozenset(): 0.0}
-        self._members = {
-            gate: self._in_series(gate) if gate else []
-            for gate in plant.needs.values()
-            if gate is None or gate in plant.gates
-        }
-
-    def down(self, *gates: str | None) -> float:
-        """The probability that any of these states' gates is down."""
-        members = self._strictest([member for gate in gates for member in self._members[gate]])
-        if (key := frozenset(members)) not in self._down:
-            series = Gate(self._count(members), members)
-            structure = Structure(replace(self._plant, gates={**self._plant.gates, _BOTH: series}), _BOTH)
-            self._down[key] = structure.probabilities(_hazards(structure)).down.item()
-        return self._down[key]
-
-    def birnbaum(self, gate: str, factors: np.ndarray) -> dict[str, np.ndarray]:
-        """With every copy's probability multiplied by each factor in turn."""
-        structure = Structure(self._plant, gate)
-        return structure.birnbaum(_hazards(structure, factors))
-
-    def shortfall(self, gate: str) -> float:
-        structure = Structure(self._plant, gate)
-        return structure.shortfall(_hazards(structure)).item()
-
-    def _in_series(self, name: str) -> list[str]:
-        """The gates, and the blocks with all their copies, that must all be up for this one to be."""
-        gate = self._plant.gates.get(name)
-        if gate and not gate.weights and gate.at_least == self._count(gate.members):
-            return [inner for member in gate.members for inner in self._in_series(member)]
-        return [name]
-
-    def _count(self, members: tuple[str, ...]) -> int:
-        return sum(self._plant.blocks[name].copies if name in self._plant.blocks else 1 for name in members)
-
-    def _strictest(self, names: list[str]) -> tuple[str, ...]:
-        """Of gates over the same members, only the one that needs most. Few then share a block."""
-        kept: dict[object, str] = {}
-        gates = self._plant.gates
-        for name in names:
-            key = (gates[name].members, gates[name].weights) if name in gates else name
-            if key not in kept or (name in gates and gates[name].at_least > gates[kept[key]].at_least):
-                kept[key] = name
-        return tuple(kept.values())
-
-
-def _hazards(structure: Structure, factors: np.ndarray | float = 1.0) -> np.ndarray:
-    """The cumulative hazards at which a copy has failed with its probability of being down."""
-    return -np.log1p(-np.outer([float(*parts) for parts in structure.series], factors))

@@ -1,0 +1,80 @@
+"""The plant's gates, over copies that are each down with a given probability, independently."""
+
+import math
+from collections import ChainMap
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from sojourn.plant.equipment import UNNAMED, Gate, Plant
+from sojourn.plant.structure.structure_function import Structure
+
+_SERIES = f"{UNNAMED}series"
+
+
+class Structures:
+    """Its methods raise `TooComplex`."""
+
+    def __init__(self, plant: Plant, q: dict[str, float]) -> None:
+        # `Structure` takes blocks of the same parts as alike, so each gets its probability as its only part.
+        blocks = {name: replace(block, parts={repr(q[name]): 1}) for name, block in plant.blocks.items()}
+        self._plant, self._gates = replace(plant, blocks=blocks), dict(plant.gates)
+        self._in_series, self._log_up = cache(self._find_in_series), cache(self._find_log_up)
+        self._under = cache(lambda name: sorted(plant.under(name) & blocks.keys()))
+
+    def down(self, *gates: str | None) -> float:
+        """The probability that any of these gates is down.
+
+        States mostly need the same groups of blocks in series, so each group is evaluated once for them all.
+        """
+        members = self._strictest([member for gate in gates if gate for member in self._in_series(gate)])
+        return -math.expm1(math.fsum(map(self._log_up, self._independent_groups(members))))
+
+    def birnbaum(self, gate: str, factors: np.ndarray) -> dict[str, np.ndarray]:
+        """With every copy's probability multiplied by each factor in turn."""
+        structure = Structure(self._plant, gate)
+        return structure.birnbaum(_hazards(structure, factors))
+
+    def shortfall(self, gate: str) -> float:
+        structure = Structure(self._plant, gate)
+        return structure.shortfall(_hazards(structure)).item()
+
+    def _find_in_series(self, name: str) -> list[str]:
+        """The gates, and the blocks with all their copies, that must all be up for this one to be."""
+        gate = self._plant.gates.get(name)
+        if gate and not gate.weights and gate.at_least == self._count(gate.members):
+            return [inner for member in gate.members for inner in self._find_in_series(member)]
+        return [name]
+
+    def _find_log_up(self, members: tuple[str, ...]) -> float:
+        gates = ChainMap({_SERIES: Gate(self._count(members), members)}, self._gates)
+        structure = Structure(replace(self._plant, gates=gates), _SERIES)
+        return structure.probabilities(_hazards(structure)).log_up().item()
+
+    def _count(self, members: tuple[str, ...]) -> int:
+        return sum(self._plant.blocks[name].copies if name in self._plant.blocks else 1 for name in members)
+
+    def _strictest(self, names: list[str]) -> list[str]:
+        """Of gates over the same members, only the one that needs most."""
+        kept, gates = dict[object, str](), self._plant.gates
+        for name in names:
+            key = (gates[name].members, gates[name].weights) if name in gates else name
+            if key not in kept or (name in gates and gates[name].at_least > gates[kept[key]].at_least):
+                kept[key] = name
+        return list(kept.values())
+
+    def _independent_groups(self, members: list[str]) -> list[tuple[str, ...]]:
+        """Members that share a block are in one group."""
+        groups: dict[str, list[str]] = {}  # by the member that joined last
+        owners: dict[str, str] = {}  # each block's group
+        for member in members:
+            joined = {owners[block] for block in self._under(member) if block in owners}
+            groups[member] = [member, *(other for group in joined for other in groups.pop(group))]
+            owners |= {block: member for other in groups[member] for block in self._under(other)}
+        return [tuple(sorted(group)) for group in groups.values()]
+
+
+def _hazards(structure: Structure, factors: np.ndarray | float = 1.0) -> np.ndarray:
+    """The cumulative hazards at which a copy has failed with its probability of being down."""
+    return -np.log1p(-np.outer([float(*parts) for parts in structure.series], factors))
