@@ -8,11 +8,12 @@ from numpy import int64, uint64
 from sojourn.models.maintained.simulation.events import (
     assign,
     dispatch,
+    draw_life,
     fail,
     order_repair,
     put_back,
-    renew,
     restore,
+    start_life,
     start_replacement,
     take_out,
 )
@@ -111,7 +112,8 @@ def _start(layout: Layout, now: Condition, seed: uint64, luck: float) -> int:
             now.copies[block.first_copy + copy].random = mix(
                 mix(seed + uint64(number + 1) * GAMMA) + uint64(copy)
             )
-            renew(layout, now, block.first_copy + copy, state, 0.0)
+            draw_life(layout, now, block.first_copy + copy, state)
+            start_life(layout, now, block.first_copy + copy, state, 0.0)
         if block.standby:
             assign(layout, now, number, state, 0.0, False)
     return state
@@ -129,14 +131,16 @@ def _copy_event(layout: Layout, now: Condition, copy: int, state: int, time: flo
         restore(layout, now, copy, state, time)
     elif own.planned:
         tally[state, number].replacements += 1
+        draw_life(layout, now, copy, state)
         if block.replace_takes:
             start_replacement(layout, now, copy, time)
         else:
-            renew(layout, now, copy, state, time)
+            start_life(layout, now, copy, state, time)
     else:
         first, last = copy, copy + 1
         if block.strikes != NONE:
-            renew(layout, now, copy, state, time)
+            draw_life(layout, now, copy, state)
+            start_life(layout, now, copy, state, time)
             number, block = block.strikes, now.blocks[block.strikes]
             first, last = block.first_copy, block.first_copy + block.copies
         for each in range(first, last):

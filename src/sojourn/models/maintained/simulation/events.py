@@ -54,21 +54,26 @@ def wear_on(layout: Layout, now: Condition, copy: int, state: int, time: float) 
 
 
 @inlined
-def renew(layout: Layout, now: Condition, copy: int, state: int, time: float) -> None:
-    """As new, and running."""
+def draw_life(layout: Layout, now: Condition, copy: int, state: int) -> None:
+    """Give a copy new parts. This is done as its last life ends, so that no event waits for a logarithm."""
     own = now.copies[copy]
-    block, soonest = now.blocks[own.block], np.inf
+    block = now.blocks[own.block]
     for number in range(block.modes):
         clock, mode = now.clocks[own.first_clock + number], layout.modes[state, block.first_mode + number]
         own.random += GAMMA
         hazard = -np.log(1 - uniform(mix(own.random))) / mode.count
         clock.limit = hazard if mode.shape == 1 else hazard ** (1 / mode.shape)
-        clock.age, clock.speed, clock.shape = 0.0, mode.speed, mode.shape
-        wait = clock.limit / clock.speed
-        if wait < soonest:
-            soonest, own.planned = wait, mode.shape == np.inf
-    own.status, own.pace, own.since = WORKING, 1.0, time
-    schedule(now, copy, time + soonest)
+        clock.age, clock.speed, clock.shape = 0.0, 0.0, mode.shape
+
+
+@inlined
+def start_life(layout: Layout, now: Condition, copy: int, state: int, time: float) -> None:
+    """Set a copy with new parts running, and draw the time that its next repair will take."""
+    own = now.copies[copy]
+    block, own.status, own.pace, own.since = now.blocks[own.block], WORKING, 1.0, time
+    wear_on(layout, now, copy, state, time)
+    own.random += GAMMA
+    own.work = block.repair_mean * drawn(layout.repairs, uint64(block.law), own.random)[1]
 
 
 @inlined
@@ -147,13 +152,13 @@ def fail(layout: Layout, now: Condition, copy: int, state: int, time: float) -> 
     own = now.copies[copy]
     block = now.blocks[own.block]
     take_out(layout, now, copy)
-    own.random += GAMMA
-    own.since, own.work = time, block.repair_mean * drawn(layout.repairs, uint64(block.law), own.random)[1]
+    own.since = time
     if block.inspect_every:
         own.status = HIDDEN
         schedule(now, copy, (np.floor(time / block.inspect_every) + 1) * block.inspect_every)
     else:
         order_repair(layout, now, copy, state, time)
+    draw_life(layout, now, copy, state)
 
 
 @inlined
@@ -187,4 +192,4 @@ def restore(layout: Layout, now: Condition, copy: int, state: int, time: float) 
             now.queue[place] = now.queue[place + behind]
         dispatch(layout, now, block.crew, state, time)
     put_back(layout, now, copy)
-    renew(layout, now, copy, state, time)
+    start_life(layout, now, copy, state, time)

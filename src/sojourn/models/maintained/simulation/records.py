@@ -18,12 +18,12 @@ from sojourn.models.switching.simulation.event_loop import Structure
 from sojourn.models.switching.simulation.simulator import structure_of
 from sojourn.models.transitions import Transitions
 
-NONE = -1
+NONE = 2**32 - 1
 WORKING, HIDDEN, IN_REPAIR, IN_REPLACEMENT = range(4)
 
 
 def _record(integers: str, numbers: str = "", counters: str = "") -> np.dtype:
-    kinds = {np.int64: integers, np.float64: numbers, np.uint64: counters}
+    kinds = {np.float64: numbers, np.uint64: counters, np.uint32: integers}
     return np.dtype([(name, kind) for kind, names in kinds.items() for name in names.split()], align=True)
 
 
@@ -80,9 +80,9 @@ class Condition(NamedTuple):
     def of(cls, layout: Layout) -> "Condition":
         copies, leaves = len(layout.copies), 1 << max(len(layout.copies) - 1, 1).bit_length()
         clocks = np.zeros(layout.blocks["copies"] @ layout.blocks["modes"], CLOCK)
-        lists = np.zeros(copies, np.int64), np.zeros(copies + 1, np.int64)
+        lists = np.zeros(copies, np.uint32), np.zeros(copies + 1, np.uint32)
         gates = layout.structure.spares.copy(), layout.structure.spares.copy()
-        tree = np.full(2 * leaves, np.inf), np.arange(-leaves, leaves)
+        tree = np.full(2 * leaves, np.inf), np.arange(2 * leaves, dtype=np.uint32) % leaves
         return cls(layout.blocks.copy(), layout.copies.copy(), clocks, *lists, *gates, *tree)
 
 
@@ -104,7 +104,7 @@ def layout_of(equipment: Equipment) -> Layout:
     _link_crews(equipment, blocks)
     # An event is one step, and more where it has many copies, modes or gates to look through.
     blocks["steps"] += 1 + (blocks["standby"] * blocks["copies"] + blocks["modes"]) // 4
-    blocks["steps"][:real] += np.diff(equipment.arrays.membership.indptr)[:real] // 16
+    blocks["steps"][:real] += np.diff(equipment.arrays.membership.indptr)[:real].astype(np.uint32) // 16
 
     copies = np.zeros(blocks["copies"].sum(), COPY)
     copies["block"] = np.repeat(np.arange(len(blocks)), blocks["copies"])
@@ -120,7 +120,7 @@ def layout_of(equipment: Equipment) -> Layout:
     kinds = _kinds(np.hstack([settings["wear"], settings["repairable"]]))
 
     supplies = [
-        (number, gate.step, (gate.supply or 0) - gate.step * gate.at_least)
+        (gate.step, (gate.supply or 0) - gate.step * gate.at_least, number)
         for own in equipment.supplies
         for number, gate in own.items()
     ]
