@@ -11,6 +11,7 @@ import pytest
 from places import ROOT
 from plants import events
 from sojourn import Study, analyse
+from sojourn.input_folders import INPUT_FOLDERS
 from sojourn.study.loading import parse_study
 from sojourn.study.messages import sections_in
 from surface import surface
@@ -116,7 +117,8 @@ def test_links_lead_somewhere(page):
 
 def test_the_wheel_lists_every_example():
     wheel = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]["wheel"]
-    files = [*ROOT.glob("data/*/study.yaml"), *ROOT.glob("data/*/logs/*"), ROOT / "dagster.yaml"]
+    files = [*ROOT.glob("data/*/study.yaml"), ROOT / "dagster.yaml"]
+    files += [path for folder in INPUT_FOLDERS for path in ROOT.glob(f"data/*/{folder}/*")]
     assert wheel["force-include"].keys() == {path.relative_to(ROOT).as_posix() for path in files}
 
 
