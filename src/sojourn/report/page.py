@@ -27,6 +27,7 @@ SECTIONS = {
     "changes": None,
     "lifetime": "Lifetime and risk",
     "priorities": "Where to act",
+    "component_laws": "Failure rates and repair times",
     "operation": "How the plant is run",
     "sojourns": "How long it stays",
     "equipment": "What each state needs",
