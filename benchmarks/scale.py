@@ -30,10 +30,13 @@ STATES = 7
 @dataclass(frozen=True)
 class Cost:
     seconds: float
+    processor_seconds: float
     gigabytes: float
 
     def __str__(self) -> str:
-        return f"{self.seconds:6.1f} s {self.gigabytes:5.2f} GB"
+        return (
+            f"{self.seconds:6.1f} s, {self.processor_seconds:6.1f} s of processor, {self.gigabytes:5.2f} GB"
+        )
 
 
 def measure(label: str, *command: object, code: int = 0) -> Cost:
@@ -41,7 +44,9 @@ def measure(label: str, *command: object, code: int = 0) -> Cost:
         started = time.perf_counter()
         process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output)
         _, status, usage = os.wait4(process.pid, 0)
-        cost = Cost(time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e9)
+        cost = Cost(
+            time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9
+        )
         output.seek(0)
         assert os.waitstatus_to_exitcode(status) == code, output.read().decode()
     print(f"{label:<44}{cost}", flush=True)
