@@ -9,6 +9,7 @@ import pandas as pd
 
 from sojourn.findings import Finding
 from sojourn.refresh.run import StudyRun
+from sojourn.stages.ingestion.failures import failures
 from sojourn.stages.ingestion.sojourns import sojourns
 from sojourn.stages.stage import Stage
 from sojourn.tables.record import FINDINGS, INPUTS, finding_row
@@ -48,14 +49,16 @@ def describe(run: StudyRun, stage: Stage) -> dict[str, Any]:
             metadata[f"preview of {table.name}"] = _table(output[table].head(_PREVIEW_ROWS))
     if output.findings:
         metadata["findings"] = findings_table(output.findings)
-    if _rests_on_logs(run, stage) and not (inputs := run.outputs[sojourns.name][INPUTS]).empty:
-        metadata["newest input files"] = _table(inputs[["file", "status", "sha256"]].tail(_PREVIEW_ROWS))
+    readers = [each.name for each in (sojourns, failures) if _rests_on(run, stage, each)]
+    inputs = INPUTS.joined([run.outputs[name][INPUTS].tail(_PREVIEW_ROWS) for name in readers])
+    if not inputs.empty:
+        metadata["newest input files"] = _table(inputs[["folder", "file", "status", "sha256"]])
     metadata["study file"] = dg.MetadataValue.path(run.intake.store.study_file)
     return metadata
 
 
-def _rests_on_logs(run: StudyRun, stage: Stage) -> bool:
-    return any(name == sojourns.name or _rests_on_logs(run, run.stages[name]) for name in stage.upstream)
+def _rests_on(run: StudyRun, stage: Stage, earlier: Stage) -> bool:
+    return any(name == earlier.name or _rests_on(run, run.stages[name], earlier) for name in stage.upstream)
 
 
 def _table(rows: pd.DataFrame) -> dg.MetadataValue:

@@ -12,9 +12,23 @@ import pytest
 
 from kills import SOJOURN
 from places import SHARED
-from plants import STUDY, assert_same_results, deliver, edit, events, make_study, refresh, sojourn, stored
+from plants import (
+    STUDY,
+    assert_same_results,
+    deliver,
+    edit,
+    events,
+    learn_from,
+    make_study,
+    refresh,
+    sojourn,
+    stored,
+    work_orders,
+)
+from sojourn.refresh.run import StudyRun
 from sojourn.report import export
 from sojourn.tables.catalog import catalog
+from sojourn_pipelines import outcome
 
 FORMULA = '=HYPERLINK("x") [red]$x$ <b>'
 
@@ -79,6 +93,26 @@ def test_history_diff_retract_and_rebuild(station, command, tmp_path):
     assert_same_results(stored(tmp_path / "again"), stored(station, 2))
 
 
+def test_a_name_in_both_folders_is_retracted_and_rebuilt_apart(station, command, tmp_path, monkeypatch):
+    def without_dagster(intake, *_):
+        StudyRun(intake).output("published_results")
+        return ""
+
+    monkeypatch.setattr(outcome, "_materialize", without_dagster)
+    learn_from(station, first=work_orders()[:2], more=work_orders()[2:6])
+    command("run", station)
+    assert "'logs/first.csv', 'failures/first.csv'" in command("retract", station, "first.csv", code=2).err
+    command("retract", station, "failures/first.csv")
+    assert "  failures/first.csv is now retracted" in command("diff", station).out
+    assert [len(stored(station)[name]) for name in ("sojourns", "failures")] == [80, 4]
+
+    command("retract", station, station / "failures/first.csv", "--undo")
+    assert_same_results(stored(station, 4), stored(station, 2))
+    shutil.rmtree(station / "failures")
+    command("rebuild", station, tmp_path / "again", "--version", 3)
+    assert_same_results(stored(tmp_path / "again"), stored(station, 3))
+
+
 def test_retracting_the_only_file_leaves_no_stale_result(station, command):
     assert "no logged sojourn" in command("retract", station, "first.csv", code=2).err
     assert stored(station)["lifetimes"].empty
@@ -131,6 +165,7 @@ def test_check_finds_faults_and_writes_nothing(tmp_path, command):
         (["retract", "station", "frist.csv"], "Did you mean 'first.csv'?"),
         (["export", "station", "out.txt"], ".xlsx"),
         (["export", "station", "station/logs/out"], "read as a log"),
+        (["export", "station", "station/failures/out"], "as failure records"),
         (["ui", "--schedule", "daily-ish"], "cron"),
     ],
 )

@@ -42,6 +42,24 @@ def events(rows=120, seed=0):
     return pd.DataFrame({"unit": np.array(["A", "B"])[units], "state": STATES[steps % 3], "time": times})
 
 
+def work_orders(rows=12):
+    """Short stops of the station's lines, one every 20 hours while its log runs."""
+    failed = pd.Series(pd.date_range("2026-01-01 09:00", periods=rows, freq="20h"))
+    units, items = np.resize(["A", "B"], rows), np.resize(["L1", "L1", "L2"], rows)
+    return pd.DataFrame(
+        {"unit": units, "item": items, "failed": failed, "restored": failed + pd.Timedelta("2h")}
+    )
+
+
+def learn_from(folder, **files):
+    """Have the station learn its pump's rate, and deliver these work orders."""
+    edit(folder, "{rate: 2.5}", "{learn: rate}")
+    edit(folder, "blocks:", "failures: {block: line}\nblocks:")
+    (folder / "failures").mkdir()
+    for name, frame in files.items():
+        deliver(folder, name, frame, "failures")
+
+
 def make_study(folder, study=STUDY, **logs):
     (folder / "logs").mkdir(parents=True)
     (folder / "study.yaml").write_text(study, encoding="utf-8")
@@ -50,8 +68,8 @@ def make_study(folder, study=STUDY, **logs):
     return folder
 
 
-def deliver(folder, name, frame):
-    frame.to_csv(folder / "logs" / f"{name}.csv", index=False)
+def deliver(folder, name, frame, into="logs"):
+    frame.to_csv(folder / into / f"{name}.csv", index=False)
 
 
 def edit(folder, old, new):

@@ -21,7 +21,8 @@ def with_source(folder, keys=TABLE, rest=""):
 def pull_once(folder, name="plant", **options):
     store = Store(folder)
     with store.writing():
-        return pull(load_study(folder), name, Inbox(store), **options)
+        study = load_study(folder)
+        return pull(study, name, Inbox(store, folder=study.sources[name].into), **options)
 
 
 def codes(pulled):

@@ -31,7 +31,7 @@ def staleness(store: Store) -> list[Finding]:
         return []
     message = (
         f"The newest record is of {headline['newest_record']:%Y-%m-%d %H:%M} UTC, which is older than "
-        "`stale_after` allows. The results may no longer describe the plant: see that the log still arrives."
+        "`stale_after` allows. The results may no longer describe the plant: see that records still arrive."
     )
     return [Finding("warning", "stale_records", message)]
 

@@ -5,8 +5,9 @@ each other, and each goes on from the one before.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,15 @@ from pandas.api.types import union_categoricals
 
 from sojourn.findings import Finding
 from sojourn.inputs.delivery import Delivery
+from sojourn.inputs.failure_records.history import FailureHistory, assemble_failures
 from sojourn.inputs.operation_log.history import History, assemble
 from sojourn.inputs.tabular.values.names import fold
+from sojourn.study.failures import EquipmentNames, Failures
 from sojourn.study.log import Log, Window
+from sojourn.tables.failures import FAILURES
 
 _BATCH = re.compile(r"(.+)\.pull-(\d{6,})")
+_History = TypeVar("_History", History, FailureHistory)
 
 
 def batch_name(source: str, number: int) -> str:
@@ -30,20 +35,59 @@ def assemble_joined(
     deliveries: Sequence[Delivery], log: Log, window: Window, sojourn_unit: str, state_names: tuple[str, ...]
 ) -> History:
     """`assemble` with each series of batches as one delivery. Rows still name the batch that brought them."""
+    history, series = _as_one(
+        deliveries,
+        lambda joined: assemble(joined, log, window, sojourn_unit, state_names),
+        lambda records: _in_order(records, by_time=log.order == "time"),
+    )
+    for each in series:
+        history = replace(history, sojourns=each.traced(history.sojourns))
+    return history
+
+
+def assemble_failures_joined(
+    deliveries: Sequence[Delivery], options: Failures | None, names: EquipmentNames, sojourn_unit: str
+) -> FailureHistory:
+    """The same for `assemble_failures`, which would take two like batches of a life table for one."""
+    history, series = _as_one(
+        deliveries, lambda joined: assemble_failures(joined, options, names, sojourn_unit)
+    )
+    for each in series if FAILURES in history.tables else ():
+        history.tables[FAILURES] = each.traced(history.tables[FAILURES])
+    return history
+
+
+def _as_one(
+    deliveries: Sequence[Delivery],
+    assembling: Callable[[Sequence[Delivery]], _History],
+    arranging: Callable[[pd.DataFrame], pd.DataFrame] = lambda records: records,
+) -> tuple[_History, list["_Series"]]:
+    """The history with its findings in their places, and the series whose rows are still to be traced."""
     series = [_Series(deliveries, positions) for positions in _unbroken(deliveries)]
-    joined, by_time = list(deliveries), log.order == "time"
+    joined = list(deliveries)
     for each in series:
         for position in each.positions:
             joined[position] = replace(joined[position], records=pd.DataFrame())
-        joined[each.positions[0]] = replace(joined[each.positions[0]], records=each.records(by_time))
-    history = assemble(joined, log, window, sojourn_unit, state_names)
+        joined[each.positions[0]] = replace(joined[each.positions[0]], records=arranging(each.records()))
+    history = assembling(joined)
     if any(each.positions[0] in history.held for each in series):
-        # Apart, so that only the batches at fault are held back.
-        return assemble(deliveries, log, window, sojourn_unit, state_names)
+        return assembling(deliveries), []  # apart, so that only the batches at fault are held back
     for each in series:
-        findings = tuple(map(each.placed, history.findings))
-        history = History(each.traced(history.sojourns), findings, history.held)
-    return history
+        history = replace(history, findings=tuple(map(each.placed, history.findings)))
+    return history, series
+
+
+def _in_order(records: pd.DataFrame, by_time: bool) -> pd.DataFrame:
+    """A log's joined records, as the reader would have left those of one file."""
+    if "slack" in records and records["slack"].any():  # the finest rounding seen is the column's
+        records["slack"] = records["slack"][records["slack"] > 0].min()
+    keys = [records["row"].to_numpy()]
+    if by_time:
+        keys += [records[name].values for name in ("time", "start") if name in records]
+    if "unit" in records:
+        units = records["unit"].cat
+        keys.append(pd.factorize(units.categories.map(fold))[0][units.codes])
+    return records.take(np.lexsort(keys))
 
 
 def _unbroken(deliveries: Sequence[Delivery]) -> list[list[int]]:
@@ -75,18 +119,10 @@ class _Series:
         self.frames: list[pd.DataFrame] = [deliveries[position].records for position in positions]
         self.rows_before = np.cumsum([0, *(frame["row"].max() for frame in self.frames[:-1])], dtype=np.int32)
 
-    def records(self, by_time: bool) -> pd.DataFrame:
+    def records(self) -> pd.DataFrame:
         records = pd.DataFrame({name: self._column(name) for name in self.frames[0]}, copy=False)
         records["row"] += np.repeat(self.rows_before, [len(frame) for frame in self.frames])
-        if "slack" in records and records["slack"].any():  # the finest rounding seen is the column's
-            records["slack"] = records["slack"][records["slack"] > 0].min()
-        keys = [records["row"].to_numpy()]
-        if by_time:
-            keys += [records[name].values for name in ("time", "start") if name in records]
-        if "unit" in records:
-            units = records["unit"].cat
-            keys.append(pd.factorize(units.categories.map(fold))[0][units.codes])
-        return records.take(np.lexsort(keys))
+        return records
 
     def _column(self, name: str) -> pd.Series | pd.Categorical:
         columns = [frame[name] for frame in self.frames]
@@ -100,14 +136,14 @@ class _Series:
         batch = max(int(np.searchsorted(self.rows_before, finding.row)) - 1, 0)
         return replace(finding, file=self.names[batch], row=finding.row - int(self.rows_before[batch]))
 
-    def traced(self, sojourns: pd.DataFrame) -> pd.DataFrame:
-        own = (sojourns["file"] == self.names[0]).to_numpy()
+    def traced(self, table: pd.DataFrame) -> pd.DataFrame:
+        own = (table["file"] == self.names[0]).to_numpy()
         if not own.any():
-            return sojourns
-        files = sojourns["file"].cat.add_categories(self.names[1:]).cat
-        codes, rows = files.codes.to_numpy(copy=True), sojourns["row"].copy()
+            return table
+        files = table["file"].astype("category").cat.add_categories(self.names[1:]).cat
+        codes, rows = files.codes.to_numpy(copy=True), table["row"].copy()
         batches = np.searchsorted(self.rows_before, rows[own].to_numpy(np.int64)) - 1
         codes[own] = files.categories.get_indexer(self.names)[batches]
         rows[own] -= self.rows_before[batches]
         file = pd.Categorical.from_codes(codes, files.categories).remove_unused_categories()
-        return sojourns.assign(file=file, row=rows)
+        return table.assign(file=file, row=rows)

@@ -1,7 +1,7 @@
 """The stage that makes failures of the failure records."""
 
-from sojourn.inputs.failure_records.history import assemble_failures
 from sojourn.inputs.failure_records.reading import read_failures
+from sojourn.inputs.sources.series import assemble_failures_joined
 from sojourn.stages.ingestion.deliveries import Deliveries
 from sojourn.stages.stage import stage
 from sojourn.study.failures import EquipmentNames, Failures
@@ -23,7 +23,7 @@ def failures(
     component that coincide, touch or overlap are one failure."""
     # As `raw_failures` left them.
     deliveries = failures.read(read_failures, failure_options, sojourn_unit, lifetime_unit)
-    history = assemble_failures(deliveries, failure_options, equipment_names, sojourn_unit)
+    history = assemble_failures_joined(deliveries, failure_options, equipment_names, sojourn_unit)
     files = failures.account(history.held, history.findings)
     failures.settle(history.held)
     return Output.of({**history.tables, INPUTS: files[INPUTS]}, files.findings, files.metrics)

@@ -1,0 +1,77 @@
+"""Failure records go the way of logs, and are never taken for them."""
+
+import json
+
+import pytest
+
+from plants import STUDY, assert_same_results, deliver, events, learn_from, refresh, stored, work_orders
+from sojourn import InputError, analyse, load_study
+from sojourn.refresh.alerts import announce
+from sojourn.refresh.intake import inputs_stamp
+from sojourn.stages.stage import Blocked
+from sojourn.store.layout import Store
+from sojourn.study.loading import parse_study
+
+BACKWARDS = work_orders()[6:].rename(columns={"failed": "restored", "restored": "failed"})
+
+
+def test_a_study_without_failure_records_shows_no_trace_of_them(station):
+    assert not (station / "failures").exists()
+    assert not any("failures" in key for key in json.loads(Store(station).ledger.read_text()))
+    assert set(stored(station)["findings"]["stage"]).isdisjoint({"raw_failures", "failures"})
+    (station / "failures").mkdir()
+    assert refresh(station).version.number == 1
+
+
+def test_the_sensor_sees_a_new_file(station):
+    (station / "failures").mkdir()
+    before = inputs_stamp(Store(station), 0)
+    deliver(station, "orders", work_orders(), "failures")
+    assert inputs_stamp(Store(station), 0) != before
+
+
+def test_a_bad_file_is_held_under_its_own_folder_and_reaches_no_table(station, webhook):
+    learn_from(station, good=work_orders()[:6], first=BACKWARDS)  # the log is first.csv too
+    refresh(station, "report")
+    tables = stored(station)
+    assert tables["inputs"].set_index(["folder", "file"])["status"].to_dict() == {
+        ("logs", "first.csv"): "used",
+        ("failures", "first.csv"): "held",
+        ("failures", "good.csv"): "used",
+    }
+    assert tables["failures"]["file"].tolist() == ["good.csv"] * 6
+    assert tables["component_laws"]["failures"].tolist() == [6]
+    assert "failures/first.csv was added, and is held back" in tables.version.changes
+    assert "1 file left out:</b> &#39;failures/first.csv&#39;" in tables.report()
+    assert "<b>failures/first.csv, row 2" in tables.report()
+    announce(Store(station), {})
+    assert [(each["event"], each["subject"]) for each in webhook.heard] == [
+        ("file_held", "failures/first.csv")
+    ]
+
+    (station / "failures/first.csv").unlink()
+    refresh(station)
+    assert stored(station)["headline"]["errors"].iloc[-1] == 0
+
+
+def test_with_no_good_file_nothing_is_published(station):
+    learn_from(station, bad=BACKWARDS)
+    with pytest.raises(Blocked, match=r"failures/bad\.csv, row 2"):
+        refresh(station)
+    assert stored(station).version.number == 1
+
+
+def test_data_frames_give_what_the_files_do(station):
+    learn_from(station, orders=work_orders()[:6])
+    refresh(station)
+    tables = analyse(load_study(station), events()[:80], work_orders()[:6])
+    assert tables["component_laws"]["failures"].tolist() == [6]
+    assert_same_results(tables, stored(station), but=["inputs", "findings", "sojourns", "failures"])
+
+
+def test_a_data_frame_that_cannot_be_used_is_refused(station):
+    with pytest.raises(InputError, match="no `failures` section"):
+        analyse(parse_study(STUDY.encode()), events(), work_orders())
+    learn_from(station)
+    with pytest.raises(InputError, match="failures/DataFrame, row 1"):
+        analyse(load_study(station), events(), BACKWARDS)
