@@ -42,6 +42,13 @@ def test_an_order_that_nobody_closed_swallows_no_later_failure():
     assert finding(read, "open_orders").row == 5
 
 
+def test_an_order_that_may_hide_other_failures_gets_a_warning():
+    inside = [f"A,{hour},{hour + 1}" for hour in range(10, 100, 10)]
+    assert finding(Read(orders(*inside, "A,1,500")), "many_orders_joined").row == 11
+    assert finding(Read(orders("A,1,", "A,500,")), "open_orders_joined").row == 2
+    assert codes(Read(orders("A,1,", "A,1,", "B,1,3", "B,2,"))) == {"orders_joined", "open_orders"}
+
+
 def test_without_the_column_no_order_is_open():
     assert Read(orders("A,1", "A,1", "A,2", header="item,failed")).told == "A 1x2, A 2"
 

@@ -52,11 +52,35 @@ def test_a_date_without_its_clock_is_a_bare_date_and_no_open_order():
     assert read[FAILURES]["date_only"].tolist() == [True, True, False]
 
 
+@pytest.mark.parametrize("end", [",00:00:00", "00.00.0000,00:00:00", "00.00.0000,"])
+def test_zeros_for_an_end_leave_the_order_open(end):
+    rows = orders(
+        "A,25.01.2024,08:00:00,25.01.2024,09:00:00", f"B,26.01.2024,10:00:00,{end}", header="item,a,b,c,d"
+    )
+    for restored in (["c", "d"], "c"):
+        read = Read(rows, columns={"failed": ["a", "b"], "restored": restored})
+        assert read[FAILURES]["open"].tolist() == [False, True]
+
+
 def test_an_end_clock_takes_the_failures_date_or_the_next():
     rows = orders("A,2024-01-05,22:00,01:00", "B,2024-01-06,08:00,", header="item,day,from,to")
     read = Read(rows, columns={"failed": ["day", "from"], "restored": ["day", "to"]})
     assert stamps(read, "restored_at") == ["01-06 01:00", ""]
     assert read[FAILURES]["open"].tolist() == [False, True]
+
+
+def test_numbers_that_may_be_excel_dates_get_a_warning_until_that_is_settled():
+    rows = orders("A,45300.5,45301.25")
+    assert codes(Read(rows)) == {"numbers_like_dates"}
+    assert stamps(Read(rows, time_format="excel")) == ["01-09 12:00"]
+
+
+def test_a_file_without_any_time_does_not_keep_others_out():
+    assert Read(orders("A,,"), orders("B,2024-01-02,"), items={"B": "pump"}).held == {0}
+
+
+def test_an_empty_unit_column_that_nobody_asked_for_is_none():
+    assert Read(orders("A,1,2,", header="item,failed,restored,unit")).told == "A 1-2"
 
 
 def test_a_column_of_midnights_is_dates():
@@ -80,6 +104,12 @@ def test_planned_work_is_counted_and_shows_how_long_its_item_was_watched():
 def test_another_sites_rows_say_nothing_of_this_ones_items():
     rows = orders("A,north,5,6", "A,south,1,20", header="item,Site,failed,restored")
     assert Read(rows, where={"Site": "north"})[ITEM_SPANS][["start", "end"]].values.tolist() == [[5, 6]]
+
+
+def test_a_row_that_where_nearly_keeps_is_pointed_out():
+    read = Read(orders("A,PM01,1,2", "A,PM-01,3,4", "A,PM02,5,6", header=TYPED), where={"type": "PM01"})
+    assert (read.told, finding(read, "nearly_kept").row) == ("A 1-2", 3)
+    assert finding(read, "nearly_kept").data["count"] == 1
 
 
 def test_a_row_shifted_out_of_where_is_pointed_out():

@@ -16,6 +16,7 @@ from sojourn.inputs.matching import tally, unmatched
 from sojourn.inputs.summary import summarize
 from sojourn.inputs.tabular.values.cells import NO_VALUE
 from sojourn.inputs.tabular.values.names import fold
+from sojourn.inputs.tabular.values.times import EXCEL_DAYS
 from sojourn.study import STUDY_FILE
 from sojourn.study.failures import EquipmentNames, Failures
 from sojourn.tables.failures import FAILURES, ITEM_SPANS, RECORD_PERIOD
@@ -50,6 +51,7 @@ def assemble_failures(
     if orders:
         ticks = 1e6 * SECONDS[sojourn_unit] if dated else 1
         rows = named(combined(orders), options, names, findings)
+        findings += [] if dated else _like_dates(rows["start"], options, sojourn_unit)
         tables[ITEM_SPANS] = _spans(rows, bool(options.items), ticks)
         frames.append(_failure_rows(join_orders(rows[rows["failure"]], findings), bool(dated), ticks))
     if lives:
@@ -85,6 +87,15 @@ def _tally_renamed(exports: Sequence[Export], options: Failures) -> Iterator[Fin
         values = export.rows["component"].cat.categories.tolist() if "component" in export.rows else []
         present = set(map(fold, values))
         yield tally("failures.rename", {value: fold(value) in present for value in entries}, values)
+
+
+def _like_dates(times: pd.Series, options: Failures, sojourn_unit: str) -> Iterator[Finding]:
+    if not options.time_format and len(times) and times.between(*EXCEL_DAYS).all():
+        message = (
+            f"times like {times.iloc[0]:.10g} were taken to count {sojourn_unit}s, but could be Excel dates. "
+            "Set `time_format: excel` or `time_format: number` under `failures`."
+        )
+        yield Finding("warning", "numbers_like_dates", message)
 
 
 def _spans(rows: pd.DataFrame, listed: bool, ticks: float) -> pd.DataFrame:

@@ -36,7 +36,7 @@ def holds_outcomes(cells: Sequence[str]) -> bool:
 
 def parse_lives(selection: Selection, reader: FailureReader) -> Parsed:
     rows, labels = selection.places.rows, selection.places.labels
-    names, wanted = names_in(selection), choose(selection, reader).wanted
+    names, wanted = names_in(selection, reader), choose(selection, reader).wanted
     cells: dict[str, pa.Array] = {
         role: joined(selection.cells[role])
         for role in ("age", "failed", "entry", "count")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from sojourn.inputs.failure_records.headers import role_of
 from sojourn.inputs.failure_records.reader import FailureReader
@@ -13,8 +14,8 @@ from sojourn.inputs.summary import counted
 from sojourn.inputs.tabular.selection import Selection, where_masks
 from sojourn.inputs.tabular.validation import Columns
 from sojourn.inputs.tabular.values.categories import read_names
-from sojourn.inputs.tabular.values.cells import NO_VALUE, distinct, joined
-from sojourn.inputs.tabular.values.names import fold
+from sojourn.inputs.tabular.values.cells import NO_VALUE, as_text, distinct, flags, joined
+from sojourn.inputs.tabular.values.names import fold, skeleton
 
 # Before the name of a column under `where`: the role of that column, and of the one to its right.
 WHERE, BESIDE = "where ", "beside "
@@ -49,6 +50,7 @@ def choose(selection: Selection, reader: FailureReader) -> Chosen:
         hint = role_of(labels[WHERE + name])
         if hint and hint.role in ("place", "unit"):  # another site may use the same tags
             same_items &= mask
+        _doubt_misspelt(name, mask, selection, reader)
         _doubt_shifted(name, mask, selection, reader)
     if not wanted.all():
         message = "row(s) are not among those that `where` keeps, and are no failures."
@@ -56,13 +58,26 @@ def choose(selection: Selection, reader: FailureReader) -> Chosen:
     return Chosen(wanted, same_items)
 
 
+def _doubt_misspelt(name: str, listed: np.ndarray, selection: Selection, reader: FailureReader) -> None:
+    codes, texts = distinct(selection.cells[WHERE + name][0])
+    values = set(map(skeleton, reader.options.where[name])) - {""}
+    alike = np.array([skeleton(text) in values for text in texts.to_pylist()])[codes] & ~listed
+    if alike.any():
+        first = int(np.argmax(alike))
+        message = (
+            f"row(s) are left out, but differ only in punctuation from what `where` keeps under '{name}', as "
+            f"'{texts[codes[first]]}' does. List their values too if they are failures."
+        )
+        row = int(selection.places.rows[first])
+        reader.findings.append(counted("warning", "nearly_kept", alike.sum(), message, row))
+
+
 def _doubt_shifted(name: str, listed: np.ndarray, selection: Selection, reader: FailureReader) -> None:
     """A stray separator in free text moves the rest of its row one column to the right."""
     if BESIDE + name not in selection.cells:
         return
-    codes, texts = distinct(selection.cells[BESIDE + name][0])
-    values = set(map(fold, reader.options.where[name]))
-    beside = np.isin(texts.to_pylist(), [*values, *reader.options.where[name]])[codes]
+    cells = selection.cells[BESIDE + name][0]
+    beside = flags(pc.is_in(as_text(cells), pa.array(reader.options.where[name])))
     if beside.any() and listed.any() and not (beside & listed).any() and beside.sum() < listed.sum() / 2:
         message = (
             f"row(s) are left out, but have a value that `where` keeps one column to the right of '{name}', "
@@ -72,13 +87,15 @@ def _doubt_shifted(name: str, listed: np.ndarray, selection: Selection, reader: 
         reader.findings.append(counted("warning", "shifted_rows", beside.sum(), message, row))
 
 
-def names_in(selection: Selection) -> dict[str, pd.Categorical]:
+def names_in(selection: Selection, reader: FailureReader) -> dict[str, pd.Categorical]:
     """By role. Whether a component called NA is one depends on the study, but no item is called so."""
     roles = [role for role in ("unit", "item", "component") if role in selection.cells]
     names: dict[str, pd.Categorical] = {role: read_names(joined(selection.cells[role])) for role in roles}
-    if "item" in names:
-        tags = names["item"].categories
-        names["item"] = names["item"].remove_categories(tags[tags.str.lower().isin(NO_VALUE)])
+    if "unit" in names and not (len(names["unit"].categories) or reader.options.columns.unit):
+        del names["unit"]  # an empty column that nobody asked for is none
+    tags = names["item"].categories.tolist() if "item" in names else []
+    if absent := [tag for tag in tags if tag.lower() in NO_VALUE]:
+        names["item"] = names["item"].remove_categories(absent)
     return names
 
 

@@ -5,8 +5,6 @@ Their columns are `row`, `item`, `start`, `end`, `open`, `date_only`, `failure`,
 `failure` is other work, and is kept for its times alone.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -26,7 +24,7 @@ _CLOCK = r"\d:\d"
 
 
 def parse_orders(selection: Selection, reader: FailureReader) -> Parsed:
-    rows, names, chosen = selection.places.rows, names_in(selection), choose(selection, reader)
+    rows, names, chosen = selection.places.rows, names_in(selection, reader), choose(selection, reader)
     timing, bare = _read_times(selection, unit_groups(names["item"], len(rows)), reader)
     start = timing.values.get("start", timing.values.get("time"))
     assert start is not None
@@ -46,7 +44,8 @@ def parse_orders(selection: Selection, reader: FailureReader) -> Parsed:
     if "end" in timing.values:
         readable["restored"], sound["restored"] = is_open | ~np.isnan(end), ~(end < start)
     cells = dict(zip(_ENDS, timing.cells.values(), strict=False))
-    checked = chosen.wanted & under_items(names["item"], reader)
+    # A file without any time has no kind of time either, and must not be joined to others.
+    checked = chosen.wanted & (under_items(names["item"], reader) | ~readable["failed"].any())
     return Parsed(columns, kept, checked, readable, sound, cells, timing.zoned)
 
 
@@ -56,14 +55,11 @@ def _read_times(
     """The times, and for each of their roles the rows that have a date but no clock."""
     ends = _ENDS if "restored" in selection.roles else {"failed": "time"}
     cells = {role: selection.cells[role] for role in ends}
-    clockless = {role: _clockless(cells[role]) for role in ends}
-    if "restored" in ends and selection.roles["restored"][0] == selection.roles["failed"][0]:
-        clockless["restored"][:] = False  # the date is the failure's, so without a clock the order is open
-    for role, blank in clockless.items():
-        if blank.any():
-            date, clock = cells[role]
-            midnight = "00:00" if matches(as_text(clock), ":").any() or blank.all() else "0"
-            cells[role] = [date, pc.if_else(blank, midnight, as_text(clock))]
+    clockless = {role: np.zeros(len(items), bool) for role in ends}
+    for role in (role for role in ends if len(cells[role]) == 2):
+        # An end that borrows the failure's date is open without its clock.
+        if role == "failed" or selection.roles[role][0] != selection.roles["failed"][0]:
+            cells[role], clockless[role] = _completed(*cells[role])
     as_intervals = Selection(
         {end: selection.roles[role] for role, end in ends.items()},
         {end: cells[role] for role, end in ends.items()},
@@ -73,11 +69,16 @@ def _read_times(
     return timing, {role: clockless[role] | _bare_dates(timing, end, reader) for role, end in ends.items()}
 
 
-def _clockless(columns: Sequence[pa.Array]) -> np.ndarray:
-    """Where a date and its clock are two columns, the rows that have only the date."""
-    if len(columns) != 2:
-        return np.zeros(len(columns[0]), bool)
-    return matches(as_text(columns[0]), "[1-9]") & flags(value_text(columns[1]).is_null())
+def _completed(date: pa.Array, clock: pa.Array) -> tuple[list[pa.Array], np.ndarray]:
+    """A date and its clock, and the rows that had only the date and were given its midnight.
+
+    Zeros in the clock beside no date are no time at all, which is how SAP writes an open end.
+    """
+    dated, clock = matches(as_text(date), "[1-9]"), value_text(clock)
+    clockless = dated & flags(clock.is_null())
+    midnight = "0" if matches(clock, r"^[\d.,]+$").any() else "00:00"
+    clock = pc.if_else(~dated & ~matches(clock, "[1-9]"), None, clock)
+    return [date, pc.if_else(clockless, midnight, clock)], clockless
 
 
 def _bare_dates(timing: Timing, end: str, reader: FailureReader) -> np.ndarray:

@@ -21,7 +21,10 @@ from sojourn.inputs.tabular.values.stamps import NAT, Stamps
 from sojourn.inputs.tabular.values.times import as_clocks, join_time, read_times
 from sojourn.inputs.tabular.values.zones import to_utc, without_zone_name
 
-_STILL_OPEN = r"(?i)^((still )?(open|running|active)|ongoing|now|present|current|in progress|0|0000-00-00.*)$"
+_STILL_OPEN = (
+    r"(?i)^((still )?(open|running|active)|ongoing|now|present|current|in progress"
+    r"|0|0{8}|(0000-00-00|00[./]00[./]0000).*)$"
+)
 _DAY = np.timedelta64(1, "D")
 _PLAUSIBLE = (np.datetime64("1901", "us"), np.datetime64("2200", "us"))
 
