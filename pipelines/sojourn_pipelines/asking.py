@@ -1,9 +1,42 @@
 """Puts a question to the user."""
 
 import sys
+from collections.abc import Sequence
+from typing import TypeVar
 
+from sojourn.findings import refuse
 from sojourn.inputs.onboarding.questions import Question
 from sojourn_pipelines.terminal import say
+
+Option = TypeVar("Option")
+
+
+class Answers:
+    """Settles questions in turn: by the numbers given with `--pick`, and then on the terminal."""
+
+    def __init__(self, picks: Sequence[int]) -> None:
+        self.waiting = list(picks)
+        self.given: list[int] = []
+
+    def choose(self, options: Sequence[Option], question: Question | None) -> Option | None:
+        """None if the question stays open. Without a question there is one option."""
+        if question is None:
+            return options[0]
+        pick = self.waiting.pop(0) if self.waiting else None
+        if pick is None:
+            show(question)
+            if not on_terminal() or (pick := ask(question)) is None:
+                return None
+        if pick > len(options):
+            raise refuse("usage", f"--pick {pick} names no choice. There are {len(options)}.")
+        self.given.append(pick)
+        return options[pick - 1]
+
+    def require_used(self) -> None:
+        """Where nothing is asked, the first choice is the only one."""
+        for pick in self.waiting:
+            if pick > 1:
+                raise refuse("usage", f"--pick {pick} names no choice. No question is left for it.")
 
 
 def one_line(text: str) -> str:

@@ -72,6 +72,10 @@ def init(
     log: Annotated[
         Path | None, typer.Option("--from", metavar="LOG", help="Write a study for this log.")
     ] = None,
+    failures: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Draft the equipment from these work orders or this life table."),
+    ] = None,
     state: Annotated[
         str | None, typer.Option(metavar="COLUMN", help="The state's column or tag; several with commas.")
     ] = None,
@@ -83,7 +87,8 @@ def init(
     ] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet that holds the log.")] = None,
     pick: Annotated[
-        int | None, typer.Option(metavar="NUMBER", min=1, help="Take this one of the choices offered.")
+        list[int] | None,
+        typer.Option(metavar="NUMBER", min=1, help="Take this one of the choices offered; once a question."),
     ] = None,
 ) -> None:
     """Start a study: blank, from an example, or from your own log."""
@@ -91,7 +96,7 @@ def init(
 
     flags = {"state": state, "unit": unit, "time": time, "sheet": sheet}
     given = {flag: text for flag, text in flags.items() if text}
-    raise typer.Exit(start_study(folder, example, log, given, pick))
+    raise typer.Exit(start_study(folder, example, log, failures, given, pick or []))
 
 
 @app.command()

@@ -58,7 +58,11 @@ def test_an_unanswered_study_that_was_edited_is_kept(tmp_path, command):
 
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [(["--state", "x"], "--from"), (["--from", LOGS / "series.csv", "--pick", 20], "names no choice")],
+    [
+        (["--state", "x"], "--from"),
+        (["--failures", "x"], "--from"),
+        (["--from", LOGS / "series.csv", "--pick", 20], "names no choice"),
+    ],
 )
 def test_misused_flags_write_nothing(arguments, words, tmp_path, command):
     assert words in command("init", tmp_path / "new", *arguments, code=2).err
@@ -114,3 +118,16 @@ def test_an_unanswered_study_asks_for_a_choice_even_once_it_has_time_units(tmp_p
     )
     with pytest.raises(InputError, match="Uncomment one of the choices"):
         load_study(tmp_path)
+
+
+def test_the_log_and_then_the_records_are_settled_and_check_shows_them(tmp_path, command):
+    rows = [f"P-1{'AB'[day % 2]},ZM0{1 + (day == 9)},2024-05-{day:02} 10:00" for day in range(6, 13)]
+    (records := tmp_path / "orders.csv").write_text("\n".join(["Tag,Order type,Start", *rows]))
+    folder = tmp_path / "plant"
+    command("init", folder, "--from", LOGS / "weekday-stops.csv", "--failures", records, code=2)
+    assert (folder / "failures" / "orders.csv").read_bytes() == records.read_bytes()
+    asked = command("init", folder, "--pick", 1, code=2)
+    assert "failures are the rows with 'ZM01'" in asked.out
+    suggested = re.search(r"`sojourn (.*?) NUMBER`", asked.err)[1]
+    assert "ASSUMED" in command(*shlex.split(suggested), 1).out
+    assert "6 failure(s) in 6 order(s) of 2 item(s)" in command("check", folder).out

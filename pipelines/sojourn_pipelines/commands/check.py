@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from sojourn.findings import Finding, InputError
+from sojourn.inputs.failure_records.description import describe_failures
 from sojourn.refresh.intake import Intake
 from sojourn.refresh.pulling import unset_variables
 from sojourn.refresh.run import StudyRun
 from sojourn.store.layout import Store
 from sojourn.study.loading import load_study
+from sojourn.tables.failures import FAILURES, RECORD_PERIOD
 from sojourn.tables.logs import SOJOURNS
 from sojourn.tables.operation import STATES, TRANSITIONS
 from sojourn_pipelines.folders import require_studies
@@ -40,6 +42,10 @@ def _inspect(store: Store) -> tuple[list[Finding], str]:
             raise
         return [*error.findings[:-1], *unset], "Nothing has been pulled yet, so no row was checked."
     states = run.output("limit_probabilities")[STATES]
+    run.output("failures")
+    if run.intake.study.failures is not None:
+        run.output("component_laws")
+        run.output("repair_laws")
     if run.intake.study.optimize is not None:
         run.output("optimization")
     outputs = {name: output for name, output in run.outputs.items() if run.stages[name].published}
@@ -48,4 +54,7 @@ def _inspect(store: Store) -> tuple[list[Finding], str]:
     contents = (
         f"{len(states)} states, {len(outputs['sojourns'][SOJOURNS]):,} sojourns, {transitions:,} transitions."
     )
+    if not outputs["failures"][RECORD_PERIOD].empty:
+        extent, *splits = describe_failures(outputs["failures"][FAILURES])
+        contents += "\n  ".join(["", f"The failure records give {extent}", *splits])
     return [*findings, *run.intake.notices, *unset], contents

@@ -1,4 +1,4 @@
-"""A study's `log` section in the making, and what it gives on the file."""
+"""A study's `log` or `failures` section in the making, and what the former gives on its file."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path

@@ -21,7 +21,7 @@ _FEW_SKIPPED = 0.05  # of the rows; more must be confirmed
 _MOST_SKIPPED = 0.3
 FEW_OVERLAPS = 0.02  # of the intervals: too few for their order to matter
 _FAR_WIDER = 5  # times the span of the dates, from which an order of day and month is unlikely
-_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _TRIES = 8
 _WAITS = 1_000_000
 
@@ -123,7 +123,7 @@ def _improve(draft: Draft, delivery: Delivery, history: History) -> bool:
         comment = "A row without a state is taken to mean no data, and makes a gap."
         draft.set("unobserved", ["", "-"], comment)
     elif delivery.records is None:
-        return "skip_bad_rows" in unset and _allow_skipping(draft, found.get("file_held_back"))
+        return "skip_bad_rows" in unset and allow_skipping(draft, found.get("file_held_back"))
     elif {"overlap", "time_steps_back"} & found.keys() and "unit_from" in unset and _sheet_per_unit(draft):
         comment = "The sheets cover the same times, so each is taken to be one machine's."
         draft.set("unit_from", "sheet", comment)
@@ -162,7 +162,7 @@ def _order_dates(draft: Draft, orders: Sequence[str]) -> None:
         return
     doubt = "The dates do not show which number is the day."
     taken, draft.rival = (
-        Guess({"date_order": own}, f"dates are {_ORDERS[own]}", 0, doubt) for own in (order, other)
+        Guess({"date_order": own}, f"dates are {DATE_ORDERS[own]}", 0, doubt) for own in (order, other)
     )
     draft.keys |= taken.keys
     draft.guesses += (taken,)
@@ -182,7 +182,7 @@ def _lacks_states(draft: Draft, history: History) -> bool:
     return any(finding.code == "missing_value" and finding.column == column for finding in history.findings)
 
 
-def _allow_skipping(draft: Draft, held: Finding | None) -> bool:
+def allow_skipping(draft: Draft, held: Finding | None) -> bool:
     if held is None or "invalid" not in held.data:
         return False
     invalid, total = held.data["invalid"], held.data["total"]

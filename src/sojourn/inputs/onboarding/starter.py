@@ -24,6 +24,7 @@ class Starter(NamedTuple):
     shares: pd.DataFrame  # `state`, `sojourns` and `share` of the time, the largest first
     first: pd.DataFrame  # the first rows of the `sojourns` table
     time_unit: str
+    reading: Reading
 
 
 class Proposal(NamedTuple):
@@ -55,7 +56,7 @@ def _starter(title: str, reading: Reading) -> Starter:
     notes = [f"Took {title_of(draft)}.", *comments, *draft.doubts, f"That gives {_extent(sojourns)}."]
     warnings = [finding for finding in reading.findings if finding.severity == "warning"]
     text = study_text(title, settings(draft), draft.keys, states)
-    return Starter(text, notes, warnings, _shares(sojourns), sojourns.head(_FIRST), draft.time_unit)
+    return Starter(text, notes, warnings, _shares(sojourns), sojourns.head(_FIRST), draft.time_unit, reading)
 
 
 def _choice(reading: Reading) -> Choice:
