@@ -13,7 +13,7 @@ from sojourn.report.charts.svg import inline
 from sojourn.report.quantities import easy_unit, in_unit
 
 LEARNT, GIVEN = Stroke("#004488", "solid"), Stroke("#b8860b", "dashed")
-_SHARES = np.array([*10.0 ** np.arange(-8, 0), 0.03, 0.3, 0.632, 0.9, 0.99])
+_SHARES = np.append(np.outer(10.0 ** np.arange(-8, 0), [1, 3]), [0.632, 0.9, 0.99])
 _MOST_SHARES = 8
 _MARGIN = 1.25  # the axes reach past the data by this factor, in age and in cumulative hazard
 
@@ -30,12 +30,15 @@ def weibull_plot(points: pd.DataFrame, laws: dict[Stroke, Weibull], unit: str, d
     ages, heights = points["age"].to_numpy() * factor, _height(points["probability"].to_numpy())
     figure, axes = chart((470, 290), f"Age ({easy}s, log scale)", "Failed by that age (%)", left=70)
     ends = np.array([ages.min() / _MARGIN, ages.max() * _MARGIN])
+    low, high = min(heights.min(), _height(0.1)), heights.max()
     for (colour, dashes), law in laws.items():
-        axes.plot(ends, law.shape * np.log(ends / (law.scale * factor)), color=colour, ls=dashes, lw=2)
-    axes.plot(ages, heights, "o", ms=5, color=INK, mec="white", mew=0.6)
+        line = law.shape * np.log(ends / (law.scale * factor))
+        axes.plot(ends, line, color=colour, ls=dashes, lw=2)
+        low, high = min(low, line[1] - 1), max(high, line[0] + 1)  # so that no line misses the chart
+    axes.plot(ages, heights, "o", ms=4.5, color=INK, mew=0, alpha=0.75)
 
-    low, high = min(heights.min(), _height(0.1)) - np.log(_MARGIN), heights.max() + np.log(_MARGIN)
-    shares = np.sort(_SHARES[(low <= _height(_SHARES)) & (_height(_SHARES) <= high)])
+    low, high = low - np.log(_MARGIN), high + np.log(_MARGIN)
+    shares = _SHARES[(low <= _height(_SHARES)) & (_height(_SHARES) <= high)]
     shares = shares[:: 1 + len(shares) // (_MOST_SHARES + 1)]
     axes.set(xscale="log", xlim=ends, ylim=(low, high))
     axes.set_yticks(_height(shares), list(map(in_percent, shares)))
