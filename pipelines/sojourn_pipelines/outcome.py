@@ -91,7 +91,10 @@ def _refresh(folder: Path, verbose: bool, report: Callable[[str], None], pull: b
         if version is not None:
             work = f"Nothing new: every stage was reused, and version {version.number} stands."
         else:
-            work = _materialize(intake, verbose, report)
+            try:
+                work = _materialize(intake, verbose, report)
+            except InputError as error:  # a source that is down, say, may be why records are missing
+                raise InputError(*dict.fromkeys([*error.findings, *intake.notices])) from None
             version = load_version(store)
     tables = StoredTables(store, version)
     findings = (*findings_of(tables), *intake.notices, *staleness(store))

@@ -93,12 +93,25 @@ def test_history_diff_retract_and_rebuild(station, command, tmp_path):
     assert_same_results(stored(tmp_path / "again"), stored(station, 2))
 
 
-def test_a_name_in_both_folders_is_retracted_and_rebuilt_apart(station, command, tmp_path, monkeypatch):
-    def without_dagster(intake, *_):
+@pytest.fixture
+def without_dagster(monkeypatch):
+    def publish(intake, *_):
         StudyRun(intake).output("published_results")
         return ""
 
-    monkeypatch.setattr(outcome, "_materialize", without_dagster)
+    monkeypatch.setattr(outcome, "_materialize", publish)
+
+
+def test_a_run_that_lacks_failure_records_names_the_source_that_is_down(station, command, without_dagster):
+    learn_from(station)
+    source = "sources: {orders: {into: failures, url_env: NOT_SET, table: orders, cursor: id}}"
+    edit(station, "blocks:", f"{source}\nblocks:")
+    said = command("run", station, code=2).err
+    assert "'pump' cannot be learnt" in said
+    assert "source 'orders'" in said
+
+
+def test_a_name_in_both_folders_is_retracted_and_rebuilt_apart(station, command, tmp_path, without_dagster):
     learn_from(station, first=work_orders()[:2], more=work_orders()[2:6])
     command("run", station)
     assert "'logs/first.csv', 'failures/first.csv'" in command("retract", station, "first.csv", code=2).err
