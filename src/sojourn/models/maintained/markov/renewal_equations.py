@@ -88,7 +88,7 @@ class FirstOutage:
         return self.sojourns.series.functions
 
     def size(self, transitions: Transitions) -> int:
-        return int(self.chain.up.sum()) ** 3 // 2 + self.sojourns.entries
+        return int(self.chain.up.sum()) ** 3 // 2 + 1 + self.sojourns.entries
 
     def solve(self, transitions: Transitions, s: np.ndarray, integrals: np.ndarray) -> Transforms:
         if not s.imag.any():  # a quarter of the work
