@@ -8,7 +8,10 @@ from ruamel.yaml import YAML
 
 from maintained_plants import HOURS, PUMPS_AND_VALVE, model_of, one_state
 from places import DATA
-from sojourn import analyse, load_study
+from sojourn import load_study
+from sojourn.api import _sojourns
+from sojourn.models.maintained import solver
+from stage_runs import evaluate
 
 HERE = Path(__file__).parent / "maintained"
 SEVEN, PUMPS, FERRY = (
@@ -72,7 +75,8 @@ def test_the_channels_of_iec_61508(needs, copies, beta, expected):
     )
 
 
-def test_the_ieee_reliability_test_system_from_its_log_of_load():
+def test_the_ieee_reliability_test_system_from_its_log_of_load(monkeypatch):
+    monkeypatch.setattr(solver, "STEPS", 1e6)  # for the first outage, which is not compared
     log, names = pd.read_csv(HERE / "rts-load.csv"), [f"{row[1]} MW" for row in GENERATORS]
     study = HOURS | {
         "log": {"columns": {"time": "hour", "state": "load_mw"}},
@@ -84,9 +88,9 @@ def test_the_ieee_reliability_test_system_from_its_log_of_load():
         "states": {
             str(load): {"needs": {"supply": load, "from": names}} for load in sorted(set(log["load_mw"]))
         },
-        "uncertainty": {"resamples": 0},
     }
-    tables = analyse(load_study(study), log)
+    loaded = load_study(study)
+    tables = evaluate("maintained", loaded, {"sojourns": _sojourns(loaded, log)}).tables
     (outages,) = tables["outages"].itertuples()
     assert outages.method == "exact"
     found = outages.unavailability, outages.frequency, outages.shortfall

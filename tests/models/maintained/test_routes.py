@@ -23,12 +23,12 @@ def agree(simulated, figures):
     return (abs(np.subtract(simulated.figures, figures)) <= 4.5 * np.array(simulated.errors)).all()
 
 
-def alike(simulated, exact):
-    """Cell by cell, to within 2% of each kind's total."""
-    return all(
-        abs(own - other).max() <= 0.02 * max(other.sum(), exact.outages.sum() / 5)
-        for own, other in zip(simulated, exact, strict=True)
-    )
+def alike(simulator, exact, length=20_000):
+    """Each rate by state and block, to within its standard error or a few events."""
+    batches = simulator.batches(32, warm_up=1000, until=1000 + length)
+    cells = np.array([np.concatenate(batch.totals, axis=None) for batch in batches]) / length
+    errors = np.hypot(cells.std(axis=0, ddof=1) / math.sqrt(32), 2 / (32 * length))
+    return (abs(cells.mean(axis=0) - np.concatenate(exact, axis=None)) < 5 * errors).all()
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -46,7 +46,7 @@ def test_the_renewal_equations_and_the_simulator_give_what_brute_force_does(seed
     simulator = Simulator(model.equipment, seed)
     simulated, lives = simulated_long_run(simulator, SIZE), simulated_lives(simulator, SIZE)
     assert agree(simulated, figures)
-    assert alike(simulated.rates, model.long_run.rates)
+    assert alike(simulator, model.long_run.rates)
     assert abs(lives.moments[0] - mean) < 4.5 * lives.moments[2]
     assert lives.lives.failures / lives.runs == pytest.approx(first.failures, abs=0.02)
 
@@ -69,7 +69,7 @@ def test_independent_copies_of_any_laws_give_what_the_simulator_does(seed):
     simulated = simulated_long_run(Simulator(model.equipment, seed), SIZE)
     assert model.long_run.method == "exact"
     assert agree(simulated, model.long_run.figures)
-    assert alike(simulated.rates, model.long_run.rates)
+    assert alike(Simulator(model.equipment, seed), model.long_run.rates)
 
 
 @pytest.mark.parametrize("seed", range(6))
