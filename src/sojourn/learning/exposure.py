@@ -112,7 +112,7 @@ def _standby_wear(
 ) -> np.ndarray:
     """The integral of one copy's wear up to each time."""
     knots, down = _how_many(out.take(out.number < number))
-    grid = np.union1d(knots, times)
+    grid = np.sort(np.append(knots, times))
     ahead = number - np.append(0, down)[np.searchsorted(knots, grid[:-1], "right")]
     limits = np.append(0, np.unique(copies.running))
     ahead = limits[np.searchsorted(limits, ahead, "right") - 1]  # the least number that has the same effect
@@ -124,6 +124,8 @@ def _standby_wear(
 
 def _how_many(spells: Spells) -> tuple[np.ndarray, np.ndarray]:
     """The times at which any begins or ends, and how many hold from each on."""
-    starts, ends = np.sort(spells.start), np.sort(spells.end)
-    knots = np.union1d(starts, ends)
-    return knots, np.searchsorted(starts, knots, "right") - np.searchsorted(ends, knots, "right")
+    times = np.append(spells.start, spells.end)
+    order = np.argsort(times, kind="stable")
+    counts = np.cumsum(np.where(order < len(spells.start), 1, -1))
+    last = np.diff(times[order], append=np.inf) > 0
+    return times[order][last], counts[last]

@@ -32,7 +32,7 @@ class BlockHistory:
         self.block, self.orders, self.observed, self.timeline = block, orders, observed, observed.timeline
         self.items = observed.items[observed.items["block"] == block]
         self.declared = copies.size
-        self.named = np.bincount(self.items["place"], minlength=len(observed.first))
+        self.named = np.bincount(self.items["place"], minlength=len(observed.clock.first))
         # Each item is at risk, even where a unit has more of them than the study has copies.
         size = max(copies.size, self.named.max(initial=0))
         self.copies = Copies(
@@ -89,7 +89,7 @@ class BlockHistory:
     @cached_property
     def _out(self) -> Spells:
         """When copies were not at risk: under repair, not yet or no longer watched, or not in their unit."""
-        first, last, items = self.observed.first, self.observed.last, self.items
+        first, last, items = self.observed.clock.first, self.observed.clock.last, self.items
         labels, numbers, places = items.index, self.numbers[items.index], items["place"]
         lacking = np.repeat(np.arange(len(first)), self.copies.size - np.maximum(self.named, self.declared))
         spells = [

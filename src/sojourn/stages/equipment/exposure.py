@@ -53,7 +53,7 @@ def exposure(
         orders = failures[FAILURES][~is_life]
         if observed.source == "log":
             orders = at_noon(orders, failure_options, time_units.sojourn)
-        orders, tick = _placed(orders, observed), time_units.sojourn_in_lifetime / observed.ticks
+        orders, tick = _placed(orders, observed), time_units.sojourn_in_lifetime / observed.clock.ticks
         guessed = any(finding.code == "assumed_component" for finding in failures.findings)
         by_block, histories = orders.groupby("block", observed=True).indices, []
         for block, names in _covered(plant, learning, failure_options, observed).items():
@@ -153,7 +153,7 @@ def _placed(orders: pd.DataFrame, observed: ObservedTime) -> pd.DataFrame:
     )
     places = observed.items["place"].to_numpy()[owners]
     ends = orders["end"].fillna(orders["start"]).mask(orders["open"], np.inf)
-    start, end = (observed.at(places, times.to_numpy()) for times in (orders["start"], ends))
+    start, end = (observed.clock.at(places, times.to_numpy()) for times in (orders["start"], ends))
     return orders.assign(owner=owners, start=start, end=end, cell=observed.timeline.cells_before(start))
 
 

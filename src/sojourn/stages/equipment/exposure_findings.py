@@ -24,7 +24,7 @@ def of_observed_time(
     observed: ObservedTime, orders: pd.DataFrame, histories: Sequence[BlockHistory], tick: float, unit: str
 ) -> Iterator[Finding]:
     starts, ends = observed.timeline.observed
-    units = len(np.unique(np.searchsorted(observed.last, starts)))
+    units = len(np.unique(np.searchsorted(observed.clock.last, starts)))
     if units and histories:
         copies = listing(f"{each.block}: {each.copies.size:,}" for each in histories).replace("'", "")
         message = (
@@ -65,10 +65,10 @@ def _short_records(observed: ObservedTime, failures: int) -> Iterator[Finding]:
     if failures < 2:
         return
     starts, ends = observed.timeline.observed
-    units = np.arange(len(observed.first))
+    units = np.arange(len(observed.clock.first))
     first, last = (
-        observed.at(units, observed.items["start"].min()),
-        observed.at(units, observed.items["end"].max()),
+        observed.clock.at(units, observed.items["start"].min()),
+        observed.clock.at(units, observed.items["end"].max()),
     )
     inside = overlaps(first, last, starts, ends)
     share = (inside.end - inside.start).sum() / (ends - starts).sum()

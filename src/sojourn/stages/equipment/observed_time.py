@@ -1,6 +1,5 @@
 """Works out when the work orders' items were observed, and puts the log and the orders on one timeline."""
 
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from sojourn.study import STUDY_FILE
 from sojourn.units import SECONDS
 
 _EXACT = 2.0**50  # floating point holds sums of whole numbers of this size exactly
+_ROUNDING = 1e-14
 _APART = 2  # ticks between units
 
 
@@ -25,27 +25,44 @@ class _Stretches(NamedTuple):
     end: np.ndarray
     code: np.ndarray
 
+    def take(self, rows: np.ndarray) -> "_Stretches":
+        return _Stretches(*(column[rows] for column in self))
 
-@dataclass(frozen=True, eq=False)
-class ObservedTime:
-    """`items` is `item_spans`, with each item's unit as a `place` and the time for which it was watched.
 
-    That is from `since` until `until` on the timeline, where a unit runs from its `first` to its `last`.
-    """
+class Clock(NamedTuple):
+    """Turns the units' own times into the timeline's, on which each runs from its `first` to its `last`."""
 
-    source: Literal["log", "period", "rows"]
-    timeline: Timeline
-    items: pd.DataFrame
     ticks: float  # in a sojourn unit
     offsets: np.ndarray
     first: np.ndarray
     last: np.ndarray
 
-    def at(self, places: np.ndarray, times: np.ndarray | float) -> np.ndarray:
-        """Where these units have these times. One that lies beyond its unit is at that unit's end."""
-        return np.clip(
-            np.rint(times * self.ticks) + self.offsets[places], self.first[places], self.last[places]
-        )
+    @classmethod
+    def spanning(cls, earliest: np.ndarray, latest: np.ndarray, sojourn_unit: str) -> "Clock":
+        """It counts milliseconds, unless the times are too large for that."""
+        lengths = np.maximum(latest - earliest, 0)
+        largest = np.abs(np.concatenate([earliest, latest, [lengths.sum(), 1]])).max()
+        ticks = min(1000 * SECONDS[sojourn_unit], _EXACT / largest)
+        lengths = np.ceil(lengths * ticks) + 1
+        last = np.cumsum(lengths + _APART)
+        return cls(ticks, last - lengths - np.rint(earliest * ticks), last - lengths, last)
+
+    def within(self, units: np.ndarray, times: np.ndarray | float) -> np.ndarray:
+        return np.rint(times * self.ticks) + self.offsets[units]
+
+    def at(self, units: np.ndarray, times: np.ndarray | float) -> np.ndarray:
+        """A time that lies beyond its unit is put at that unit's end."""
+        return np.clip(self.within(units, times), self.first[units], self.last[units])
+
+
+class ObservedTime(NamedTuple):
+    """`items` is `item_spans`, with the `place` of each item's unit, and `since` and `until` when on the
+    timeline it was watched."""
+
+    source: Literal["log", "period", "rows"]
+    clock: Clock
+    timeline: Timeline
+    items: pd.DataFrame
 
 
 def observed_time(
@@ -53,44 +70,42 @@ def observed_time(
 ) -> ObservedTime:
     """The log's time if it shares the orders' scale; else the `period`; else each item's own rows'."""
     bounds = period[["start", "end"]].astype(float).fillna({"start": -np.inf, "end": np.inf}).to_numpy()
-    watched = [np.full(len(items), each) for each in bounds]
+    watched = np.tile(bounds, (len(items), 1))
     source: Literal["log", "period", "rows"]
     if len(log) and pd.notna(log["start"].iloc[0]) and pd.notna(log["started_at"].iloc[0]) == period["dated"]:
         source, (stretches, places) = "log", _from_log(log, items, list(shares.index))
+    elif np.isfinite(bounds).all():
+        source, (stretches, places) = "period", _from_period(log, items, bounds)
     else:
-        source = "period" if np.isfinite(bounds).all() else "rows"
-        watched = [
-            np.where(np.isinf(each), items[key], each)
-            for each, key in zip(watched, ("start", "end"), strict=True)
-        ]
-        stretches, places = _without_log(log, items, watched, bounds if source == "period" else None)
+        watched = np.where(np.isinf(watched), items[["start", "end"]], watched)
+        source, (stretches, places) = "rows", _from_rows(items, watched)
+    clock = _clock(stretches, items, places, sojourn_unit)
+    since, until = (clock.at(places, times) for times in watched.T)
+    items = items.assign(place=places, since=since, until=until)
+    return ObservedTime(source, clock, _timeline(stretches, bounds, clock, shares.to_numpy()), items)
 
-    # Each unit's part of the timeline holds its orders too, and the day that a bare date stands for.
-    heads = np.flatnonzero(np.diff(stretches.unit, prepend=-1))
-    owners, day = np.append(stretches.unit[heads], places), SECONDS["day"] / SECONDS[sojourn_unit]
+
+def _clock(stretches: _Stretches, items: pd.DataFrame, places: np.ndarray, sojourn_unit: str) -> Clock:
+    """Each unit's part of the timeline holds its orders too, and the day that a bare date stands for."""
+    heads = np.flatnonzero(np.append(True, stretches.unit[1:] != stretches.unit[:-1])[: len(stretches.unit)])
+    units, day = np.append(stretches.unit[heads], places), SECONDS["day"] / SECONDS[sojourn_unit]
     earliest = pd.Series(np.append(np.minimum.reduceat(stretches.start, heads), items["start"]))
     latest = pd.Series(np.append(np.maximum.reduceat(stretches.end, heads), items["end"] + day))
-    low, high = earliest.groupby(owners).min().to_numpy(), latest.groupby(owners).max().to_numpy()
-    ticks = min(1000 * SECONDS[sojourn_unit], _EXACT / max(1, (high - low).sum(), *abs(low), *abs(high)))
-    low, high = np.rint(low * ticks), np.rint(high * ticks)
-    last = np.cumsum(np.maximum(high - low, 0) + _APART)
-    offsets, first = last - high, last - np.maximum(high - low, 0)
-
-    starts, ends = (
-        np.rint(np.clip(times, *bounds) * ticks).clip(low[stretches.unit], high[stretches.unit])
-        + offsets[stretches.unit]
-        for times in (stretches.start, stretches.end)
+    return Clock.spanning(
+        earliest.groupby(units).min().to_numpy(), latest.groupby(units).max().to_numpy(), sojourn_unit
     )
-    starts = np.maximum.accumulate(starts)  # where a clock was set back
-    ends[:-1] = np.where(
-        starts[1:] - ends[:-1] <= 1, starts[1:], ends[:-1]
-    )  # and where rounding left a crack
+
+
+def _timeline(stretches: _Stretches, bounds: np.ndarray, clock: Clock, shares: np.ndarray) -> Timeline:
+    if np.isfinite(bounds).any():
+        stretches = stretches._replace(start=stretches.start.clip(*bounds), end=stretches.end.clip(*bounds))
+        stretches = stretches.take(stretches.end > stretches.start)
+    starts, ends = clock.within(stretches.unit, stretches.start), clock.within(stretches.unit, stretches.end)
+    np.maximum.accumulate(starts, out=starts)  # where a clock was set back
+    np.copyto(ends[:-1], starts[1:], where=starts[1:] - ends[:-1] <= 1)  # and where rounding left a crack
     kept = ends > starts
-    end = last.max(initial=0) + _APART
-    timeline = Timeline.of(starts[kept], ends[kept], stretches.code[kept], shares.to_numpy(), end)
-    observed = ObservedTime(source, timeline, items.assign(place=places), ticks, offsets, first, last)
-    observed.items["since"], observed.items["until"] = (observed.at(places, each) for each in watched)
-    return observed
+    end = clock.last.max(initial=0) + _APART
+    return Timeline.of(starts[kept], ends[kept], stretches.code[kept], shares, end)
 
 
 def _from_log(log: pd.DataFrame, items: pd.DataFrame, states: list[str]) -> tuple[_Stretches, np.ndarray]:
@@ -108,32 +123,33 @@ def _from_log(log: pd.DataFrame, items: pd.DataFrame, states: list[str]) -> tupl
     heads = np.flatnonzero(heads)
     begins, ends = np.minimum.reduceat(start, heads), np.maximum.reduceat(stretches.end, heads)
     order = np.argsort(begins)
-    in_turn = not (begins[order][1:] < ends[order][:-1]).any() or np.allclose(
-        begins[order][1:], ends[order][:-1], 1e-13
-    )
+    in_turn = (begins[order][1:] >= ends[order][:-1] - _ROUNDING * np.abs(ends).max()).all()
     if in_turn and not items["item"].duplicated().any() and not (named and len(names) == 1):
-        rows = np.argsort(begins[stretches.unit], kind="stable") if len(names) > 1 else slice(None)
-        one = _Stretches(np.zeros(len(log), np.intp), *(column[rows] for column in stretches[1:]))
-        return one, np.zeros(len(items), np.intp)
+        if len(names) > 1:
+            stretches = stretches.take(np.argsort(begins[stretches.unit], kind="stable"))
+        return stretches._replace(unit=np.zeros(len(log), np.intp)), np.zeros(len(items), np.intp)
     if items.empty:
         return stretches, places
     raise _unmatched(names, items["unit"].dropna().unique().tolist())
 
 
-def _without_log(
-    log: pd.DataFrame, items: pd.DataFrame, watched: list[np.ndarray], period: np.ndarray | None
-) -> tuple[_Stretches, np.ndarray]:
-    """One stretch for each unit. Over a stated `period`, the log's other units count too."""
+def _from_period(log: pd.DataFrame, items: pd.DataFrame, period: np.ndarray) -> tuple[_Stretches, np.ndarray]:
+    """The same for each unit. If the log names the orders' units, its other ones count too."""
+    names = log["unit"][unit_starts(log)].dropna().tolist()
+    names = names if (_places(items["unit"], names) < len(names)).any() else []
+    places = _places(items["unit"], names)
+    return _stateless(*np.tile(period[:, None], max(len(names), places.max(initial=0) + 1))), places
+
+
+def _from_rows(items: pd.DataFrame, watched: np.ndarray) -> tuple[_Stretches, np.ndarray]:
+    """For each unit, from when its first item was watched until its last was."""
     places = _places(items["unit"], [])
-    if period is None:
-        start, end = pd.Series(watched[0]).groupby(places).min(), pd.Series(watched[1]).groupby(places).max()
-    else:
-        names = log["unit"][unit_starts(log)].dropna().tolist()
-        among_logged = _places(items["unit"], names)
-        places, count = (among_logged, len(names)) if (among_logged < len(names)).any() else (places, 1)
-        start, end = np.tile(period[:, None], max(count, places.max(initial=0) + 1))
-    codes = np.full(len(start), UNKNOWN)
-    return _Stretches(np.arange(len(start)), np.asarray(start, float), np.asarray(end, float), codes), places
+    since, until = (pd.Series(times).groupby(places) for times in watched.T)
+    return _stateless(since.min().to_numpy(), until.max().to_numpy()), places
+
+
+def _stateless(starts: np.ndarray, ends: np.ndarray) -> _Stretches:
+    return _Stretches(np.arange(len(starts)), starts, ends, np.full(len(starts), UNKNOWN))
 
 
 def _places(column: pd.Series, names: list[str]) -> np.ndarray:
