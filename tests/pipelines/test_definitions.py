@@ -3,6 +3,7 @@ import dataclasses
 import dagster as dg
 import pytest
 
+from learnt_studies import write_study
 from plants import STUDY, deliver, edit, events, make_study, stored
 from sojourn.refresh.run import all_stages
 from sojourn.stages.run import stages
@@ -145,3 +146,11 @@ def test_a_stale_study_and_a_source_that_is_down_each_fail_a_check(station, inst
     result = materialize(station, instance)
     assert result.success
     assert failed_checks(result).keys() >= {"records_are_fresh", "sources_are_current"}
+
+
+def test_a_rate_that_the_records_contradict_fails_a_check(tmp_path, instance):
+    folder = write_study(tmp_path / "station", "age,failed,count\n10,yes,9\n", seal={"rate": 0.001})
+    result = materialize(folder, instance, "component_laws")
+    assert result.success
+    (found,) = failed_checks(result)["rates_match_the_records"].metadata["findings"].records
+    assert "about 0.09 times" in found.data["message"]

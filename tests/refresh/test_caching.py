@@ -65,7 +65,7 @@ def test_a_new_file_is_the_only_one_read(station, ran):
     deliver(station, "second", events()[80:])
     refresh(station)
     assert ran >= {"second.csv", "sojourns", *OPERATION}
-    assert not ran & {"first.csv", "state_reliability"}
+    assert not ran & {"first.csv", "component_laws", "state_reliability"}
 
 
 def test_a_new_work_order_recomputes_the_laws_and_what_follows_but_not_the_operation(station, ran):
@@ -127,3 +127,32 @@ def test_a_study_with_one_state_needs_no_log(tmp_path):
     assert lifetimes["model"].tolist() == ["mixture", "restart", "ageing"]
     assert lifetimes["mean"].tolist() == pytest.approx([1.5 / 2.5] * 3)
     assert stored(tmp_path)["headline"]["errors"].tolist() == [0]
+
+
+@pytest.fixture
+def learning(station):
+    """The station after a run in which the rate and the repair time were learnt."""
+    edit(station, "{rate: 2.5}", "{learn: rate}")
+    edit(station, "parts: {pump: 1}", "parts: {pump: 1}, repair: learn, costs: {repair: 5}")
+    edit(station, "renewal:", "failures: {block: line}\nrenewal:")
+    order(station, "first", "A,L1,2026-01-02 08:00,2026-01-02 11:00")
+    refresh(station)
+    return station
+
+
+def order(folder, name, row):
+    (folder / "failures").mkdir(exist_ok=True)
+    (folder / f"failures/{name}.csv").write_text(f"unit,item,failed,restored\n{row}\n")
+
+
+def test_a_work_order_renews_the_laws_and_a_cost_or_repair_time_no_older_model(learning, ran):
+    order(learning, "second", "B,L2,2026-01-05 08:00,2026-01-05 09:00")
+    refresh(learning)
+    assert ran >= {"exposure", "component_laws", "repair_laws", "risk", "switching_lifetimes", "maintained"}
+    assert not ran & {*OPERATION, "sojourns"}
+    assert stored(learning)["component_laws"]["failures"].tolist() == [2]
+    ran.clear()
+    edit(learning, "repair: learn, costs: {repair: 5}", "repair: 3 h, costs: {repair: 6}")
+    refresh(learning)
+    assert "maintained" in ran
+    assert not ran & {"exposure", "component_laws", "risk", "switching_lifetimes"}

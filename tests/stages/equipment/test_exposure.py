@@ -149,6 +149,12 @@ def test_orders_find_their_unit_in_the_log(tmp_path, log, orders):
     assert counts(laws) == {"": (1, 100), "on": (0, 80), "off": (1, 20)}
 
 
+@pytest.mark.parametrize(("failures", "told"), [(5, False), (15, True)])
+def test_a_unit_whose_lack_of_orders_is_implausible_is_pointed_out(tmp_path, failures, told):
+    orders = "unit,item,failed\n" + "".join(f"A,P1,2024-01-{day + 1:02} 08:00\n" for day in range(failures))
+    assert ("units_without_orders" in Laws(tmp_path, orders, two_units(str)).findings) == told
+
+
 @pytest.mark.parametrize(
     ("log", "orders"),
     [(two_units(str), ORDERS), (LOG, "unit,item,failed\nA,P1,2024-01-02\nB,P1,2024-01-03\n")],

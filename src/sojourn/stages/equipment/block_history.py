@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,12 @@ from sojourn.plant.equipment import Plant
 from sojourn.plant.maintenance import Duty
 from sojourn.sorting import natural
 from sojourn.stages.equipment.observed_time import ObservedTime
+
+
+class PlacedFailures(NamedTuple):
+    by_state: np.ndarray
+    stateless: int
+    at_rest: pd.Index  # the orders that fell in a state without wear, and were moved to an earlier one
 
 
 def copies_of(plant: Plant, duties: Mapping[str, Duty], names: Sequence[str]) -> Copies:
@@ -50,17 +57,13 @@ class BlockHistory:
         """Of all copies together, by state."""
         return exposure_by_state(self.timeline, self.copies, self._out)
 
-    def failures(self, component: str, speeds: np.ndarray) -> tuple[np.ndarray, int, np.ndarray]:
-        """Its failures by state, those in no known state, and the labels of those that it had at rest."""
+    def failures(self, component: str, speeds: np.ndarray) -> PlacedFailures:
         own = self._own(component)
         cells = self.orders["cell"].to_numpy()[own]
         codes = last_wearing(self.timeline, cells, speeds * self.copies.wear(self.copies.size) > 0)
         by_state = np.bincount(codes[codes != UNKNOWN], minlength=len(speeds))
-        return (
-            by_state,
-            int((codes == UNKNOWN).sum()),
-            self.orders.index[own][codes != self.timeline.codes[cells]],
-        )
+        at_rest = self.orders.index[own][codes != self.timeline.codes[cells]]
+        return PlacedFailures(by_state, int((codes == UNKNOWN).sum()), at_rest)
 
     def ages(self, component: str, speeds: np.ndarray) -> Ages:
         """A copy is as new after any repair, and its next life lasts until it fails or is watched no more."""
@@ -92,15 +95,11 @@ class BlockHistory:
         first, last, items = self.observed.clock.first, self.observed.clock.last, self.items
         labels, numbers, places = items.index, self.numbers[items.index], items["place"]
         lacking = np.repeat(np.arange(len(first)), self.copies.size - np.maximum(self.named, self.declared))
+        unnamed, last_number = -1 - np.arange(len(lacking)), np.full(len(lacking), self.copies.size)
         spells = [
             self.repairs,
-            (labels, numbers, first[places], items["since"]),
-            (labels, numbers, items["until"], last[places]),
-            (
-                -1 - np.arange(len(lacking)),
-                np.full(len(lacking), self.copies.size),
-                first[lacking],
-                last[lacking],
-            ),
+            Spells(labels, numbers, first[places], items["since"]),
+            Spells(labels, numbers, items["until"], last[places]),
+            Spells(unnamed, last_number, first[lacking], last[lacking]),
         ]
         return Spells(*map(np.concatenate, zip(*spells, strict=True))).joined()[0]

@@ -1,5 +1,6 @@
 """What the `exposure` stage had to assume or leave out."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -41,6 +42,7 @@ def of_observed_time(
     yield from _about(orders[outside], "failures_not_observed", what)
     if observed.source != "rows":
         yield from _short_records(observed, int((~outside).sum()))
+        yield from _silent_units(observed, int((~outside).sum()))
     elif len(orders):
         message = (
             "Neither a log with the orders' kind of time nor `failures.observed` says what time the "
@@ -80,6 +82,25 @@ def _short_records(observed: ObservedTime, failures: int) -> Iterator[Finding]:
             "cover as `failures.observed`."
         )
         yield Finding("warning", "records_cover_less", message, STUDY_FILE)
+
+
+def _silent_units(observed: ObservedTime, failures: int) -> Iterator[Finding]:
+    """So would an export that covers only some of the log's units."""
+    if not failures:
+        return
+    starts, ends = observed.timeline.observed
+    times = np.bincount(np.searchsorted(observed.clock.last, starts), ends - starts)
+    silent = np.setdiff1d(np.flatnonzero(times), observed.items["place"])
+    share = 1 - times[silent].sum() / times.sum()
+    # A bound on the probability that all failures miss some such set of units.
+    sets = math.comb(np.count_nonzero(times), len(silent))
+    if share < _MOST_OF_IT and math.log(sets) + failures * math.log(share) < math.log(_UNLIKELY):
+        message = (
+            f"{len(silent):,} of the log's units, with {1 - share:.0%} of the observed time, have no work "
+            "order and count as free of failures. If the records do not cover them, the rates are too low: "
+            "deliver their orders, or leave them out with `log.where`."
+        )
+        yield Finding("warning", "units_without_orders", message, STUDY_FILE)
 
 
 def of_states(

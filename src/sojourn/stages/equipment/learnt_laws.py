@@ -90,9 +90,9 @@ class Learner:
             self._tell(
                 "warning",
                 "no_failures",
-                f"never failed in the records, so its rate of {rate.value:.3g} is that of half a failure. "
-                f"They show only that it is below about {rate.high:.3g}. Add an expert's `rate` and "
-                "`error_factor`.",
+                f"has no failure in the observed time, so its rate of {rate.value:.3g} is that of half a "
+                f"failure. The records show only that it is below about {rate.high:.3g}. Add an expert's "
+                "`rate` and `error_factor`.",
             )
         return rate.value
 
