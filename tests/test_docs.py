@@ -49,6 +49,11 @@ def test_the_example_study_gives_all_three_models():
     assert set(lifetimes["model"]) == {"mixture", "restart", "ageing"}
 
 
+def test_the_learning_example_is_a_study():
+    study = parse_study(examples("learning.md", "yaml")[0].encode())
+    assert [each.method for each in study.learning.values()] == ["rate", "rate_by_state", "weibull", None]
+
+
 def test_the_data_dictionary_is_current():
     dictionary = runpy.run_path(ROOT / "docs/generate.py")["dictionary"]
     assert (ROOT / "docs/tables.md").read_text(encoding="utf-8") == dictionary(), "run docs/generate.py"
