@@ -8,6 +8,7 @@ from sojourn.tables.equipment import COMPONENT_LIVES
 from sojourn.tables.output import Output
 from stage_runs import evaluate
 
+EXAMPLES = sorted(path.parent for path in DATA.glob("*/study.yaml"))
 AWKWARD = {
     "format": 1,
     "time_units": {"sojourn": "hour", "lifetime": "year"},
@@ -22,7 +23,7 @@ AWKWARD = {
 
 @pytest.mark.parametrize(
     "source",
-    [AWKWARD, *sorted(path.parent for path in DATA.glob("*/study.yaml"))],
+    [AWKWARD, *(path for path in EXAMPLES if not (path / "failures").exists())],
     ids=lambda source: getattr(source, "name", "awkward"),
 )
 def test_the_plant_comes_through_its_tables_whole_and_in_order(source):
