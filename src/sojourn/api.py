@@ -13,6 +13,7 @@ from sojourn.inputs.failure_records.reading import read_failure_frame
 from sojourn.inputs.operation_log.history import assemble
 from sojourn.inputs.operation_log.reading import read_frame
 from sojourn.stages.run import Run
+from sojourn.study.failures import Failures
 from sojourn.study.schema import Study
 from sojourn.tables.logs import SOJOURNS
 from sojourn.tables.output import Output
@@ -28,6 +29,8 @@ def analyse(
     section of that name says. Input that cannot be used raises `InputError`. Lesser problems are in the
     `findings` table, and one that leaves a figure out is also issued as a Python warning.
     """
+    if failures is not None and study.failures is None:
+        study = study.model_copy(update={"failures": Failures()})
     run = Run(study, {"sojourns": Output() if log is None else _sojourns(study, log)})
     if failures is not None:
         run.outputs["failures"] = _failures(study, failures)
@@ -48,9 +51,8 @@ def _sojourns(study: Study, log: pd.DataFrame) -> Output:
 
 def _failures(study: Study, failures: pd.DataFrame) -> Output:
     options, unit = study.failure_options, study.sojourn_unit
+    assert options is not None
     delivery = read_failure_frame(failures, options, unit, study.lifetime_unit)
-    if options is None:  # the caller asked for them, so leaving them unread is no mere warning
-        raise _refusal(replace(finding, severity="error") for finding in delivery.findings)
     history = assemble_failures([delivery], options, study.equipment_names, unit)
     # Both frames go by one name, so the folder tells which of them is meant.
     findings = [

@@ -2,15 +2,16 @@
 
 import json
 
+import pandas as pd
 import pytest
 
-from plants import STUDY, assert_same_results, deliver, events, learn_from, refresh, stored, work_orders
+from maintained_plants import one_state
+from plants import assert_same_results, deliver, events, learn_from, refresh, stored, work_orders
 from sojourn import InputError, analyse, load_study
 from sojourn.refresh.alerts import announce
 from sojourn.refresh.intake import inputs_stamp
 from sojourn.stages.stage import Blocked
 from sojourn.store.layout import Store
-from sojourn.study.loading import parse_study
 
 BACKWARDS = work_orders()[6:].rename(columns={"failed": "restored", "restored": "failed"})
 
@@ -69,9 +70,15 @@ def test_data_frames_give_what_the_files_do(station):
     assert_same_results(tables, stored(station), but=["inputs", "findings", "sojourns", "failures"])
 
 
+@pytest.mark.parametrize("part", [{"rate": 1}, {"learn": "rate"}])
+def test_records_under_their_roles_names_need_no_section(part):
+    study = load_study(one_state(part))
+    tables = analyse(study, failures=pd.DataFrame({"item": "unit", "failed": [0, 10, 30]}))
+    assert tables["component_laws"][["failures", "exposure"]].to_numpy().tolist() == [[3, 30]]
+    assert (study.failure_options is not None) == ("learn" in part)  # whether the folder would be read
+
+
 def test_a_data_frame_that_cannot_be_used_is_refused(station):
-    with pytest.raises(InputError, match="no `failures` section"):
-        analyse(parse_study(STUDY.encode()), events(), work_orders())
     learn_from(station)
     with pytest.raises(InputError, match="failures/DataFrame, row 1"):
         analyse(load_study(station), events(), BACKWARDS)

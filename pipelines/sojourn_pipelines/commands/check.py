@@ -43,7 +43,7 @@ def _inspect(store: Store) -> tuple[list[Finding], str]:
         return [*error.findings[:-1], *unset], "Nothing has been pulled yet, so no row was checked."
     states = run.output("limit_probabilities")[STATES]
     run.output("failures")
-    if run.intake.study.failures is not None:
+    if run.intake.study.failure_options is not None:
         run.output("component_laws")
         run.output("repair_laws")
     if run.intake.study.optimize is not None:

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from sojourn import limits
 from sojourn.findings import suggestion
+from sojourn.input_folders import FAILURES
 from sojourn.plant.equipment import Plant
 from sojourn.plant.maintenance import Duty, Maintenance
 from sojourn.study.assembly import assemble
@@ -100,10 +101,17 @@ class Study(Section):
 
     @property
     def failure_options(self) -> Failures | None:
-        """`failures`, for the stages, in the log's time zone unless it gives its own."""
-        if self.failures is None or self.failures.timezone:
-            return self.failures
-        return self.failures.model_copy(update={"timezone": self.log.timezone})
+        """`failures` for the stages, in the log's time zone unless it gives its own.
+
+        None if nothing in the study speaks of failure records: a folder of that name may then be the user's.
+        """
+        repairs = [each.repair for each in (self.maintenance, *self.blocks.values()) if each]
+        learns = "learn" in repairs or any(spec.learn for spec in self.components.values())
+        pulls = any(source.into == FAILURES for source in self.sources.values())
+        if self.failures is None and not (learns or pulls):
+            return None
+        options = self.failures or Failures()
+        return options.model_copy(update={"timezone": options.timezone or self.log.timezone})
 
     @property
     def equipment_names(self) -> EquipmentNames:

@@ -69,7 +69,7 @@ def assemble_failures(
 
 
 def _no_records() -> Finding:
-    message = "the study has a `failures` section, but no failure records. Put their files in failures/."
+    message = "the study expects failure records, but has none. Put their files in failures/."
     return Finding("warning", "no_failure_records", message, STUDY_FILE)
 
 

@@ -30,17 +30,15 @@ def read_failures(
 
 
 def read_failure_frame(
-    frame: pd.DataFrame, options: Failures | None, sojourn_unit: str, lifetime_unit: str
+    frame: pd.DataFrame, options: Failures, sojourn_unit: str, lifetime_unit: str
 ) -> Delivery:
-    if options is None:
-        return _unread("DataFrame")
     return read_dataframe(frame, _RECORDS, failure_reader(options, sojourn_unit, lifetime_unit))
 
 
 def _unread(name: str) -> Delivery:
     message = (
-        "these failure records are not read, since the study has no `failures` section. Add one, such as "
-        "`failures: {columns: {item: Tag, failed: Start}, block: pump}`."
+        "these failure records are not read, since the study has no `failures` section and no `learn`. Add "
+        "one, such as `failures: {columns: {item: Tag, failed: Start}, block: pump}`."
     )
     return Delivery(name, pd.DataFrame(), (Finding("warning", "no_failures_section", message, name),))
 
