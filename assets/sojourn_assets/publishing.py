@@ -8,6 +8,7 @@ import dagster as dg
 from sojourn.refresh.run import StudyRun, published_results, report
 from sojourn.refresh.standing import staleness
 from sojourn.stages.publishing.headline import headline
+from sojourn.stages.reliability.maintained import maintained
 from sojourn.stages.reliability.risk import risk
 from sojourn.stages.reliability.switching_lifetimes import switching_lifetimes
 from sojourn.store.latest import REPORT
@@ -42,7 +43,7 @@ headline_asset = StageAsset(
             codes=("risk_time_too_short",),
         )
     ],
-    extra=partial(risk_chart, stages=(risk, switching_lifetimes)),
+    extra=partial(risk_chart, stages=(risk, switching_lifetimes, maintained)),
 )
 
 published_results_asset = StageAsset(published_results, GROUP, extra=_version)

@@ -36,6 +36,9 @@ states:
 
 risk: {critical_level: 1, permitted: 0.05}
 
+maintenance: {repair: 2 days}  # CHOSEN: the mean time to repair a line. It is not from the papers
+
+# Only for the models that repair nothing until the whole terminal stops.
 renewal: {mean: 0.005, sd: 0.005}  # CHOSEN: as published for the terminal's eight-state model
 
 optimize:

@@ -1,21 +1,25 @@
 """A version's summary for the terminal."""
 
+import re
 import textwrap
 from collections.abc import Iterator
 
 import pandas as pd
 
 from sojourn.findings import Finding
-from sojourn.models.registry import HEADLINE_MODELS
+from sojourn.models.registry import HEADLINE_MODELS, MAINTAINED
 from sojourn.report.answers import Answers, shares_of_time
-from sojourn.report.quantities import percent, rounded, span
+from sojourn.report.assumptions import assumed
+from sojourn.report.outages import Figure, Outages
+from sojourn.report.quantities import easy_span, percent, portion, rounded, share_up, span
 from sojourn.report.rows import records
+from sojourn.report.verdict import verdict
 from sojourn.store.reading import StoredTables
 from sojourn.study.schema import Study
 from sojourn_pipelines.terminal import grid
 
 _WIDTH = 100
-_STATES_SHOWN = 15
+_STATES_SHOWN, _CAUSES_SHOWN = 15, 5
 _LABEL_WIDTH = 40
 
 
@@ -33,20 +37,34 @@ def summary(study: Study, tables: StoredTables) -> str:
     if version.number > 1:
         lines.append(textwrap.fill(f"Since version {version.number - 1}: {version.changes}.", _WIDTH))
     shares = [_shares(answers)] if top["states"] and not answers.one_state else []
-    return "\n\n".join(["\n".join(lines), *_lifetimes(answers), *shares])
+    figures = _as_maintained(answers) if answers.maintained else _lifetimes(answers)
+    return "\n\n".join(["\n".join(lines), *figures, *shares])
 
 
 def brief(tables: StoredTables) -> str:
     top = tables["headline"].iloc[-1]
     means = [
         f"{span(top[f'{model.name}_mean'], top['lifetime_unit'], familiar=False)} ({model.name})"
-        for model in HEADLINE_MODELS
+        for model in reversed(HEADLINE_MODELS)
         if pd.notna(top[f"{model.name}_mean"])
     ]
+    known = top.dropna()
+    if "unavailability" in known:
+        bound = known["outage_method"] == "bound"
+        figures = (
+            f"availability {'at least ' * bound}{share_up(known['unavailability'], bound)}, "
+            f"{'at most ' * bound}{rounded(top['outages_a_year'])} outages a year "
+            f"({MAINTAINED.name}{', simulated' * (known['outage_method'] == 'simulated')})"
+        )
+    elif not known.get("assumes_no_repair", True):
+        first = easy_span(top[f"{MAINTAINED.name}_mean"], top["lifetime_unit"])
+        figures = f"mean time to the first outage {first} ({MAINTAINED.name})"
+    elif means:
+        figures = f"mean lifetime {', '.join(means)}, with no repair"
+    else:
+        figures = _counted(top["states"], "state")
     counts = [_counted(top[f"{kind}s"], kind) for kind in ("error", "warning") if top[f"{kind}s"]]
-    return ", ".join(
-        [f"mean lifetime {', '.join(means)}" if means else _counted(top["states"], "state"), *counts]
-    )
+    return ", ".join([figures, *counts])
 
 
 def findings_of(tables: StoredTables) -> list[Finding]:
@@ -60,12 +78,67 @@ def _counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def _filled(*paragraphs: str, indent: str = "") -> str:
+    """Code in backticks stays on one line, so that it can be copied."""
+    glued = (re.sub("`[^`]*`", lambda code: code[0].replace(" ", "\0"), text) for text in paragraphs)
+    lines = (
+        textwrap.fill(text, _WIDTH, initial_indent=indent, subsequent_indent=2 * indent) for text in glued
+    )
+    return "\n".join(lines).replace("\0", " ")
+
+
+def _as_maintained(answers: Answers) -> Iterator[str]:
+    study, outages = answers.study, Outages(answers)
+    level = f", at level {study.critical_level} or better" if study.plant and study.plant.levels > 1 else ""
+    title = ("With no repair" if answers.assumes_no_repair else "As maintained") + level
+    rows = [
+        [each.title, each.value, "; ".join(filter(None, [each.accuracy, each.gloss]))]
+        for each in outages.figures
+    ]
+    yield grid([title, "", ""], rows, [False] * 3)
+    if outages.why_missing:
+        yield _filled(outages.why_missing)
+    yield "Maintenance assumed\n" + _filled(*assumed(answers), indent="  ")
+    yield from _causes(outages)
+    if (judged := verdict(answers)) and not answers.one_state:
+        yield _filled(judged) + _best_mix(outages.beside_best_mix())
+    if comparison := answers.comparison():
+        yield _filled(f"For comparison. {comparison}")
+
+
+def _causes(outages: Outages) -> Iterator[str]:
+    for by in ("block",) if outages.answers.one_state else ("block", "state"):
+        causes = outages.causes(by, _CAUSES_SHOWN)
+        columns = [name for name in ("downtime", "outage", "cost") if causes.known(f"{name}_share")]
+        rows = [
+            [
+                row[by],
+                *("-" if (share := row[f"{name}_share"]) is None else portion(share) for name in columns),
+            ]
+            for row in causes.rows
+        ]
+        if rows:
+            title = f"By {by}" + " (simulated)" * (outages.method != "exact")
+            header = [title, *(name.replace("outage", "outages") for name in columns)]
+            lines = [grid(header, rows, [False, *(True for _ in columns)])]
+            lines += [f"... and {causes.omitted:,} more, in the `downtime` table"] * bool(causes.omitted)
+            lines += [_filled(outages.at_changes)] if by == "block" and outages.at_changes else []
+            yield "\n".join(lines)
+
+
+def _best_mix(pairs: list[tuple[Figure, Figure]]) -> str:
+    rows = [[now.title, now.value, best.value, best.accuracy] for now, best in pairs]
+    return "\n" + grid(["", "now", "with the best mix", ""], rows, [False] * 4) if rows else ""
+
+
 def _lifetimes(answers: Answers) -> Iterator[str]:
     if not answers.models:
         if answers.study.plant is None:
             yield "For lifetime and risk, add `components`, `blocks` and each state's `needs` to study.yaml."
         return
     study, top, models = answers.study, answers.headline, answers.models
+    mean = span(answers.mean(models[-1]), answers.unit)
+    yield _filled(f"With no repair, the mean lifetime {models[-1].attribution} is {mean}.", *assumed(answers))
     rows = []
     for title, column, quantity in (
         ("Mean lifetime", "mean", "mean_lifetime"),

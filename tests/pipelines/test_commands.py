@@ -53,7 +53,7 @@ def test_the_example_runs_quietly_in_two_commands_and_two_gigabytes(tmp_path):
     two_cores = os.environ | dict.fromkeys(["OMP_NUM_THREADS", "NUMBA_NUM_THREADS"], "2")
     result = subprocess.run(capped, cwd=tmp_path, env=two_cores, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
-    for words in ("0.369 years", "39.2%", "with the best mix", "Plan on the figure", "demo/results/latest"):
+    for words in ("0.369 years", "39.2%", "with the best mix", "99.950%", "demo/results/latest"):
         assert words in " ".join(result.stdout.split())
     assert all(line.startswith(("Running", "  [", "warning:")) for line in result.stderr.splitlines() if line)
 

@@ -18,10 +18,10 @@ from sojourn.store.changes import Changes, Move
 
 @pytest.fixture(scope="module")
 def page():
-    return Page(terminal())
+    return Page(terminal(repaired=False))
 
 
-def test_the_terminal_opens_with_both_models(page):
+def test_the_terminal_without_repair_opens_with_both_models(page):
     assert "lasts 76.3 days on average" in page.text("answers")
     assert "permitted 5% after 15.5 days" in page.text("answers")
     assert "76.3 days 0.209 years" in page.answer("ageing_mean")
@@ -33,7 +33,7 @@ def test_the_terminal_opens_with_both_models(page):
 
 
 def test_intervals_are_in_the_unit_of_their_figure(page):
-    rows = terminal().tables["intervals"]
+    rows = terminal(repaired=False).tables["intervals"]
     row = rows.query(
         "quantity == 'mean_lifetime' and model == 'mixture' and scenario == 'current' and level == 1"
     )
@@ -62,9 +62,9 @@ def test_the_advice_goes_by_wear_carried_over(page):
     ],
 )
 def test_a_mix_is_recommended_only_as_far_as_the_figures_go(factor, error, gain, verdict):
-    top, lifetimes = terminal().tables["headline"], terminal().tables["lifetimes"]
+    top, lifetimes = terminal(repaired=False).tables["headline"], terminal(repaired=False).tables["lifetimes"]
     edition = having(
-        terminal(),
+        terminal(repaired=False),
         headline=top.assign(best_ageing_mean=factor * top["ageing_mean"]),
         lifetimes=lifetimes.assign(standard_error=error),
         intervals=[
@@ -108,7 +108,7 @@ def test_moves_are_given_in_their_own_terms():
         Move("mean lifetime", "time", math.nan, math.inf, "", "year", MIXTURE),
         *(Move("share of time in", "share", 0.1, 0.1 + n / 100, state=f"z{n}") for n in range(1, 6)),
     )
-    page = Page(replace(terminal(), changes=Changes(1, 2, ("a.csv was added",), moves)))
+    page = Page(replace(terminal(repaired=False), changes=Changes(1, 2, ("a.csv was added",), moves)))
     assert page.rows("changes")[:5] == [
         ["Mean lifetime, wear carried over", "0.2500 years", "0.2000 years", "\N{MINUS SIGN}20%"],
         ["Risk time, wear carried over", "15.00 days", "0.04000 years", ""],
@@ -125,7 +125,8 @@ def test_the_matrix_has_the_published_row_of_z1(page):
     assert [bool(cell) for cell in page.rows("matrix")[0]] == [False, True, True, False, True, True, True]
 
 
-def test_the_page_is_small_repeatable_and_refers_to_nothing_outside(page):
+def test_the_page_is_small_repeatable_and_refers_to_nothing_outside():
+    page = Page(terminal())
     assert len(page.html.encode()) < 300_000
     assert Page(terminal()).html == page.html
     links = {element.get(key) for element in page.root.iter() for key in ("href", "src")} - {None, "data:,"}

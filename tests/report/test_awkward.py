@@ -136,7 +136,7 @@ def test_a_thousand_files_and_versions():
     page = Page(
         having(
             terminal(),
-            headline=top.loc[[0] * 1000].assign(version=numbers, ageing_mean=0.2 + np.sin(numbers) / 50),
+            headline=top.loc[[0] * 1000].assign(version=numbers, maintained_mean=4 + np.sin(numbers) / 50),
             inputs=pd.DataFrame(
                 {"file": [f"{n}.csv" for n in numbers], "sha256": "0" * 64, "status": status}
             ),
@@ -152,7 +152,9 @@ def test_a_thousand_files_and_versions():
 
 def test_the_trend_is_in_todays_unit():
     top = terminal().tables["headline"]
-    earlier = top.assign(lifetime_unit="day", ageing_mean=73.0, permitted_risk=0.1)
+    earlier = top.assign(lifetime_unit="day", maintained_mean=73.0, permitted_risk=0.1)
     page = Page(having(terminal(), headline=pd.concat([earlier, top.assign(version=2)])))
-    assert [row[4] for row in page.rows("versions")] == ["0.2091", "0.2000"]
+    assert [row[4:7] for row in page.rows("versions")] == [
+        ["99.950%", "0.327", mean] for mean in ("3.876", "0.2000")
+    ]
     assert "not all versions measure the same thing" in page.text("trend")

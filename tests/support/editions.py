@@ -8,6 +8,7 @@ from xml.etree.ElementTree import TreeBuilder
 
 import numpy as np
 import pandas as pd
+from ruamel.yaml import YAML
 
 import sojourn
 from places import DATA
@@ -79,9 +80,12 @@ def pumps(names, block="line", part="pump", **sections):
 
 
 @cache
-def terminal():
+def terminal(repaired=True):
     folder = DATA / "oil-terminal"
-    return analysed(sojourn.load_study(folder), pd.read_parquet(folder / "logs/reconstructed.parquet"))
+    keys = YAML(typ="safe").load(folder / "study.yaml")
+    if not repaired:
+        del keys["maintenance"]
+    return analysed(sojourn.load_study(keys), pd.read_parquet(folder / "logs/reconstructed.parquet"))
 
 
 @cache

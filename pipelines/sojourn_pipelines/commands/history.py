@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from sojourn.models.registry import HEADLINE_MODELS
+from sojourn.models.registry import HEADLINE_MODELS, MAINTAINED
 from sojourn.report.formats import cell_text
 from sojourn.store.changes import Move, compare
 from sojourn.store.layout import Store
@@ -14,8 +14,13 @@ from sojourn_pipelines.commands.show import print_rows
 from sojourn_pipelines.folders import study_folder
 from sojourn_pipelines.terminal import grid, say
 
-_MEANS = [f"{model.name}_mean" for model in HEADLINE_MODELS]
-_ON_SCREEN = ["version", "created_at", "files", "sojourns", *_MEANS, "errors", "changes"]
+_MEANS = [f"{model.name}_mean" for model in HEADLINE_MODELS if model != MAINTAINED]
+_AS_MAINTAINED = [
+    f"{MAINTAINED.name}_availability",
+    "outages_a_year",
+    "outage_method",
+    f"{MAINTAINED.name}_mean",
+]
 
 
 def show_history(folder: Path, format: str) -> None:
@@ -24,7 +29,10 @@ def show_history(folder: Path, format: str) -> None:
     versions = [load_version(store, number) for number in rows["version"].to_pylist()]
     for name in ("code_version", "seed", "study_sha256", "changes"):
         rows = rows.append_column(name, pa.array([getattr(version, name) for version in versions]))
-    print_rows(rows.select(_ON_SCREEN) if format == "table" else rows, format)
+    if format == "table":
+        figures = _AS_MAINTAINED if rows["leading_model"][-1].as_py() == MAINTAINED.name else _MEANS
+        rows = rows.select(["version", "created_at", "files", "sojourns", *figures, "errors", "changes"])
+    print_rows(rows, format)
 
 
 def show_diff(folder: Path, before: int | None, after: int | None) -> None:
@@ -52,4 +60,8 @@ def _cells(move: Move) -> tuple[str, ...]:
         for value, unit in values
     )
     label = f"{move.quantity} ({move.model.name})" if move.model else f"{move.quantity} {move.state or ''}"
-    return label.rstrip(), *texts, "" if move.relative is None else f"{move.relative:+.2%}"
+    return (
+        label.rstrip(),
+        *texts,
+        "a bound" * move.bound if move.relative is None else f"{move.relative:+.2%}",
+    )

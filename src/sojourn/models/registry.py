@@ -32,7 +32,8 @@ MIXTURE = Model(
     name="mixture",
     title="published formula",
     attribution="by the published formula",
-    description="The plant is in one state for life, drawn by the long-run shares of time.",
+    description="The plant is in one state for life, drawn by the long-run shares of time. Nothing is "
+    "repaired.",
     solver="sojourn.models.mixture.solver:solve",
     always_exact=True,
 )
@@ -48,8 +49,7 @@ AGEING = Model(
     name="ageing",
     title="wear carried over",
     attribution="with wear carried over",
-    description="The plant keeps changing state, and wear and failures go with it. This describes a real "
-    "plant.",
+    description="The plant keeps changing state, and wear and failures go with it. Nothing is repaired.",
     solver="sojourn.models.switching.solver:ageing",
 )
 MAINTAINED = Model(
@@ -57,10 +57,13 @@ MAINTAINED = Model(
     title="as maintained",
     attribution="as it is maintained",
     description="The plant keeps changing state, and its blocks are run and repaired as the study says. Its "
-    "lifetime is the time from new to the first outage.",
+    "lifetime ends at the first outage.",
     solver="sojourn.models.maintained.solver:solve",
 )
+HOW_TO_ADD_REPAIR = (
+    "If failed blocks are repaired, add a time like `maintenance: {repair: 2 days}` to study.yaml."
+)
 
-# From the furthest from a real plant to the nearest, so the last headline model that a study has leads.
+# Each allows for more than the one before, so the last headline model that a study has leads.
 MODELS = {model.name: model for model in (MIXTURE, RESTART, AGEING, MAINTAINED)}
 HEADLINE_MODELS = tuple(model for model in MODELS.values() if model.headline)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from sojourn.models.registry import AGEING, HEADLINE_MODELS, MIXTURE, MODELS, Model
+from sojourn.models.registry import AGEING, HEADLINE_MODELS, MAINTAINED, MIXTURE, MODELS, Model
 from sojourn.report.quantities import in_unit, rounded, span
 from sojourn.report.rows import Excerpt, first, largest, matching
 from sojourn.study.schema import Study
@@ -28,7 +28,8 @@ def headline_models_in(rows: pd.DataFrame) -> list[Model]:
 class Answers:
     """A version's main figures at the critical level, for the current mix unless said otherwise.
 
-    `models` are the headline models that have a mean lifetime. The last leads: it is the one to plan on.
+    `models` are the headline models that have a mean lifetime and repair nothing. The last of them is
+    `leading`, unless the plant was solved as it is `maintained`: then they are only for comparison.
     A plant with `one_state` has no operation process, and so no sojourns, transitions or mix to speak of.
     """
 
@@ -37,7 +38,10 @@ class Answers:
         self.tables = tables
         self.headline = tables["headline"].iloc[-1]
         self.unit = study.time_units.lifetime
-        self.models = [model for model in HEADLINE_MODELS if pd.notna(self.mean(model))]
+        self.models = [each for each in HEADLINE_MODELS if each != MAINTAINED and pd.notna(self.mean(each))]
+        self.maintained = not tables["outages"].empty
+        self.leading = MAINTAINED if self.maintained else next(reversed(self.models), None)
+        self.assumes_no_repair = not (self.maintained and tables["maintenance_plan"]["repair_mean"].count())
         self.one_state = (
             len(study.states) == len(tables["states"]) == 1
             and not self.headline["sojourns"]
@@ -72,24 +76,31 @@ class Answers:
             return f"{method}, standard error {rounded(100 * error, 2)} percentage points"
         return f"{method}, standard error {rounded(error, 2)}"
 
+    def comparison(self) -> str:
+        """What the other models give, for a reader who has the `maintained` figures."""
+        means = [f"{span(self.mean(each), self.unit)} {each.attribution}" for each in self.models]
+        return (f"With no repair or other maintenance, the mean lifetime is {' and '.join(means)}.") * bool(
+            means
+        )
+
     def why_models_differ(self) -> str | None:
         """Why the mixture and ageing models disagree, where they notably do."""
         mixture, ageing = self.mean(MIXTURE), self.mean(AGEING)
         if not abs(ageing - mixture) > _NOTABLE_DIFFERENCE * min(mixture, ageing):
             return None
         premise = "The published formula keeps the plant in one state for life."
-        plan = f"on the figure {self.models[-1].attribution}."
+        plan = f"Without repair, go by the figure {self.models[-1].attribution}."
         if math.isinf(mixture):
             return (
                 f"{premise} In some state nothing that is needed can fail, so its mean has no limit. The "
-                f"real plant moves on to states that do need equipment: plan {plan}"
+                f"real plant moves on to states that do need equipment. {plan}"
             )
         if ageing < mixture:
             less = "over 99%" if ageing < mixture / 100 else f"{1 - ageing / mixture:.0%}"
             return (
                 f"With wear carried over, the plant lasts {less} less. {premise} The real one keeps changing "
                 "state, so equipment that failed in one state stops it in the next that needs it. "
-                f"Plan {plan}"
+                f"{plan}"
             )
         more = (
             f"lasts {ageing / mixture - 1:.0%} longer"
@@ -103,7 +114,7 @@ class Answers:
         )
         return (
             f"With wear carried over, the plant {more}. {premise} The real one starts as observed and keeps "
-            f"changing state, and {rest}. Plan {plan}"
+            f"changing state, and {rest}. {plan}"
         )
 
     def gain(self, model: Model, unit: str | None = None) -> str | None:

@@ -19,6 +19,8 @@ def each_row(rows: pa.Table) -> Iterator[tuple[Any, ...]]:
 
 def cell_text(value: Any) -> str:
     if isinstance(value, float):
+        if value != 1 and f"{value:.6g}" == "1" and abs(value - 1) > 1e-14:  # a probability is not certainty
+            return f"{value:.{2 - math.floor(math.log10(abs(value - 1)))}f}".rstrip("0")
         return f"{value:.0f}" if 1e6 <= abs(value) < 1e15 else f"{value:.6g}"
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M:%S}Z"

@@ -11,17 +11,29 @@ from markupsafe import Markup
 
 from sojourn.findings import listing
 from sojourn.input_folders import shown_name
-from sojourn.models.registry import AGEING, MIXTURE
+from sojourn.models.registry import AGEING, MAINTAINED, MIXTURE
 from sojourn.report.charts.axes import in_percent
 from sojourn.report.charts.palette import COLOURED, MODEL_STROKES
 from sojourn.report.edition import Edition
-from sojourn.report.quantities import easy_unit, in_unit, percent, rounded, signed, span
+from sojourn.report.quantities import (
+    easy_span,
+    easy_unit,
+    in_unit,
+    percent,
+    portion,
+    rounded,
+    share_up,
+    signed,
+    span,
+)
 from sojourn.report.text import shortened, visible, with_code
 
 # In the page's order. Those with a heading follow the list of contents, and are listed in it.
 SECTIONS = {
     "header": None,
     "answers": None,
+    "outages": None,
+    "downtime": None,
     "advice": None,
     "warnings": None,
     "changes": None,
@@ -61,12 +73,15 @@ def _environment() -> Environment:
         finalize=_shown,
         lstrip_blocks=True,
     )
-    environment.filters |= {show.__name__: _or_missing(show) for show in (rounded, percent, span, signed)}
+    environment.filters |= {
+        show.__name__: _or_missing(show)
+        for show in (rounded, percent, portion, share_up, span, easy_span, signed)
+    }
     environment.filters |= {show.__name__: show for show in (with_code, shortened, listing, in_percent)}
     environment.filters["count"] = _or_missing("{:,.0f}".format)
     environment.filters["point"] = "{0.real:.1f} {0.imag:.1f}".format
     environment.globals.update(easy_unit=easy_unit, in_unit=in_unit, shown_name=shown_name)
-    environment.globals.update(MIXTURE=MIXTURE, AGEING=AGEING)
+    environment.globals.update(MIXTURE=MIXTURE, AGEING=AGEING, MAINTAINED=MAINTAINED)
     environment.globals.update(COLOURED=COLOURED, MODEL_STROKES=MODEL_STROKES)
     environment.globals["show"] = environment.get_template("macros.html").module
     return environment

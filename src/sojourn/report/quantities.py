@@ -4,6 +4,8 @@ import math
 
 from sojourn.units import SECONDS
 
+_LEAST_SHARE = 1e-11
+
 
 def rounded(value: float, digits: int = 3) -> str:
     """Without an exponent unless it is extreme."""
@@ -25,7 +27,30 @@ def percent(share: float) -> str:
     if math.isnan(share):
         return "-"
     nearest = min(share, 1 - share)
-    return f"{share:.{min(9, max(1, -1 - math.floor(math.log10(nearest)))) if nearest > 0 else 0}%}"
+    if 0 < nearest < _LEAST_SHARE:
+        return f"under {_LEAST_SHARE:.9%}" if share < 0.5 else f"over {1 - _LEAST_SHARE:.9%}"
+    return f"{share:.{_decimals(nearest)}%}"
+
+
+def share_up(down: float, rounding_down: bool = False) -> str:
+    """An availability from its complement, which may be too small to subtract from 1."""
+    if 0 < down < _LEAST_SHARE:
+        return f"over {1 - _LEAST_SHARE:.9%}"
+    if rounding_down:  # so that a lower bound stays one
+        steps = 100 * 10 ** _decimals(min(down, 1 - down))
+        down = math.ceil(round(down * steps, 6)) / steps
+    return percent(1 - down)
+
+
+def portion(value: float) -> str:
+    """A part of a whole, where the size of a tiny one does not matter."""
+    if 0 < value < 0.001:
+        return "<0.1%"
+    return "-" if math.isnan(value) else f"{value:.1%}"
+
+
+def _decimals(nearest: float) -> int:
+    return min(9, max(1, -1 - math.floor(math.log10(nearest)))) if nearest > 0 else 0
 
 
 def easy_unit(value: float, unit: str) -> str:
@@ -40,6 +65,12 @@ def easy_unit(value: float, unit: str) -> str:
 
 def in_unit(value: float, unit: str, other: str) -> float:
     return value * SECONDS[unit] / SECONDS[other]
+
+
+def easy_span(value: float, unit: str) -> str:
+    """A length of time in the unit that is easiest to picture."""
+    easy = easy_unit(value, unit)
+    return span(in_unit(value, unit, easy), easy, familiar=False)
 
 
 def span(value: float, unit: str, familiar: bool = True) -> str:

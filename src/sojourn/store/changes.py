@@ -8,13 +8,13 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
-from sojourn.models.registry import HEADLINE_MODELS, Model
+from sojourn.models.registry import HEADLINE_MODELS, MAINTAINED, Model
 from sojourn.store.reading import StoredTables
 from sojourn.study import STUDY_FILE
 from sojourn.study.document import Document, decode
 from sojourn.tables.record import shown_names
 
-Kind: TypeAlias = Literal["count", "time", "share"]
+Kind: TypeAlias = Literal["count", "time", "share", "number"]
 
 # The columns of `headline` that each model has, with the model's name left out.
 _OF_EACH_MODEL: dict[str, tuple[str, Kind]] = {
@@ -22,6 +22,19 @@ _OF_EACH_MODEL: dict[str, tuple[str, Kind]] = {
     "{}_risk_time": ("risk time", "time"),
     "{}_availability": ("availability", "share"),
     "best_{}_mean": ("mean lifetime with the best mix", "time"),
+}
+# Those of the `maintained` model alone, whose lifetime ends at the first outage.
+_OF_MAINTAINED: dict[str, tuple[str, Kind]] = {
+    "{}_availability": ("availability", "share"),
+    "unavailability": ("unavailability", "share"),
+    "outages_a_year": ("outages a year", "number"),
+    "mean_outage": ("mean length of an outage", "time"),
+    "{}_mean": ("mean time to the first outage", "time"),
+    "{}_risk_time": ("risk time", "time"),
+    "shortfall": ("lost supply", "number"),
+    "cost_a_year": ("cost a year", "number"),
+    "best_unavailability": ("unavailability with the best mix", "share"),
+    "best_{}_mean": ("first outage with the best mix", "time"),
 }
 
 
@@ -37,11 +50,12 @@ class Move:
     unit: str = ""
     model: Model | None = None
     state: str | None = None
+    bound: bool = False  # whether either value is only a bound, so that their difference means nothing
 
     @property
     def relative(self) -> float | None:
         comparable = self.unit == self.unit_before and self.before and math.isfinite(self.after - self.before)
-        return self.after / self.before - 1 if comparable else None
+        return self.after / self.before - 1 if comparable and not self.bound else None
 
 
 @dataclass(frozen=True)
@@ -78,11 +92,15 @@ def _moves(old: StoredTables, new: StoredTables) -> Iterator[Move]:
     def move(column: str, quantity: str, kind: Kind, model: Model | None = None) -> Move:
         before, after = (math.nan if pd.isna(top[column]) else float(top[column]) for top in tops)
         was, now = (top.dropna().get("lifetime_unit", "") if kind == "time" else "" for top in tops)
-        return Move(quantity, kind, before, after, was, now, model)
+        method = "best_outage_method" if column.startswith("best_") else "outage_method"
+        long_run = model == MAINTAINED and not column.endswith(("_mean", "_risk_time"))
+        bound = long_run and any(top.dropna().get(method) == "bound" for top in tops)
+        return Move(quantity, kind, before, after, was, now, model, bound=bound)
 
     yield from (move(column, column, "count") for column in ("sojourns", "transitions", "states"))
-    for column, (quantity, kind) in _OF_EACH_MODEL.items():
-        yield from (move(column.format(model.name), quantity, kind, model) for model in HEADLINE_MODELS)
+    for model in reversed(HEADLINE_MODELS):
+        for column, (quantity, kind) in (_OF_MAINTAINED if model == MAINTAINED else _OF_EACH_MODEL).items():
+            yield move(column.format(model.name), quantity, kind, model)
     yield from (move(column, column, "count") for column in ("warnings", "errors"))
     were, are = (
         dict(zip(t["states"]["state"], t["states"]["limit_probability"], strict=True)) for t in (old, new)

@@ -76,6 +76,17 @@ def _best_column(model: Model) -> Column:
     return Column(f"best_{model.name}_mean", "number", meaning, LIFETIME_UNIT)
 
 
+_OF_OUTAGES = (
+    Column("unavailability", "number", "The share of time down, by the `maintained` model.", PROBABILITY),
+    Column("outages_a_year", "number", "How often an outage begins, by that model.", "per year"),
+    Column("mean_outage", "number", "The mean length of an outage.", LIFETIME_UNIT),
+    Column("shortfall", "number", "The mean supply that is missing, in the unit of `capacity`."),
+    Column("cost_a_year", "number", "All costs, where the study gives any.", "per year"),
+    Column(
+        "outage_method", "text", "Whether those five are `exact`, `simulated` or a `bound`: see `outages`."
+    ),
+)
+
 HEADLINE = Table(
     "headline",
     "The main figures, with a row for each version so far. Lifetimes are at the critical level.",
@@ -91,9 +102,14 @@ HEADLINE = Table(
         Column("states", "integer", "The number of operation states."),
         Column("critical_level", "integer", "The level whose loss counts as failure."),
         Column("permitted_risk", "number", "The permitted risk of that.", PROBABILITY),
+        Column("leading_model", "text", "The model to go by. The others are for comparison."),
+        Column("assumes_no_repair", "boolean", "Whether that model repairs no block of this plant."),
+        *_OF_OUTAGES,
         *(column for model in HEADLINE_MODELS for column in _model_columns(model)),
         Column("best_scenario", "text", "`attainable` where there is one, else `optimal`."),
         *map(_best_column, HEADLINE_MODELS),
+        Column("best_unavailability", "number", "`unavailability` under that mix.", PROBABILITY),
+        Column("best_outage_method", "text", "`outage_method` under that mix."),
         Column("newest_record", "timestamp", "The latest time in `sojourns`, where the log has dates."),
         Column("stale_at", "timestamp", "When that becomes older than the study's `stale_after` allows."),
         Column("warnings", "integer", "The number of warnings in `findings`."),

@@ -36,11 +36,11 @@ class Stroke(NamedTuple):
 
 
 _STROKES = (
+    Stroke("#117733", "solid"),
     Stroke("#004488", "solid"),
     Stroke("#b8860b", "dashed"),
     Stroke("#7a8591", "dotted"),
     Stroke("#bb5566", "solid"),
-    Stroke("#117733", "dashed"),
     Stroke("#aa4499", "dotted"),
 )
 MODEL_STROKES = dict(zip(LEADING_FIRST, cycle(_STROKES)))

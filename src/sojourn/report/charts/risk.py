@@ -152,9 +152,8 @@ def _drawn(
             times, low, high = curve.band[["time", "low", "high"]].to_numpy().T
             axes.fill_between(factor * times, low, high, color=colour, alpha=0.18, linewidth=0)
         label = f"{curve.model.title} ({curve.model.name})"
-        axes.plot(
-            factor * curve.times, curve.risks, color=colour, linestyle=dashes, linewidth=2.2, label=label
-        )
+        width = 3 if curve is curves[0] else 1.5  # the leading model's curve stands out
+        axes.plot(factor * curve.times, curve.risks, color=colour, linestyle=dashes, lw=width, label=label)
         if math.isfinite(curve.risk_time):
             layer = 4 if curve is curves[0] else 3  # the leading model's dot lies on top
             axes.plot(factor * curve.risk_time, study.permitted, "o", color=colour, ms=7, zorder=layer)

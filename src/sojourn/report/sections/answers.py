@@ -1,11 +1,15 @@
-"""Mean lifetime, risk time and availability; for a study without them, the busiest states."""
+"""Mean lifetime, risk time and availability with no repair; for a study without them, the busiest states."""
 
+from sojourn.report.assumptions import assumed
 from sojourn.report.edition import Edition
 from sojourn.report.rows import Context, records
 
 
-def context(edition: Edition) -> Context:
+def context(edition: Edition) -> Context | None:
+    if edition.answers.maintained:
+        return None
     return {
+        "assumed": assumed(edition.answers),
         "answers": edition.answers,
         "models": edition.answers.models[::-1],
         "top": records(edition.tables["headline"].tail(1))[0],

@@ -2,6 +2,9 @@
 
 import math
 
+import pandas as pd
+
+from sojourn.models.registry import MAINTAINED
 from sojourn.report.edition import Edition
 from sojourn.report.quantities import percent, rounded, signed
 from sojourn.report.rows import Context, Excerpt, Row
@@ -14,15 +17,21 @@ def context(edition: Edition) -> Context:
     answers, moves = edition.answers, edition.changes.moves if edition.changes else ()
     main = sorted((move for move in moves if move.state is None), key=lambda move: move.kind == "count")
     shares = sorted((move for move in moves if move.state is not None), key=_size, reverse=True)
-    leading = answers.models[-1] if answers.models else None
+    leading, quantity, simulated = answers.leading, "mean lifetime", False
+    if answers.maintained:
+        main = [move for move in main if move.model in (None, MAINTAINED)]
+        quantity = "mean time to the first outage"
+    if answers.maintained and pd.notna(answers.headline["unavailability"]):
+        quantity, simulated = "unavailability", answers.headline["outage_method"] != "exact"
+    elif leading:
+        simulated = bool(answers.simulated(leading))
     return {
         "changes": edition.changes,
-        "moves": Excerpt([_described(move) for move in (*main, *shares[:_MOST_SHARES])], len(moves)),
+        "moves": Excerpt([_described(move) for move in (*main, *shares[:_MOST_SHARES])], len(main + shares)),
         "leading": leading,
-        "mean": next(
-            (move for move in main if (move.quantity, move.model) == ("mean lifetime", leading)), None
-        ),
-        "simulated": leading and answers.simulated(leading),
+        "quantity": quantity,
+        "mean": next((move for move in main if (move.quantity, move.model) == (quantity, leading)), None),
+        "simulated": simulated,
     }
 
 
@@ -37,12 +46,16 @@ def _described(move: Move) -> Row:
             return "none"
         if move.kind == "time":
             return rounded(value, 4) + (f" {unit}s" if math.isfinite(value) else "")
+        if move.kind == "number":
+            return rounded(value, 4)
+        if move.quantity.startswith("unavailability"):
+            return f"{rounded(100 * value)}%"
         return percent(value) if move.kind == "share" else f"{value:,.0f}"
 
     step = move.after - move.before
-    if not math.isfinite(step):
-        change = ""
-    elif move.kind == "time":
+    if move.bound or not math.isfinite(step):
+        change = "a bound" * move.bound
+    elif move.kind in ("time", "number") or move.quantity.startswith("unavailability"):
         change = "" if move.relative is None else f"{signed(100 * move.relative)}%"
     else:
         change = f"{signed(100 * step)} points" if move.kind == "share" else f"{step:+,.0f}"

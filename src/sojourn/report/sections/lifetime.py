@@ -1,5 +1,6 @@
 """The risk curves, and every model's lifetimes."""
 
+from sojourn.models.registry import MAINTAINED
 from sojourn.report.answers import LEADING_FIRST
 from sojourn.report.charts.risk import risk_charts
 from sojourn.report.edition import Edition
@@ -11,7 +12,9 @@ def context(edition: Edition) -> Context | None:
         return None
     return {
         "risk": risk_charts(edition.study, edition.tables),
-        "models": LEADING_FIRST,
+        "answers": edition.answers,
+        "top": records(edition.tables["headline"].tail(1))[0],
+        "models": [model for model in LEADING_FIRST if model != MAINTAINED or edition.answers.maintained],
         "lifetimes": records(edition.tables["lifetimes"]),
         "availability": records(edition.tables["availability"]),
         "one_state": edition.answers.one_state,

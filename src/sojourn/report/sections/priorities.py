@@ -3,6 +3,7 @@
 from sojourn.models.registry import MIXTURE
 from sojourn.report.answers import MOST_RANKED, headline_models_in
 from sojourn.report.edition import Edition
+from sojourn.report.outages import Outages
 from sojourn.report.rows import Context, first, largest, matching
 
 
@@ -20,6 +21,7 @@ def context(edition: Edition) -> Context | None:
     return {
         "answers": answers,
         "mix": largest(mix, mix["shift"].abs(), MOST_RANKED),
+        "has_causes": bool(Outages(answers).causes("block", 1).rows),
         "parts": parts,
         "gain_models": gain_models,
         "largest_gain": max([0, *parts.known(*(f"{model.name}_relative_gain" for model in gain_models))]),

@@ -206,6 +206,6 @@ def _gain_findings(states: pd.DataFrame, now: float, best: list[float]) -> Itera
         yield Finding(
             "warning",
             "optimal_mean_infinite",
-            f"The best mix has an infinite mean lifetime, as the plant never fails in {listing(endless)}. "
+            f"The best mix has an infinite `mixture` mean, as the plant never fails in {listing(endless)}. "
             "Such states were filled first, and then the longest-lived. Compare the mixes by risk time.",
         )

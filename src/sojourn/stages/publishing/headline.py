@@ -8,13 +8,14 @@ from typing import Any
 import pandas as pd
 
 from sojourn.findings import Finding
-from sojourn.models.registry import HEADLINE_MODELS
+from sojourn.models.registry import HEADLINE_MODELS, HOW_TO_ADD_REPAIR, MAINTAINED
 from sojourn.stages.stage import stage
 from sojourn.study import STUDY_FILE
 from sojourn.study.durations import Length
 from sojourn.study.settings import Risk, TimeUnits
 from sojourn.tables.lifetimes import LIFETIMES
 from sojourn.tables.logs import SOJOURNS
+from sojourn.tables.maintained import MAINTENANCE_PLAN, OUTAGES
 from sojourn.tables.operation import STATES, TRANSITIONS
 from sojourn.tables.output import Output
 from sojourn.tables.record import HEADLINE, INPUTS
@@ -33,13 +34,14 @@ def headline(
     risk: Output,
     optimization: Output,
     switching_lifetimes: Output,
+    maintained: Output,
     availability: Output,
     title: str | None,
     time_units: TimeUnits,
     risk_limits: Risk,
     stale_after: Length | None,
 ) -> Output:
-    """The main figures at the critical level: lifetime, risk time, availability and the best mix."""
+    """The main figures at the critical level: availability, outages, lifetime, risk time, the best mix."""
     row: dict[str, Any] = {
         "title": title,
         "sojourn_unit": time_units.sojourn,
@@ -61,7 +63,9 @@ def headline(
             "No record has a date, so `stale_after` cannot tell their age. Log dates, or remove the key."
         )
         findings.append(Finding("warning", "freshness_unknown", message, STUDY_FILE))
-    lifetimes = pd.concat(output[LIFETIMES] for output in (risk, optimization, switching_lifetimes))
+    lifetimes = pd.concat(
+        output[LIFETIMES] for output in (risk, optimization, switching_lifetimes, maintained)
+    )
     critical = lifetimes[lifetimes["level"] == risk_limits.critical_level]
     if not critical.empty:
         row |= {"critical_level": risk_limits.critical_level, "permitted_risk": risk_limits.permitted}
@@ -77,14 +81,39 @@ def headline(
     for uptime in availability[AVAILABILITY].itertuples():
         if uptime.scenario == "current" and uptime.model in _MODELS:
             row[f"{uptime.model}_availability"] = uptime.availability
+    row |= _long_run(maintained[OUTAGES], best, time_units.lifetime)
+    solved = [name for name in _MODELS if pd.notna(row.get(f"{name}_mean"))]
+    if leading := next(reversed(solved), None) if maintained[OUTAGES].empty else MAINTAINED.name:
+        repairs = leading == MAINTAINED.name and maintained[MAINTENANCE_PLAN]["repair_mean"].count()
+        row |= {"leading_model": leading, "assumes_no_repair": not repairs}
+        if not repairs:
+            message = f"Every lifetime assumes that no part is repaired. {HOW_TO_ADD_REPAIR}"
+            findings.append(Finding("info", "no_repair_assumed", message))
     metrics = {
         name: value
         for name, value in row.items()
-        if name.startswith((*_MODELS, "best_")) and isinstance(value, float)
+        if isinstance(value, float) and name != "permitted_risk" and not math.isnan(value)
     }
     return Output.of(
         {HEADLINE: [row]}, [*findings, *_too_soon(row, risk_limits, time_units.lifetime)], metrics
     )
+
+
+def _long_run(outages: pd.DataFrame, best: str | None, unit: str) -> dict[str, Any]:
+    row, year = dict[str, Any](), SECONDS["year"] / SECONDS[unit]
+    for each in outages.dropna(subset="unavailability").itertuples():
+        if each.scenario == "current":
+            row |= {
+                "unavailability": each.unavailability,
+                "outages_a_year": each.frequency * year,
+                "mean_outage": each.mean_down_time,
+                "shortfall": each.shortfall,
+                "cost_a_year": each.cost_rate * year,
+                "outage_method": each.method,
+            }
+        elif each.scenario == best:
+            row |= {"best_unavailability": each.unavailability, "best_outage_method": each.method}
+    return row
 
 
 def _newest_record(log: pd.DataFrame, unit: str) -> pd.Timestamp | None:
@@ -95,13 +124,16 @@ def _newest_record(log: pd.DataFrame, unit: str) -> pd.Timestamp | None:
 
 
 def _too_soon(row: dict[str, Any], limits: Risk, unit: str) -> Iterator[Finding]:
-    for model in _MODELS:
+    """The models that ignore a plant's maintenance raise no alarm about it."""
+    remedy = "The `importance` table shows where better parts gain most."
+    if "unavailability" in row:
+        remedy = "The `downtime` table shows which blocks cause the outages."
+    for model in [MAINTAINED.name] if row.get("leading_model") == MAINTAINED.name else _MODELS:
         time = row.get(f"{model}_risk_time", math.inf)
         if limits.min_risk_time is not None and time < limits.min_risk_time:
             yield Finding(
                 "warning",
                 "risk_time_too_short",
                 f"Risk reaches {limits.permitted:g} after {time:.4g} {unit}s by the `{model}` model, sooner "
-                f"than the {limits.min_risk_time:g} that `risk.min_risk_time` asks for. The `importance` "
-                "table shows where better parts gain most.",
+                f"than the {limits.min_risk_time:g} that `risk.min_risk_time` asks for. {remedy}",
             )

@@ -53,5 +53,5 @@ def _endless(by_state: pd.DataFrame, shares: Mapping[str, float], lifetimes: Lif
         "warning",
         "infinite_mean_lifetime",
         f"The mixture model's mean lifetime is infinite{where}: it holds one state for life, and {reasons}. "
-        "Go by the risk time or the `ageing` model, or say what can fail there.",
+        "The other models follow its changes of state, so go by the one that leads the summary.",
     )
