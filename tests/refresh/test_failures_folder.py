@@ -74,7 +74,7 @@ def test_data_frames_give_what_the_files_do(station):
 def test_records_under_their_roles_names_need_no_section(part):
     study = load_study(one_state(part))
     tables = analyse(study, failures=pd.DataFrame({"item": "unit", "failed": [0, 10, 30]}))
-    assert tables["component_laws"][["failures", "exposure"]].to_numpy().tolist() == [[3, 30]]
+    assert tables["component_laws"][["failures", "exposure"]].to_numpy(float)[0] == pytest.approx([3, 30])
     assert (study.failure_options is not None) == ("learn" in part)  # whether the folder would be read
 
 

@@ -68,6 +68,20 @@ def test_the_warm_up_lets_copies_that_start_in_step_drift_apart():
     assert not simulated_long_run(simulator, SampleSize(2000, 2e4)).settled
 
 
+def test_the_cap_on_steps_holds_although_a_large_plant_is_quiet_while_new(monkeypatch):
+    study = one_state(WEIBULL, needs=4900, copies=5000, repair=20) | {"maintenance": {"crews": 100}}
+    simulator, steps, batches = Simulator(model_of(study).equipment, 1), [], Simulator.batches
+
+    def counted(*arguments, **options):
+        found = list(batches(*arguments, **options))
+        steps.extend(batch.steps for batch in found)
+        return found
+
+    monkeypatch.setattr(Simulator, "batches", counted)
+    assert not simulated_long_run(simulator, SampleSize(1000, 1e6)).settled
+    assert sum(steps) < 6e6
+
+
 def test_memory_does_not_grow_with_the_length():
     simulator, peaks = Simulator(model_of(PUMPS_AND_VALVE).equipment, 1, 1), []
     for until in (1.0, 1e4, 1e7):

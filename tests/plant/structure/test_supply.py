@@ -11,7 +11,6 @@ from sojourn.plant.equipment import Gate
 from sojourn.plant.exponentials import expand
 from sojourn.plant.lifetime import Lifetimes, log_of
 from sojourn.plant.structure import structure_function
-from sojourn.plant.structure.bdd.evaluate import Diagram
 from sojourn.plant.structure.errors import TooComplex
 from sojourn.plant.structure.structure_function import Structure
 from structures import enumerated, outcomes, plant_of, random_plant, with_capacities, working_weight
@@ -68,16 +67,6 @@ def test_random_supply_gates_agree_with_enumeration(seed, shared):
 def test_a_closed_form_follows_the_weights():
     plant = supplied({"large": (1, 1), "small": (2, 2)}, (2, 1), 2)
     assert expand(Lifetimes(plant).of("on", 1)) == {1: 1, 4: 1, 5: -1}
-
-
-def test_what_two_states_need_of_one_supply_takes_no_diagram():
-    blocks = {"a": (1, 2), "b": (2, 3), "valve": (0.1, 1)}
-    low, high = (Gate(at_least, ("a", "b"), (5, 2), at_least) for at_least in (6, 11))
-    gates = {"low": low, "high": high, "x": Gate(2, ("low", "valve")), "y": Gate(2, ("valve", "high"))}
-    plant = replace(plant_of(blocks, {"both": (1, blocks)}), gates=gates | {"both": Gate(2, ("x", "y"))})
-    life = Lifetimes(plant).of("on", 1)
-    assert not any(isinstance(step.logic, Diagram) for step in life.structure.steps)
-    assert life.probabilities(log_of(0.3)).down.item() == close(enumerated(plant, 0.3)[1])
 
 
 def test_too_many_sums_are_refused(monkeypatch):

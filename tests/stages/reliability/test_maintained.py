@@ -79,6 +79,20 @@ def test_a_plant_that_cannot_fail_is_always_up():
     assert tables["lifetimes"]["mean"].item() == math.inf
 
 
+def test_equipment_that_no_visited_state_needs_changes_nothing():
+    change, study = {"probability": 1, "mean": 5}, one_state(WEIBULL, repair=5)
+    study["states"] |= {"a": {"needs": "nothing"}, "b": {"needs": "nothing"}}
+    tables = solved(study | {"operation": {"transitions": {"a": {"b": change}, "b": {"a": change}}}}).tables
+    assert (tables["outages"]["unavailability"].item(), tables["lifetimes"]["mean"].item()) == (0, math.inf)
+
+
+def test_a_crew_that_cannot_keep_up_leaves_the_plant_down_and_with_no_up_time():
+    output = solved(one_state(WEIBULL, needs=100, copies=200, repair=100) | {"maintenance": {"crews": 1}})
+    (row,) = output.tables["outages"].itertuples()
+    assert row.unavailability == pytest.approx(1)
+    assert math.isnan(row.mean_up_time)
+
+
 def test_outages_too_rare_to_simulate_are_bounded_and_said_to_be():
     output = solved(one_state(WEIBULL, copies=9, repair=5) | {"maintenance": {"crews": 3}})
     (row,) = output.tables["outages"].itertuples()

@@ -15,6 +15,7 @@ G. Owen, "Multilinear extensions of games", 1972.
 """
 
 import math
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -45,14 +46,16 @@ def are_independent(equipment: Equipment) -> bool:
         and (equipment.crews[0] == NO_CREW).all()
         and not any(each.common_cause or each.inspect_every for each in policies)
         # Copies that never fail would be replaced in step for ever.
-        and (equipment.wearing(visited) | [math.isinf(each.replace_age) for each in policies]).all()
+        and all(math.isinf(each.replace_age) for each in compress(policies, ~equipment.wearing(visited)))
     )
 
 
 def independent_rates(equipment: Equipment) -> Rates:
     """For equipment that `are_independent`, with no block left unrepaired. Raises `TooComplex`."""
     blocks, copies, shares = equipment.arrays.blocks, equipment.arrays.copies, equipment.shares
-    q, repairs, replacements = np.array([_cycle(equipment, block) for block in range(len(blocks))]).T
+    q, repairs, replacements = np.reshape(
+        [_cycle(equipment, block) for block in range(len(blocks))], (-1, 3)
+    ).T
     stops = repairs + replacements * [each.replace_takes > 0 for each in equipment.policies]
     structures = Structures(equipment.plant, dict(zip(blocks, q.tolist(), strict=True)))
     rates, (nodes, weights) = Rates.zeros(equipment), gauss(_NODES)

@@ -59,7 +59,7 @@ class Structures:
         """Of gates over the same members, only the one that needs most."""
         kept, gates = dict[object, str](), self._plant.gates
         for name in names:
-            key = (gates[name].members, gates[name].weights) if name in gates else name
+            key = frozenset(gates[name].weight_of.items()) if name in gates else name
             if key not in kept or (name in gates and gates[name].at_least > gates[kept[key]].at_least):
                 kept[key] = name
         return list(kept.values())

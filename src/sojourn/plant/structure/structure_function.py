@@ -6,9 +6,8 @@ otherwise by a decision diagram. Like members with the same weights in the same 
 See Dutuit and Rauzy, "A linear-time algorithm to find modules of fault trees", 1996.
 """
 
-from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import count
 from typing import NamedTuple
 
@@ -40,12 +39,9 @@ class Structure:
     """
 
     def __init__(self, plant: Plant, gate: str) -> None:
+        self._plant = plant
         self._gate = gate
         blocks, self._modules = _modules(plant, gate)
-        if (merged := _merged_series(plant, gate, self._modules)) != plant.gates[gate]:
-            plant = replace(plant, gates={**plant.gates, gate: merged})
-            _, self._modules = _modules(plant, gate)
-        self._plant = plant
         series: dict[tuple[tuple[str, int], ...], int] = {}
         self.series_of = {
             name: series.setdefault(tuple(sorted(plant.blocks[name].parts.items())), len(series))
@@ -161,40 +157,6 @@ def _logic(copies: tuple[int, ...], rules: Sequence[Rule]) -> KOutOfN | Supply |
     if len(set(weights)) == 1:
         return KOutOfN(-(-at_least // weights[0]), copies)
     return Supply(at_least, copies, tuple(weight for _, weight in sorted(zip(places, weights, strict=True))))
-
-
-def _merged_series(plant: Plant, top: str, modules: Container[str]) -> Gate:
-    """The top gate, which if it is a series takes in the members of each series in it that shares blocks.
-
-    Of gates over the same members only the strictest stays. What two states need together then seldom takes
-    a decision diagram.
-    """
-
-    def size(members: Iterable[str]) -> int:
-        return sum(plant.blocks[member].copies if member in plant.blocks else 1 for member in members)
-
-    def is_series(gate: Gate) -> bool:
-        return not gate.weights and gate.at_least == size(gate.members)
-
-    kept: dict[Hashable, str] = {}
-
-    @cache
-    def take(name: str) -> None:
-        gate = plant.gates.get(name)
-        if gate is None or (name in modules and name != top):
-            kept[name] = name
-        elif is_series(gate):
-            for member in gate.members:
-                take(member)
-        else:
-            over = frozenset(gate.weight_of.items())
-            if over not in kept or plant.gates[kept[over]].at_least < gate.at_least:
-                kept[over] = name
-
-    if not is_series(plant.gates[top]):
-        return plant.gates[top]
-    take(top)
-    return Gate(size(kept.values()), tuple(kept.values()))
 
 
 def _modules(plant: Plant, top: str) -> tuple[list[str], dict[str, None]]:

@@ -88,10 +88,11 @@ def maintained(
 
 def _outages(equipment: Equipment, long_run: LongRun) -> dict[str, Any]:
     (unavailability, frequency, shortfall, cost_rate), errors = long_run.figures, long_run.errors
+    never = math.nan if unavailability else math.inf  # no outage begins in a plant that is always down either
     row = {
         "unavailability": unavailability,
         "frequency": frequency,
-        "mean_up_time": (1 - unavailability) / frequency if frequency else math.inf,
+        "mean_up_time": (1 - unavailability) / frequency if frequency else never,
         "mean_down_time": unavailability / frequency if frequency and long_run.rates else math.nan,
         "method": long_run.method,
     }

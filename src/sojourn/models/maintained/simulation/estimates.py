@@ -29,6 +29,8 @@ _ENOUGH_FAILURES = 2_000  # by the risk time, for a standard error of about 2% i
 
 
 class _Run(NamedTuple):
+    warm_up: float
+    length: float  # of each history after that
     by_history: np.ndarray  # (histories, figures)
     rates: Rates
     absences: np.ndarray  # (blocks,): how long a copy is down for, on average
@@ -36,32 +38,38 @@ class _Run(NamedTuple):
 
 def simulated_long_run(simulator: Simulator, size: SampleSize) -> LongRun:
     """Aims at the relative error that `size.max_runs` exponential lives would give their mean."""
-    equipment = simulator.equipment
-    (trial,) = simulator.batches(1, max_steps=size.max_steps / BATCHES * _PILOT_SHARE, stream=1)
+    equipment, steps = simulator.equipment, size.max_steps / BATCHES
+    (trial,) = simulator.batches(1, max_steps=steps * _PILOT_SHARE, stream=1)
     if math.isinf(short := float(trial.times[0])):  # nothing ever happens
         return LongRun(Rates.zeros(equipment).figures(equipment), Rates.zeros(equipment))
-    pilot, longest = _run(simulator, _WARM_UP * short, short, stream=2), short / _PILOT_SHARE
-    means, errors = _mean_and_error(pilot.by_history)
-    seen = means > 0
-    enough = short * size.max_runs * ((errors[seen] / means[seen]) ** 2).max() if _told(pilot) else longest
-    counted = (1 - _WARM_UP) * max(enough, short)
-    warm_up = min(
-        max(_settling_time(equipment, pilot), _WARM_UP * min(max(enough, short), longest)), longest / 2
-    )
-    length = min(max(counted, warm_up), longest - warm_up)
-    run = _run(simulator, warm_up, warm_up + length, stream=3)
+    pilot = _run(simulator, _WARM_UP * short, (1 - _WARM_UP) * short, steps, stream=2)
+    run = _run(simulator, *_planned(equipment, pilot, size.max_runs), steps, stream=3)
     # The pilot's own estimate of the settling time is rough, so half of this run's will do.
-    settled = 2 * warm_up >= _settling_time(equipment, run)
+    settled = 2 * run.warm_up >= _settling_time(equipment, run)
     if not _told(run):
-        return LongRun(_bounds(equipment, run, length), None, settled=settled)
+        return LongRun(_bounds(equipment, run), None, settled=settled)
     means, errors = _mean_and_error(run.by_history)
     return LongRun(Figures(*means.tolist()), run.rates, Figures(*errors.tolist()), settled)
 
 
-def _run(simulator: Simulator, warm_up: float, until: float, stream: int) -> _Run:
-    equipment, length, by_history = simulator.equipment, until - warm_up, []
+def _planned(equipment: Equipment, pilot: _Run, runs: int) -> tuple[float, float]:
+    """The warm-up of each history, and its length after that."""
+    short = pilot.warm_up + pilot.length
+    wanted = longest = short / _PILOT_SHARE
+    if _told(pilot):  # an error falls as the root of the length
+        means, errors = _mean_and_error(pilot.by_history)
+        wanted = np.clip(short * runs * (errors[means > 0] / means[means > 0]).max() ** 2, short, longest)
+    warm_up = min(max(_WARM_UP * wanted, _settling_time(equipment, pilot)), longest / 2)
+    return warm_up, min(max((1 - _WARM_UP) * wanted, warm_up), longest - warm_up)
+
+
+def _run(simulator: Simulator, warm_up: float, length: float, steps: float, stream: int) -> _Run:
+    """Shortened if a history takes over twice its steps, as that of a large plant may once it is not new."""
+    equipment, until, by_history = simulator.equipment, warm_up + length, []
     mean, absence = Rates.zeros(equipment), np.zeros(len(equipment.policies))
-    for batch in simulator.batches(BATCHES, warm_up=warm_up, until=until, stream=stream):
+    for batch in simulator.batches(BATCHES, warm_up=warm_up, until=until, max_steps=2 * steps, stream=stream):
+        if (reached := batch.times[0] / until) < 1:
+            return _run(simulator, warm_up * reached / 2, length * reached / 2, steps, stream)
         rates = Rates(*(total / length for total in batch.totals))
         by_history.append(rates.figures(equipment))
         for total, own in zip(mean, rates, strict=True):
@@ -70,7 +78,7 @@ def _run(simulator: Simulator, warm_up: float, until: float, stream: int) -> _Ru
     stops = (mean.repairs + mean.replacements).sum(axis=0)
     planned = equipment.repair_means + [policy.inspect_every for policy in equipment.policies]
     absences = np.maximum(absence / np.where(stops > 0, stops, 1), np.where(np.isfinite(planned), planned, 0))
-    return _Run(np.array(by_history), mean, absences)
+    return _Run(warm_up, length, np.array(by_history), mean, absences)
 
 
 def _mean_and_error(by_history: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -99,15 +107,15 @@ def _settling_time(equipment: Equipment, run: _Run) -> float:
     return _RENEWALS * float(max([*lives, *run.absences, equipment.longest_sojourn]))
 
 
-def _bounds(equipment: Equipment, run: _Run, length: float) -> Figures:
+def _bounds(equipment: Equipment, run: _Run) -> Figures:
     """An episode is taken as bad as those seen, and to last at least as long as any copy is down for."""
     seen = _with_outage(run)
     episodes = -math.log1p(-special.betaincinv(seen + 1, BATCHES - seen, CONFIDENCE))
     unavailability, frequency = run.by_history[:, :2].sum(axis=0) / max(seen, 1)
     upkeep = run.rates._replace(downtime=0 * run.rates.downtime, shortfall=0 * run.rates.shortfall)
     return Figures(
-        min(episodes * max(unavailability, run.absences.max(initial=0) / length), 1.0),
-        episodes * max(frequency, 1 / length),
+        min(episodes * max(unavailability, run.absences.max(initial=0) / run.length), 1.0),
+        episodes * max(frequency, 1 / run.length),
         math.nan,
         upkeep.figures(equipment).cost_rate,
     )

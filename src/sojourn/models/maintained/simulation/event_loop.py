@@ -28,7 +28,7 @@ class Plan(NamedTuple):
     warm_up: float  # nothing is counted before this time
     until: float
     to_first_outage: bool
-    max_steps: int  # for one history
+    max_steps: int  # for one history, once it is set up
 
 
 class Results(NamedTuple):
@@ -49,7 +49,7 @@ def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, res
         seed = mix(plan.key + uint64(first_history + history) * GAMMA)
         path_random, blame_random = mix(seed), mix(seed - GAMMA)
         state = _start(layout, now, seed, uniform(mix(path_random)))
-        time, change, outcome, steps = 0.0, np.inf, uint64(0), len(now.copies) + len(now.spares) // 8
+        time, change, outcome, steps = 0.0, np.inf, uint64(0), 0
         ending, down, counted, pause = UNFINISHED, False, 0, plan.warm_up
         if not one_state:
             path_random += GAMMA
@@ -75,7 +75,7 @@ def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, res
                 continue
             if due <= change:
                 block = _copy_event(layout, now, now.who[1], state, time, tally)
-                steps += now.blocks[block].steps
+                steps += now.blocks[block].steps + (now.blocks[block].queued >> 4)
                 begins = not down and now.spares[root] < 0
                 tally[state, block].outages += begins
             else:
@@ -90,7 +90,7 @@ def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, res
                 ending = state
                 break
         results.times[history], results.endings[history] = time, ending
-        total += steps
+        total += steps + len(now.copies) + len(now.spares) // 8
         if ending == UNFINISHED:
             break
     return total
