@@ -42,7 +42,8 @@ def show_diff(folder: Path, before: int | None, after: int | None) -> None:
         say("There is only version 1, so nothing to compare.")
         return
     old = load_version(store, new.number - 1 if before is None else before)
-    changes = compare(StoredTables(store, old), StoredTables(store, new))
+    both = StoredTables(store, old), StoredTables(store, new)
+    changes = compare(*both)
     say(f"Version {old.number} ({old.created_at}) to version {new.number} ({new.created_at})\n\nInputs")
     for change in changes.inputs or ("the same",):
         say(f"  {change}")
@@ -51,6 +52,8 @@ def show_diff(folder: Path, before: int | None, after: int | None) -> None:
         return
     header = ("Figure", f"version {old.number}", f"version {new.number}", "change")
     say("\n" + grid(header, map(_cells, changes.moves), (False, True, True, True)))
+    if any("simulated" in set(each["headline"].iloc[-1].filter(like="_method").dropna()) for each in both):
+        say("\nSome figures are simulated, so a small move may be chance. `sojourn show` has their errors.")
 
 
 def _cells(move: Move) -> tuple[str, ...]:

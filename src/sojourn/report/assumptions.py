@@ -39,7 +39,7 @@ def assumed(answers: Answers) -> list[str]:
 def _clauses(row: Row, unit: str) -> Iterator[str]:
     def time(column: str) -> str:
         easy = easy_unit(row[column], unit)
-        number = f"{in_unit(row[column], unit, easy):,.4g}"
+        number = f"{in_unit(row[column], unit, easy):,.3g}"
         return f"{number} {easy}{'s' * (number != '1')}"
 
     if row["repair_mean"] is None:

@@ -13,6 +13,7 @@ from sojourn.store.reading import StoredTables
 from sojourn.study import STUDY_FILE
 from sojourn.study.document import Document, decode
 from sojourn.tables.record import shown_names
+from sojourn.units import SECONDS
 
 Kind: TypeAlias = Literal["count", "time", "share", "number"]
 
@@ -92,6 +93,10 @@ def _moves(old: StoredTables, new: StoredTables) -> Iterator[Move]:
     def move(column: str, quantity: str, kind: Kind, model: Model | None = None) -> Move:
         before, after = (math.nan if pd.isna(top[column]) else float(top[column]) for top in tops)
         was, now = (top.dropna().get("lifetime_unit", "") if kind == "time" else "" for top in tops)
+        if column == "mean_outage":  # which would be hard to read in years
+            before *= SECONDS.get(was, 0) / SECONDS["hour"]
+            after *= SECONDS.get(now, 0) / SECONDS["hour"]
+            was = now = "hour"
         method = "best_outage_method" if column.startswith("best_") else "outage_method"
         long_run = model == MAINTAINED and not column.endswith(("_mean", "_risk_time"))
         bound = long_run and any(top.dropna().get(method) == "bound" for top in tops)
