@@ -71,14 +71,17 @@ def timed(label: str, folder: Path, section: str = "", **laws: str) -> Cost:
 def main(share: float) -> None:
     rows, orders, mean = round(share * ROWS), round(share * ORDERS), MEAN_UP / (1 - PLANNED)
     typed = {"seal": f"{{mean: {mean}}}", "stem": f"{{mean: {mean}}}", "repair": str(MEAN_REPAIR)}
+    ageing = typed | {"stem": f"{{weibull: {{scale: {mean}, shape: 1.01}}}}"}
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "plant")
         (folder / "logs").mkdir(parents=True)
         # This compiles the kernels and sets up Dagster, which happens once on a machine.
         apart(write_logs, folder, [0, DAY])
-        timed("warm-up", folder, **typed | {"stem": f"{{weibull: {{scale: {mean}, shape: 1.1}}}}"})
+        timed("warm-up", folder, **ageing)
         apart(write_logs, folder, [0, rows])
         alone = timed(f"{rows:,} log rows", folder, **typed)
+        # A Weibull law has the models simulated, wherever it came from. This shows what that part costs.
+        timed("the same with a typed Weibull law", folder, **ageing)
         (folder / "failures").mkdir()
         apart(write_orders, folder / "failures/orders.csv", orders)
         for law in ("rate", "weibull"):
