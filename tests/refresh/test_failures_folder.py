@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from maintained_plants import one_state
-from plants import assert_same_results, deliver, events, learn_from, refresh, stored, work_orders
+from plants import assert_same_results, deliver, edit, events, learn_from, refresh, stored, work_orders
 from sojourn import InputError, analyse, load_study
 from sojourn.refresh.alerts import announce
 from sojourn.refresh.intake import inputs_stamp
@@ -60,6 +60,17 @@ def test_with_no_good_file_nothing_is_published(station):
     with pytest.raises(Blocked, match=r"failures/bad\.csv, row 2"):
         refresh(station)
     assert stored(station).version.number == 1
+
+
+def test_work_orders_date_the_results_only_where_the_log_cannot(station):
+    def newest(log):
+        return analyse(load_study(station), log, orders)["headline"]["newest_record"].item().tz_localize(None)
+
+    edit(station, "blocks:", "failures: {block: line}\nblocks:")
+    edit(station, "resamples: 50", "resamples: 0")
+    log, orders = events(20), work_orders()
+    assert newest(log) == log["time"].max() < orders["failed"].max()
+    assert newest(log[["unit", "state"]].assign(duration=1)) == orders["restored"].max()
 
 
 def test_data_frames_give_what_the_files_do(station):

@@ -110,7 +110,7 @@ HEADLINE = Table(
         *map(_best_column, HEADLINE_MODELS),
         Column("best_unavailability", "number", "`unavailability` under that mix.", PROBABILITY),
         Column("best_outage_method", "text", "`outage_method` under that mix."),
-        Column("newest_record", "timestamp", "The latest time in `sojourns`, where the log has dates."),
+        Column("newest_record", "timestamp", "The latest date in `sojourns`; if it has none, in `failures`."),
         Column("stale_at", "timestamp", "When that becomes older than the study's `stale_after` allows."),
         Column("warnings", "integer", "The number of warnings in `findings`."),
         Column("errors", "integer", "The number of errors in `findings`."),

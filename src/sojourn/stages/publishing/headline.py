@@ -13,6 +13,7 @@ from sojourn.stages.stage import stage
 from sojourn.study import STUDY_FILE
 from sojourn.study.durations import Length
 from sojourn.study.settings import Risk, TimeUnits
+from sojourn.tables.failures import FAILURES
 from sojourn.tables.lifetimes import LIFETIMES
 from sojourn.tables.logs import SOJOURNS
 from sojourn.tables.maintained import MAINTENANCE_PLAN, OUTAGES
@@ -29,6 +30,7 @@ _MODELS = {model.name: model for model in HEADLINE_MODELS}
 @stage(HEADLINE)
 def headline(
     sojourns: Output,
+    failures: Output,
     transition_probabilities: Output,
     limit_probabilities: Output,
     risk: Output,
@@ -52,7 +54,8 @@ def headline(
         "states": len(limit_probabilities[STATES]),
     }
     findings = []
-    if (newest := _newest_record(sojourns[SOJOURNS], time_units.sojourn)) is not None:
+    # A dated log decides: work orders would hide that it has stopped, and a lack of them is no fault.
+    if newest := _newest_record(sojourns[SOJOURNS], time_units.sojourn) or _newest_order(failures[FAILURES]):
         row["newest_record"] = newest
         if stale_after:
             row["stale_at"] = newest + timedelta(
@@ -121,6 +124,10 @@ def _newest_record(log: pd.DataFrame, unit: str) -> pd.Timestamp | None:
         return None
     last = log.iloc[(log["start"] + log["duration"]).argmax()]
     return (last["started_at"] + timedelta(seconds=last["duration"] * SECONDS[unit])).round("s")
+
+
+def _newest_order(failures: pd.DataFrame) -> pd.Timestamp | None:
+    return max(failures[["failed_at", "restored_at"]].max().dropna(), default=None)
 
 
 def _too_soon(row: dict[str, Any], limits: Risk, unit: str) -> Iterator[Finding]:
