@@ -70,6 +70,11 @@ def operation(rng: random.Random) -> list[tuple[float, str]]:
     return changes
 
 
+def queue(items: list[Item]) -> list[Item]:
+    """Those that are down, in the order in which they failed."""
+    return sorted((item for item in items if item.fault), key=lambda item: item.fault[1])
+
+
 def breakdowns(changes: list[tuple[float, str]], rng: random.Random) -> Iterator[Order]:
     pumps = [Item(f"P-101{letter}", ("Seal", "Seal", "Motor"), 48, 24) for letter in "ABC"]
     screens = [Item(f"SC-20{number}", ("Chain",), 20, 8) for number in (1, 2)]
@@ -82,7 +87,7 @@ def breakdowns(changes: list[tuple[float, str]], rng: random.Random) -> Iterator
             running = [pump for pump in pumps if not pump.fault][: PUMPS_RUNNING[state]]
             running += [item for item in (*screens, board) if not item.fault]
             # One crew of fitters, who leave a screen for a pump. The switchboard has its own electrician.
-            in_repair = [item for item in (*pumps, *screens) if item.fault][:1] + [board] * bool(board.fault)
+            in_repair = [*(queue(pumps) or queue(screens))[:1], *queue([board])]
             wearing = [
                 (item, place, WEAR[part][state] / YEAR)
                 for item in running
