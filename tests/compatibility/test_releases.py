@@ -1,8 +1,9 @@
 """What was written against a release, or stored by one, still works.
 
 Each format-N.tar.xz is the made-up station at its second version, as a release stored it, less its cache.
-From format 2 on, its second delivery was pulled from a database. Add one for each
-new format, and never remake a released one.
+From format 2 on, its second delivery was pulled from a database. From format 3 on, it learns its rate from
+work orders, in a file that has the first log's name. Add one for each new format, and never remake a
+released one.
 """
 
 import json
@@ -34,6 +35,8 @@ def test_a_released_store_opens_whole_and_carries_on(tmp_path, format):
     assert shown_version(folder) == 3
     assert stored(folder)["headline"]["sojourns"].tolist() == [80, 100, 120]
     assert len(stored(folder, 1)["sojourns"]) == 80
+    assert "first.csv" not in stored(folder).version.changes
+    assert len(stored(folder)["failures"]) == len(shown.get("failures", ()))
     assert len(shown) > 20
     for name, table in shown.items():
         pd.testing.assert_frame_equal(stored(folder, 2).published(name).to_pandas()[table.columns], table)

@@ -16,7 +16,7 @@ from sojourn.study import STUDY_FILE
 
 # Format 2 added pulled deliveries, whose places in their sources a reader of format 1 would lose.
 # Format 3 added failure records, which a reader of format 2 would rebuild as logs.
-FORMAT = 2
+FORMAT = 3
 
 
 class Store:
