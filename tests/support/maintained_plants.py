@@ -92,17 +92,19 @@ def random_study(seed, independent=False, markov=True):
                 block["inspect"] = {"every": rng.uniform(1, 5)}
         blocks[name] = block
     total = sum(block["copies"] * block["capacity"] for block in blocks.values())
+    of_c = blocks["c"]["copies"] * blocks["c"]["capacity"]
     needs = [
         {"series": [{"parallel": ["a"]}, {"parallel": ["b", "c"]}]},
         {"parallel": [{"series": ["b"]}, {"at_least": 2, "of": ["a", "c"]}]},
         {"supply": 0.55 * total, "from": names},
+        {"series": [{"series": [{"parallel": ["c"]}]}, {"supply": 0.5 * (total - of_c), "from": ["a", "b"]}]},
         {"parallel": ["a"]},
         "nothing",
     ]
-    chosen = [needs[rng.integers(3)], *(needs[number] for number in rng.integers(5, size=2))]
+    chosen = [needs[rng.integers(4)], *(needs[number] for number in rng.integers(6, size=2))]
     by_state = {state: {"needs": own, "outage_cost": 5} for state, own in zip(states, chosen, strict=True)}
     for state in by_state.values():
-        state |= {"shortfall_cost": 2} if "supply" in state["needs"] else {}
+        state |= {"shortfall_cost": 2} if "supply" in str(state["needs"]) else {}
     transitions = {}
     for state in states:
         share, mean = round(rng.uniform(0.2, 0.8), 2), rng.uniform(0.5, 8)
@@ -129,8 +131,15 @@ def is_up(study, needs, working):
 
 
 def missing(study, needs, working):
-    given = sum(working[name] * study["blocks"][name]["capacity"] for name in study["blocks"])
-    return max(needs["supply"] - given, 0) if "supply" in needs else 0
+    if "series" in needs and isinstance(supply := needs["series"][-1], dict) and "supply" in supply:
+        return (
+            missing(study, supply, working) if is_up(study, needs["series"][0], working) else supply["supply"]
+        )
+    if "supply" not in needs:
+        return 0
+    return max(
+        needs["supply"] - sum(working[name] * study["blocks"][name]["capacity"] for name in needs["from"]), 0
+    )
 
 
 def paces(study, name, state, works):

@@ -1,6 +1,6 @@
 """The plant's equipment, and what each operation state needs of it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 UNNAMED = " #"  # no user's name starts with a space
@@ -86,3 +86,19 @@ class Plant:
                 found.add(name)
                 waiting.extend(self.gates[name].members if name in self.gates else ())
         return found
+
+    def series(self, members: Iterable[str]) -> Gate:
+        """The gate that needs all of these, with all their copies."""
+        names = tuple(dict.fromkeys(members))
+        return Gate(sum(self.blocks[name].copies if name in self.blocks else 1 for name in names), names)
+
+    def in_series(self, name: str | None) -> list[str]:
+        """The blocks and the gates other than series that must all be up for this one to be."""
+        gate = self.gates.get(name or "")
+        if gate and gate == self.series(gate.members):
+            return list(dict.fromkeys(inner for member in gate.members for inner in self.in_series(member)))
+        return [name] if name else []
+
+    def supplies(self, gate: str | None) -> list[str]:
+        """The supply gates that it needs outright. Only those have a shortfall."""
+        return [name for name in self.in_series(gate) if name in self.gates and self.gates[name].supply]

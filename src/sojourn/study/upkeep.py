@@ -42,8 +42,8 @@ def maintenance_of(
     ):
         return None
     for name in shortfall:
-        if not any(plant.gates[each].supply for each in plant.under(plant.needs[name]) & plant.gates.keys()):
-            message = "this state needs no `supply`, so none can be missing. Use `outage_cost`, or add one."
+        if not plant.supplies(plant.needs[name]):
+            message = "this state needs no `supply`, alone or in series. Add one, or use `outage_cost`."
             raise Misplaced(message, "states", name, "shortfall_cost")
     common = common or MaintenanceSpec()
     by_origin = {name: _policy(name, spec, common, components) for name, spec in blocks.items() if spec.parts}

@@ -10,7 +10,7 @@ from sojourn.models.interface import Problem, Upkeep
 from sojourn.models.switching.plant_arrays import PlantArrays
 from sojourn.models.transitions import Transitions
 from sojourn.operation.process import Process
-from sojourn.plant.equipment import Gate, Plant
+from sojourn.plant.equipment import UNNAMED, Gate, Plant
 from sojourn.plant.maintenance import Maintenance, Policy
 
 NO_CREW = -1
@@ -30,7 +30,7 @@ class Equipment:
     @classmethod
     def of(cls, problem: Problem, upkeep: Upkeep) -> "Equipment":
         """A plant with one state is given sojourns that lead back to it, which change nothing."""
-        whole, states = problem.lifetimes.plant, problem.states
+        whole, states = _with_flat_series(problem.lifetimes.plant), problem.states
         used = set[str]().union(*(whole.under(whole.needs[state]) for state in states))
         plant = replace(
             whole,
@@ -125,7 +125,14 @@ class Equipment:
 
     @cached_property
     def supplies(self) -> list[dict[int, Gate]]:
-        """For each state, the supply gates in its structure, by their number among the gates."""
-        gates = {name: (at, gate) for at, (name, gate) in enumerate(self.plant.gates.items()) if gate.supply}
-        inside = (self.plant.under(self.plant.needs[state]) if gates else () for state in self.states)
-        return [dict(gates[name] for name in sorted(names) if name in gates) for names in inside]
+        """For each state, the supply gates that it needs outright, by their number among the gates."""
+        plant, numbers = self.plant, {name: number for number, name in enumerate(self.plant.gates)}
+        by_state = (plant.supplies(plant.needs[state]) for state in self.states)
+        return [{numbers[name]: plant.gates[name] for name in names} for names in by_state]
+
+
+def _with_flat_series(plant: Plant) -> Plant:
+    """A state with a supply gets one series of all that it needs, which shows if anything else is down."""
+    flat = {state: f"{UNNAMED}all of {state}" for state, gate in plant.needs.items() if plant.supplies(gate)}
+    gates = {name: plant.series(plant.in_series(plant.needs[state])) for state, name in flat.items()}
+    return replace(plant, gates={**plant.gates, **gates}, needs={**plant.needs, **flat})

@@ -59,7 +59,7 @@ def independent_rates(equipment: Equipment) -> Rates:
     stops = repairs + replacements * [each.replace_takes > 0 for each in equipment.policies]
     structures = Structures(equipment.plant, dict(zip(blocks, q.tolist(), strict=True)))
     rates, (nodes, weights) = Rates.zeros(equipment), gauss(_NODES)
-    needs, gates = [equipment.plant.needs[state] for state in equipment.states], list(equipment.plant.gates)
+    needs = [equipment.plant.needs[state] for state in equipment.states]
     down = [structures.down(gate) for gate in needs]
     for state, gate in enumerate(needs):
         if gate is None or not shares[state]:
@@ -69,8 +69,7 @@ def independent_rates(equipment: Equipment) -> Rates:
         blame = q * (critical[:, :-1] @ weights)
         rates.downtime[state] = shares[state] * down[state] * blame / (blame.sum() or 1)
         rates.outages[state] = shares[state] * critical[:, -1] * stops
-        supplies = [gates[number] for number in equipment.supplies[state]]
-        rates.shortfall[state] = shares[state] * sum(map(structures.shortfall, supplies))
+        rates.shortfall[state] = shares[state] * structures.shortfall(gate)
     transitions = equipment.transitions
     for source, target, rate in zip(
         transitions.sources, transitions.targets, equipment.change_rates, strict=True

@@ -7,7 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from sojourn.plant.equipment import UNNAMED, Gate, Plant
+from sojourn.plant.equipment import UNNAMED, Plant
+from sojourn.plant.structure.errors import TooComplex
 from sojourn.plant.structure.structure_function import Structure
 
 _SERIES = f"{UNNAMED}series"
@@ -20,7 +21,7 @@ class Structures:
         # `Structure` takes blocks of the same parts as alike, so each gets its probability as its only part.
         blocks = {name: replace(block, parts={repr(q[name]): 1}) for name, block in plant.blocks.items()}
         self._plant, self._gates = replace(plant, blocks=blocks), dict(plant.gates)
-        self._in_series, self._log_up = cache(self._find_in_series), cache(self._find_log_up)
+        self._in_series, self._log_up = cache(plant.in_series), cache(self._find_log_up)
         self._under = cache(lambda name: sorted(plant.under(name) & blocks.keys()))
 
     def down(self, *gates: str | None) -> float:
@@ -28,7 +29,7 @@ class Structures:
 
         States mostly need the same groups of blocks in series, so each group is evaluated once for them all.
         """
-        members = self._strictest([member for gate in gates if gate for member in self._in_series(gate)])
+        members = self._strictest([member for gate in gates for member in self._in_series(gate)])
         return -math.expm1(math.fsum(map(self._log_up, self._independent_groups(members))))
 
     def birnbaum(self, gate: str, factors: np.ndarray) -> dict[str, np.ndarray]:
@@ -37,23 +38,21 @@ class Structures:
         return structure.birnbaum(_hazards(structure, factors))
 
     def shortfall(self, gate: str) -> float:
-        structure = Structure(self._plant, gate)
-        return structure.shortfall(_hazards(structure)).item()
-
-    def _find_in_series(self, name: str) -> list[str]:
-        """The gates, and the blocks with all their copies, that must all be up for this one to be."""
-        gate = self._plant.gates.get(name)
-        if gate and not gate.weights and gate.at_least == self._count(gate.members):
-            return [inner for member in gate.members for inner in self._find_in_series(member)]
-        return [name]
+        """Of the supplies that it needs, each of which is all lost while the rest of its series is down."""
+        supplies, missing = self._plant.supplies(gate), 0.0
+        rest = [name for name in self._in_series(gate) if name not in supplies]
+        for name in supplies:
+            if not set(self._under(name)).isdisjoint(block for each in rest for block in self._under(each)):
+                raise TooComplex("a supply shares blocks with what is in series with it")
+            structure, cut_off = Structure(self._plant, name), self.down(*rest)
+            short = structure.shortfall(_hazards(structure)).item()
+            missing += cut_off * (self._plant.gates[name].supply or 0) + (1 - cut_off) * short
+        return missing
 
     def _find_log_up(self, members: tuple[str, ...]) -> float:
-        gates = ChainMap({_SERIES: Gate(self._count(members), members)}, self._gates)
+        gates = ChainMap({_SERIES: self._plant.series(members)}, self._gates)
         structure = Structure(replace(self._plant, gates=gates), _SERIES)
         return structure.probabilities(_hazards(structure)).log_up().item()
-
-    def _count(self, members: tuple[str, ...]) -> int:
-        return sum(self._plant.blocks[name].copies if name in self._plant.blocks else 1 for name in members)
 
     def _strictest(self, names: list[str]) -> list[str]:
         """Of gates over the same members, only the one that needs most."""

@@ -53,12 +53,3 @@ def maintenance_checks(equipment: Equipment, unit: str) -> Iterator[Finding]:
             "better than both."
         )
         yield Finding("info", "replaced_together", message)
-
-    supplies = zip(equipment.states, equipment.supplies, arrays.roots, strict=True)
-    if inside := [state for state, own, root in supplies if own and root not in own]:
-        message = (
-            f"In {listing(inside)} a `supply` is only part of what is needed. Shortfall counts what its own "
-            "members fail to give. A stop caused by another block is downtime, with `outage_cost`, but no "
-            "shortfall."
-        )
-        yield Finding("info", "shortfall_of_part", message)

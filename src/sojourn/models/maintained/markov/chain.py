@@ -84,12 +84,16 @@ class Chain:
         return blame
 
     def shortfall(self, state: int) -> np.ndarray:
-        """The supply that is missing in each equipment state."""
-        missing = np.zeros(self.size)
-        for number, gate in self.equipment.supplies[state].items():
-            given = self._members_up[:, number]
-            missing += (given < gate.at_least) * ((gate.supply or 0) - gate.step * given)
-        return missing
+        """The supply that is missing in each equipment state: all of it, if anything else needed is down."""
+        supplies, arrays = self.equipment.supplies[state], self.equipment.arrays
+        if not supplies:
+            return np.zeros(self.size)
+        wanted, steps, enough = np.array(
+            [(gate.supply, gate.step, gate.at_least) for gate in supplies.values()]
+        ).T
+        given, root = self._members_up[:, list(supplies)], arrays.roots[state]
+        cut_off = arrays.at_least[root] - self._members_up[:, root] > (given < enough).sum(axis=1)
+        return np.where(cut_off, wanted.sum(), ((given < enough) * (wanted - steps * given)).sum(axis=1))
 
     @cached_property
     def _members_up(self) -> np.ndarray:

@@ -62,7 +62,6 @@ def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, res
                 blame_random += GAMMA
                 tally[state, _blamed(layout, now, root, blame_random)].downtime += next_time - time
                 steps += now.absent[-1]
-            if len(layout.supplies):
                 results.by_state[counted, state].shortfall += _missing(layout, now, state) * (
                     next_time - time
                 )
@@ -185,9 +184,12 @@ def _blamed(layout: Layout, now: Condition, root: int, random: uint64) -> int:
 
 @inlined
 def _missing(layout: Layout, now: Condition, state: int) -> float:
-    missing = 0.0
+    """The supply that a plant which is down lacks: all of it, if anything else that it needs is down."""
+    missing, wanted, others_down = 0.0, 0.0, -now.spares[layout.structure.roots[state]]
     for number in range(layout.supply_offsets[state], layout.supply_offsets[state + 1]):
-        supply = layout.supplies[number]
-        if now.spares[supply.gate] < 0:
-            missing += supply.missing_at_zero - supply.step * now.spares[supply.gate]
-    return missing
+        own = layout.supplies[number]
+        wanted += own.supply
+        if now.spares[own.gate] < 0:
+            missing += own.supply - (own.reached + own.step * now.spares[own.gate])
+            others_down -= 1
+    return wanted if others_down else missing

@@ -44,7 +44,8 @@ COPY = _record("block first_clock status place planned", "pace since work", "ran
 CLOCK = _record("", "age limit speed shape")
 TALLY = _record("", "downtime outages repairs replacements absence")
 STATE_TALLY = _record("", "at_change shortfall")
-SUPPLY = _record("gate", "step missing_at_zero")  # what is missing is that, less step times the gate's spares
+# `reached` is the least capacity that meets the supply, at which its gate has no spare weight.
+SUPPLY = _record("gate", "supply step reached")
 
 
 class Layout(NamedTuple):
@@ -120,7 +121,7 @@ def layout_of(equipment: Equipment) -> Layout:
     kinds = _kinds(np.hstack([settings["wear"], settings["repairable"]]))
 
     supplies = [
-        (gate.step, (gate.supply or 0) - gate.step * gate.at_least, number)
+        (gate.supply, gate.step, gate.step * gate.at_least, number)
         for own in equipment.supplies
         for number, gate in own.items()
     ]
