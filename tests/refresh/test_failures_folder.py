@@ -44,6 +44,7 @@ def test_a_bad_file_is_held_under_its_own_folder_and_reaches_no_table(station, w
     assert tables["component_laws"]["failures"].tolist() == [6]
     assert "failures/first.csv was added, and is held back" in tables.version.changes
     assert "1 file left out:</b> &#39;failures/first.csv&#39;" in tables.report()
+    assert "The records hold 6 failures." in tables.report()
     assert "<b>failures/first.csv, row 2" in tables.report()
     announce(Store(station), {})
     assert [(each["event"], each["subject"]) for each in webhook.heard] == [

@@ -14,6 +14,7 @@ def context(edition: Edition) -> Context:
         "version": edition.version,
         "created_at": datetime.fromisoformat(edition.version.created_at),
         "top": records(edition.tables["headline"].tail(1))[0],
+        "failures": matching(edition.tables["failures"], failed=True)["count"].sum(),
         "one_state": edition.answers.one_state,
         "errors": edition.answers.findings("error", 5),
         "warnings": edition.answers.findings("warning", 0).total,
