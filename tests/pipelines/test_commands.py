@@ -116,7 +116,9 @@ def test_a_name_in_both_folders_is_retracted_and_rebuilt_apart(station, command,
     command("run", station)
     assert "'logs/first.csv', 'failures/first.csv'" in command("retract", station, "first.csv", code=2).err
     command("retract", station, "failures/first.csv")
-    assert "  failures/first.csv is now retracted" in command("diff", station).out
+    changes = " ".join(command("diff", station).out.split())
+    assert "Inputs failures/first.csv is now retracted" in changes
+    assert "failures observed 6 4" in changes
     assert [len(stored(station)[name]) for name in ("sojourns", "failures")] == [80, 4]
 
     command("retract", station, station / "failures/first.csv", "--undo")

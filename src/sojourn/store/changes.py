@@ -103,6 +103,7 @@ def _moves(old: StoredTables, new: StoredTables) -> Iterator[Move]:
         return Move(quantity, kind, before, after, was, now, model, bound=bound)
 
     yield from (move(column, column, "count") for column in ("sojourns", "transitions", "states"))
+    yield Move("failures observed", "count", _failures(old), _failures(new))
     for model in reversed(HEADLINE_MODELS):
         for column, (quantity, kind) in (_OF_MAINTAINED if model == MAINTAINED else _OF_EACH_MODEL).items():
             yield move(column.format(model.name), quantity, kind, model)
@@ -114,6 +115,12 @@ def _moves(old: StoredTables, new: StoredTables) -> Iterator[Move]:
         yield Move(
             "share of time in", "share", were.get(state, math.nan), are.get(state, math.nan), state=state
         )
+
+
+def _failures(tables: StoredTables) -> float:
+    """From `component_laws`, since `failures` may be long. NaN if the records cover no component."""
+    laws = tables["component_laws"]
+    return laws.loc[laws["state"].isna(), "failures"].astype(float).sum(min_count=1)
 
 
 def _file_changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:
