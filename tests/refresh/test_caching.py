@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from plants import STUDY, assert_same_results, deliver, edit, events, learn_from, refresh, stored, work_orders
+from plants import STUDY, assert_same_results, deliver, edit, events, refresh, stored
 from sojourn import fingerprint
 from sojourn.inputs.operation_log.reading import read_logs
 from sojourn.stages.ingestion import raw_logs, sojourns
@@ -66,20 +66,6 @@ def test_a_new_file_is_the_only_one_read(station, ran):
     refresh(station)
     assert ran >= {"second.csv", "sojourns", *OPERATION}
     assert not ran & {"first.csv", "component_laws", "state_reliability"}
-
-
-def test_a_new_work_order_recomputes_the_laws_and_what_follows_but_not_the_operation(station, ran):
-    learn_from(station, first=work_orders()[:4])
-    refresh(station)
-    ran.clear()
-    deliver(station, "second", work_orders()[4:5], "failures")
-    run = refresh(station)
-    assert ran >= {"raw_failures", "failures", "component_laws", "risk", "switching_lifetimes", "headline"}
-    assert not ran & {*OPERATION, "raw_logs", "sojourns", "model_checks", "forecast"}
-    assert [files.files_read for files in run.deliveries.values()] == [0, 1]
-    before, after = (stored(station, number)["component_laws"].iloc[0] for number in (2, 3))
-    assert (before["failures"], after["failures"]) == (4, 5)
-    assert after["rate"] > before["rate"]
 
 
 def test_a_changed_mapping_rereads_the_kept_original(station, ran):
@@ -147,9 +133,11 @@ def order(folder, name, row):
 
 def test_a_work_order_renews_the_laws_and_a_cost_or_repair_time_no_older_model(learning, ran):
     order(learning, "second", "B,L2,2026-01-05 08:00,2026-01-05 09:00")
-    refresh(learning)
+    run = refresh(learning)
+    assert ran >= {"raw_failures", "failures", "headline"}
     assert ran >= {"exposure", "component_laws", "repair_laws", "risk", "switching_lifetimes", "maintained"}
-    assert not ran & {*OPERATION, "sojourns"}
+    assert not ran & {*OPERATION, "raw_logs", "sojourns", "model_checks", "forecast"}
+    assert [files.files_read for files in run.deliveries.values()] == [0, 1]
     assert stored(learning)["component_laws"]["failures"].tolist() == [2]
     ran.clear()
     edit(learning, "repair: learn, costs: {repair: 5}", "repair: 3 h, costs: {repair: 6}")

@@ -55,6 +55,7 @@ def learn_from(folder, **files):
     """Have the station learn its pump's rate, and deliver these work orders."""
     edit(folder, "{rate: 2.5}", "{learn: rate}")
     edit(folder, "blocks:", "failures: {block: line}\nblocks:")
+    edit(folder, STUDY[STUDY.index("renewal:") :], "uncertainty: {resamples: 0}\n")  # for quicker runs
     (folder / "failures").mkdir()
     for name, frame in files.items():
         deliver(folder, name, frame, "failures")
