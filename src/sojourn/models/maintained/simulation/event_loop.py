@@ -50,43 +50,40 @@ def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, res
         path_random, blame_random = mix(seed), mix(seed - GAMMA)
         state = _start(layout, now, seed, uniform(mix(path_random)))
         time, change, outcome, steps = 0.0, np.inf, uint64(0), 0
-        ending, down, counted, pause = UNFINISHED, False, 0, plan.warm_up
+        ending, down, pause = UNFINISHED, False, plan.warm_up
+        counted, by_block, by_state = False, results.by_block[0], results.by_state[0]
         if not one_state:
             path_random += GAMMA
-            outcome, change = drawn(layout.sojourns, uint64(state), path_random)
+            outcome, change = drawn(layout.sojourns, state, path_random)
+        root = uint64(layout.structure.roots[state])
         while steps < plan.max_steps:
-            due = now.due[1]
-            next_time = min(due, change, pause)
-            tally, root = results.by_block[counted], layout.structure.roots[state]
-            if down and next_time > time:
+            due, before = now.due[1], time
+            time = min(due, min(change, pause))
+            if down and time > before:
                 blame_random += GAMMA
-                tally[state, _blamed(layout, now, root, blame_random)].downtime += next_time - time
+                by_block[state, _blamed(layout, now, root, blame_random)].downtime += time - before
+                by_state[state].shortfall += _missing(layout, now, state) * (time - before)
                 steps += now.absent[-1]
-                results.by_state[counted, state].shortfall += _missing(layout, now, state) * (
-                    next_time - time
-                )
-            time = next_time
             if time == pause:
                 if counted:
                     ending = CUT_OFF
                     break
-                counted, pause = 1, plan.until
-                continue
-            if due <= change:
-                block = _copy_event(layout, now, now.who[1], state, time, tally)
+                counted, by_block, by_state, pause = True, results.by_block[1], results.by_state[1], plan.until
+            elif due <= change:
+                block = _copy_event(layout, now, now.who[1], state, time, by_block)
                 steps += now.blocks[block].steps + (now.blocks[block].queued >> 4)
-                begins = not down and now.spares[root] < 0
-                tally[state, block].outages += begins
+                if not down and now.spares[root] < 0:
+                    by_block[state, block].outages += 1
             else:
-                left, state = state, int64(layout.sojourns.targets[outcome])
+                left, state = state, uint64(layout.sojourns.targets[outcome])
                 steps += _change_state(layout, now, left, state, time)
                 path_random += GAMMA
-                outcome, length = drawn(layout.sojourns, uint64(state), path_random)
-                change, root = time + length, layout.structure.roots[state]
-                results.by_state[counted, state].at_change += not down and now.spares[root] < 0
+                outcome, length = drawn(layout.sojourns, state, path_random)
+                change, root = time + length, uint64(layout.structure.roots[state])
+                by_state[state].at_change += not down and now.spares[root] < 0
             down = now.spares[root] < 0
             if down and plan.to_first_outage:
-                ending = state
+                ending = int64(state)
                 break
         results.times[history], results.endings[history] = time, ending
         total += steps + len(now.copies) + len(now.spares) // 8
@@ -96,11 +93,11 @@ def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, res
 
 
 @inlined
-def _start(layout: Layout, now: Condition, seed: uint64, luck: float) -> int:
+def _start(layout: Layout, now: Condition, seed: uint64, luck: float) -> uint64:
     """Make the plant new. Returns its first state."""
-    state = 0
+    state = uint64(0)
     for cumulative in layout.sojourns.initial:
-        state += cumulative <= luck
+        state += uint64(cumulative <= luck)
     for gate in range(len(now.spares)):
         now.spares[gate] = layout.structure.spares[gate]
     now.absent[-1] = 0
@@ -135,14 +132,14 @@ def _copy_event(layout: Layout, now: Condition, copy: int, state: int, time: flo
             start_replacement(layout, now, copy, time)
         else:
             start_life(layout, now, copy, state, time)
+    elif block.strikes == NONE:
+        tally[state, number].repairs += 1
+        fail(layout, now, copy, state, time)
     else:
-        first, last = copy, copy + 1
-        if block.strikes != NONE:
-            draw_life(layout, now, copy, state)
-            start_life(layout, now, copy, state, time)
-            number, block = block.strikes, now.blocks[block.strikes]
-            first, last = block.first_copy, block.first_copy + block.copies
-        for each in range(first, last):
+        draw_life(layout, now, copy, state)
+        start_life(layout, now, copy, state, time)
+        number, block = block.strikes, now.blocks[block.strikes]
+        for each in range(block.first_copy, block.first_copy + block.copies):
             if now.copies[each].status == WORKING:
                 tally[state, number].repairs += 1
                 fail(layout, now, each, state, time)
@@ -186,7 +183,7 @@ def _blamed(layout: Layout, now: Condition, root: int, random: uint64) -> int:
 def _missing(layout: Layout, now: Condition, state: int) -> float:
     """The supply that a plant which is down lacks: all of it, if anything else that it needs is down."""
     missing, wanted, others_down = 0.0, 0.0, -now.spares[layout.structure.roots[state]]
-    for number in range(layout.supply_offsets[state], layout.supply_offsets[state + 1]):
+    for number in range(layout.supply_offsets[state], layout.supply_offsets[state + uint64(1)]):
         own = layout.supplies[number]
         wanted += own.supply
         if now.spares[own.gate] < 0:

@@ -27,29 +27,36 @@ def schedule(now: Condition, copy: int, time: float) -> None:
     node = uint64(len(now.due) // 2 + copy)
     now.due[node] = time
     while node > 1:
-        other = node ^ uint64(1)
-        rival, rival_time = now.who[other], now.due[other]
-        copy, time = rival if rival_time < time else copy, min(time, rival_time)
-        node >>= uint64(1)
-        now.due[node], now.who[node] = time, copy
+        rival = now.due[node ^ uint64(1)]
+        winner = node ^ uint64(rival < time)  # as arithmetic, since no processor could predict a branch here
+        node, time = node >> uint64(1), min(time, rival)
+        now.due[node], now.who[node] = time, now.who[winner]
 
 
 @inlined
-def wear_on(layout: Layout, now: Condition, copy: int, state: int, time: float) -> None:
-    """Bring a working copy's ages up to date, and let them run on at this state's speeds and its pace."""
+def _read_clocks(now: Condition, copy: int, time: float) -> None:
+    """Bring a working copy's ages up to date."""
     own = now.copies[copy]
-    block, soonest = now.blocks[own.block], np.inf
+    for number in range(now.blocks[own.block].modes):
+        clock = now.clocks[own.first_clock + number]
+        clock.age += clock.speed * (time - own.since)
+
+
+@inlined
+def _run_clocks(layout: Layout, now: Condition, copy: int, state: int, time: float, pace: float) -> None:
+    """Let its ages run on at this state's speeds times a pace, until the first reaches its limit."""
+    own = now.copies[copy]
+    block, soonest, planned = now.blocks[own.block], np.inf, False
     for number in range(block.modes):
         clock, mode = now.clocks[own.first_clock + number], layout.modes[state, block.first_mode + number]
-        clock.age += clock.speed * (time - own.since)
-        clock.speed = mode.speed * own.pace
         if mode.shape != clock.shape:  # the same hazard, as an age in this shape
             power, clock.shape = clock.shape / mode.shape, mode.shape
             clock.age, clock.limit = clock.age**power, clock.limit**power
-        wait = max(clock.limit - clock.age, 0.0) / clock.speed
+        clock.speed = speed = mode.speed * pace
+        wait = max(clock.limit - clock.age, 0.0) / speed
         if wait < soonest:
-            soonest, own.planned = wait, mode.shape == np.inf
-    own.since = time
+            soonest, planned = wait, mode.shape == np.inf
+    own.since, own.pace, own.planned = time, pace, planned
     schedule(now, copy, time + soonest)
 
 
@@ -61,17 +68,17 @@ def draw_life(layout: Layout, now: Condition, copy: int, state: int) -> None:
     for number in range(block.modes):
         clock, mode = now.clocks[own.first_clock + number], layout.modes[state, block.first_mode + number]
         own.random += GAMMA
-        hazard = -np.log(1 - uniform(mix(own.random))) / mode.count
+        hazard = -np.log(1 - uniform(mix(own.random))) * mode.per_part
         clock.limit = hazard if mode.shape == 1 else hazard ** (1 / mode.shape)
-        clock.age, clock.speed, clock.shape = 0.0, 0.0, mode.shape
+        clock.age, clock.shape = 0.0, mode.shape
 
 
 @inlined
 def start_life(layout: Layout, now: Condition, copy: int, state: int, time: float) -> None:
     """Set a copy with new parts running, and draw the time that its next repair will take."""
     own = now.copies[copy]
-    block, own.status, own.pace, own.since = now.blocks[own.block], WORKING, 1.0, time
-    wear_on(layout, now, copy, state, time)
+    block, own.status = now.blocks[own.block], WORKING
+    _run_clocks(layout, now, copy, state, time, 1.0)
     own.random += GAMMA
     own.work = block.repair_mean * drawn(layout.repairs, uint64(block.law), own.random)[1]
 
@@ -86,8 +93,8 @@ def assign(layout: Layout, now: Condition, number: int, state: int, time: float,
             pace = block.idle_wear if block.standby and to_run <= 0 else 1.0
             to_run -= 1
             if new_state or pace != own.pace:
-                own.pace = pace
-                wear_on(layout, now, copy, state, time)
+                _read_clocks(now, copy, time)
+                _run_clocks(layout, now, copy, state, time, pace)
 
 
 @inlined
@@ -113,19 +120,19 @@ def dispatch(layout: Layout, now: Condition, crew: int, state: int, time: float)
 @inlined
 def _count(layout: Layout, now: Condition, block: int, change: int) -> None:
     """Add a copy's weight to the gates that hold it, or take it off, and so on up from each that turns."""
-    structure, member, waiting = layout.structure, block, 0
+    structure, member, waiting = layout.structure, uint64(block), uint64(0)
     while True:
-        for link in range(structure.parent_offsets[member], structure.parent_offsets[member + 1]):
+        for link in range(structure.parent_offsets[member], structure.parent_offsets[member + uint64(1)]):
             gate = structure.parents[link]
             before = now.spares[gate]
             now.spares[gate] = after = before + change * structure.weights[link]
             if (before < 0) != (after < 0):
                 now.stack[waiting] = len(structure.copies) + gate
-                waiting += 1
+                waiting += uint64(1)
         if not waiting:
             return
-        waiting -= 1
-        member = now.stack[waiting]
+        waiting -= uint64(1)
+        member = uint64(now.stack[waiting])
 
 
 @inlined
@@ -139,7 +146,7 @@ def take_out(layout: Layout, now: Condition, copy: int) -> None:
 @inlined
 def put_back(layout: Layout, now: Condition, copy: int) -> None:
     """The copy is left just past the end of the absent ones, where `take_out` would put it."""
-    own, end = now.copies[copy], now.absent[-1] - 1
+    own, end = now.copies[copy], now.absent[-1] - uint64(1)
     last = now.absent[end]
     now.copies[last].place = own.place
     now.absent[own.place] = last

@@ -35,8 +35,8 @@ BLOCK = _record(
 )
 # A block in a state. It wears alike in states with the same `wear`.
 SETTING = _record("running repairable wear")
-# A failure mode in a state, whose cumulative hazard is count * (speed * t) ** shape.
-MODE = _record("", "count speed shape")
+# A failure mode in a state, whose cumulative hazard is (speed * t) ** shape / per_part.
+MODE = _record("", "per_part speed shape")
 # `place` is among the absent copies, `planned` tells that its next event is a replacement, `since` is when
 # its clocks were last read or it went down, and `work` is the repair time that is left.
 COPY = _record("block first_clock status place planned", "pace since work", "random")
@@ -144,9 +144,9 @@ def _own_modes(equipment: Equipment, block: int) -> np.ndarray:
     arrays, policy = equipment.arrays, equipment.policies[block]
     own, replaced = np.flatnonzero(arrays.mode_blocks == block), math.isfinite(policy.replace_age)
     modes = np.zeros((len(equipment.states), len(own) + replaced), MODE)
-    _fill(modes, count=1, speed=1 / policy.replace_age, shape=math.inf)
+    _fill(modes, per_part=1, speed=1 / policy.replace_age, shape=math.inf)
     speeds = arrays.speeds[:, own] * (1 - policy.common_cause * equipment.constant_modes[own])
-    _fill(modes[:, : len(own)], count=arrays.counts[own], speed=speeds, shape=arrays.shapes[:, own])
+    _fill(modes[:, : len(own)], per_part=1 / arrays.counts[own], speed=speeds, shape=arrays.shapes[:, own])
     if not equipment.on_standby[block]:
         modes["speed"] *= equipment.mean_paces[:, [block]]
     return modes
@@ -156,7 +156,7 @@ def _shock(equipment: Equipment, block: int) -> np.ndarray:
     arrays, modes = equipment.arrays, np.zeros((len(equipment.states), 1), MODE)
     rates = arrays.speeds[:, (arrays.mode_blocks == block) & equipment.constant_modes].sum(axis=1)
     paces = np.where(equipment.running[:, block] > 0, 1, equipment.idle_wear[block])
-    _fill(modes[:, 0], count=1, speed=equipment.policies[block].common_cause * rates * paces, shape=1)
+    _fill(modes[:, 0], per_part=1, speed=equipment.policies[block].common_cause * rates * paces, shape=1)
     return modes
 
 

@@ -109,7 +109,7 @@ class Simulator:
 
 
 def structure_of(own: PlantArrays) -> Structure:
-    # A last gate that never falls is the root, -1, of the states that need nothing.
+    # A last gate that never falls is the root of the states that need nothing.
     spares = np.append(own.members_up(own.copies[None])[0] - own.at_least, 0)
     offsets, parents = own.membership.indptr.astype(np.uint32), own.membership.indices.astype(np.uint32)
-    return Structure(own.copies, spares, offsets, parents, own.membership.data, own.roots)
+    return Structure(own.copies, spares, offsets, parents, own.membership.data, own.roots % len(spares))
