@@ -2,8 +2,10 @@
 
 import tracemalloc
 
+import numba
 import numpy as np
 import pytest
+from scipy import stats
 
 from maintained_plants import PUMPS_AND_VALVE, model_of, one_state, random_study
 from sojourn.models.maintained.simulation.estimates import (
@@ -13,6 +15,8 @@ from sojourn.models.maintained.simulation.estimates import (
     simulated_long_run,
 )
 from sojourn.models.maintained.simulation.simulator import Simulator
+from sojourn.models.maintained.simulation.ziggurat import exponential
+from sojourn.models.switching.simulation.draws import GAMMA
 from sojourn.models.switching.simulation.sampling import SampleSize
 
 WEIBULL = {"weibull": {"scale": 1000, "shape": 4}}
@@ -46,6 +50,13 @@ def test_the_first_outages_standard_errors_are_honest():
         times.append((curve.risk_time - model.first_outage.curve.risk_time) / curve.risk_time_error)
     assert honest(means)
     assert honest(times)
+
+
+def test_the_ziggurat_gives_the_exponential_law_far_into_both_tails():
+    draws = numba.njit(lambda count: [exponential(np.uint64(number) * GAMMA) for number in range(count)])
+    edges = np.concatenate([[0, 1e-5, 1e-4, 1e-3], np.arange(0.01, 8, 0.01), [8, 9, 10, 12, np.inf]])
+    seen = np.histogram(draws(3_000_000), edges)[0]
+    assert stats.chisquare(seen, -np.diff(np.exp(-edges)) * seen.sum()).pvalue > 0.001
 
 
 def test_the_seed_decides_the_result_and_the_threads_do_not():

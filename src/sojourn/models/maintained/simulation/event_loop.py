@@ -68,7 +68,12 @@ def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, res
                 if counted:
                     ending = CUT_OFF
                     break
-                counted, by_block, by_state, pause = True, results.by_block[1], results.by_state[1], plan.until
+                counted, by_block, by_state, pause = (
+                    True,
+                    results.by_block[1],
+                    results.by_state[1],
+                    plan.until,
+                )
             elif due <= change:
                 block = _copy_event(layout, now, now.who[1], state, time, by_block)
                 steps += now.blocks[block].steps + (now.blocks[block].queued >> 4)
@@ -83,7 +88,7 @@ def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, res
                 by_state[state].at_change += not down and now.spares[root] < 0
             down = now.spares[root] < 0
             if down and plan.to_first_outage:
-                ending = int64(state)
+                ending = int(int64(state))
                 break
         results.times[history], results.endings[history] = time, ending
         total += steps + len(now.copies) + len(now.spares) // 8

@@ -17,8 +17,9 @@ from sojourn.models.maintained.simulation.records import (
     Condition,
     Layout,
 )
+from sojourn.models.maintained.simulation.ziggurat import exponential
 from sojourn.models.switching.compiled import inlined
-from sojourn.models.switching.simulation.draws import GAMMA, drawn, mix, uniform
+from sojourn.models.switching.simulation.draws import GAMMA, drawn
 
 
 @inlined
@@ -62,13 +63,13 @@ def _run_clocks(layout: Layout, now: Condition, copy: int, state: int, time: flo
 
 @inlined
 def draw_life(layout: Layout, now: Condition, copy: int, state: int) -> None:
-    """Give a copy new parts. This is done as its last life ends, so that no event waits for a logarithm."""
+    """Give a copy new parts. This is done as its last life ends, so that no event waits for the draw."""
     own = now.copies[copy]
     block = now.blocks[own.block]
     for number in range(block.modes):
         clock, mode = now.clocks[own.first_clock + number], layout.modes[state, block.first_mode + number]
         own.random += GAMMA
-        hazard = -np.log(1 - uniform(mix(own.random))) * mode.per_part
+        hazard = exponential(own.random) * mode.per_part
         clock.limit = hazard if mode.shape == 1 else hazard ** (1 / mode.shape)
         clock.age, clock.shape = 0.0, mode.shape
 
