@@ -7,7 +7,7 @@ import pytest
 
 from places import ROOT
 
-LEFT_OUT = {"structure", "baseline"}  # one needs an extra, and the other is plain pandas
+LEFT_OUT = {"structure", "maintained", "baseline"}  # two need an extra, and the last is plain pandas
 SCRIPTS = sorted({path.stem for path in (ROOT / "benchmarks").glob("*.py")} - LEFT_OUT)
 
 

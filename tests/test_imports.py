@@ -41,7 +41,8 @@ INSIDE = [
     ("inputs.tabular", ("inputs.operation_log", "inputs.failure_records", "inputs.onboarding")),
     ("inputs.failure_records", ("inputs.operation_log", "inputs.onboarding")),
     ("inputs.operation_log", ("inputs.onboarding",)),
-    ("models.mixture", ("models.switching",)),
+    ("models.mixture", ("models.switching", "models.maintained")),
+    ("models.switching", ("models.maintained",)),
     ("report.charts", ("report.sections",)),
 ]
 

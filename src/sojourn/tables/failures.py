@@ -1,5 +1,6 @@
 """Tables of the failure records, as they were understood."""
 
+from sojourn.tables.logs import ZONED
 from sojourn.tables.schema import LIFETIME_UNIT, SOJOURN_UNIT, Column, Table
 
 _UNIT = Column("unit", "text", "The machine or ship; missing where the records name none.")
@@ -52,6 +53,7 @@ RECORD_PERIOD = Table(
         Column("start", "number", "Missing where the study gives none.", SOJOURN_UNIT),
         Column("end", "number", "Missing where the study gives none.", SOJOURN_UNIT),
         Column("dated", "boolean", "Whether that scale is time since 1970 UTC, and not plain numbers."),
+        ZONED,
     ),
     published=False,
 )

@@ -24,3 +24,6 @@ SOJOURNS = Table(
     series="unit",
     provisional="censored",
 )
+
+ZONED = Column("zoned", "boolean", "Whether the times were in a known zone, and so were turned into UTC.")
+LOG_CLOCK = Table("log_clock", "One row, on the log's kind of time.", (ZONED,), published=False)

@@ -8,7 +8,10 @@ from sojourn.inputs.onboarding.readings import Given
 from sojourn.inputs.onboarding.record_starter import propose_records
 from sojourn.inputs.onboarding.starter import propose_study
 from sojourn.inputs.onboarding.study_text import unanswered_text
+from sojourn.study import ASSUMED_STRUCTURE
 from sojourn.study.loading import parse_study
+from sojourn.tables.output import Output
+from stage_runs import evaluate
 
 HEADER = "Tag,Part,Order type,Start,End"
 ROWS = [
@@ -96,10 +99,18 @@ def test_a_life_table_gets_weibull_laws(propose):
 
 
 def test_users_names_stay_names(propose):
-    names = ["a: {b} #", "null", "nothing", "whole plant", "x\ny: 1"]
+    names = ["a: {b} #", "null", "nothing", ASSUMED_STRUCTURE, "x\ny: 1"]
     rows = [f'"{name}","{name}",2024-01-02 10:00' for name in names for _ in range(2)]
     starter = propose(*rows, header="Tag,Part,Start")[0][0]
-    assert set(study_of(starter).components) == {"a: {b} #", "nothing", "whole plant", "x y: 1"}
+    assert set(study_of(starter).components) == {"a: {b} #", "nothing", ASSUMED_STRUCTURE, "x y: 1"}
+
+
+def test_a_run_warns_until_the_drafted_structure_is_renamed(propose):
+    text = propose("P1,seal,2024-01-02 10:00", "P2,seal,2024-01-03 10:00", header="Tag,Part,Start")[0][0].text
+    text = text.replace("learn: rate", "rate: 1")
+    for written, codes in ((text, ["structure_assumed"]), (text.replace(ASSUMED_STRUCTURE, "line"), [])):
+        found = evaluate("state_reliability", parse_study(written.encode()), {"sojourns": Output()}).findings
+        assert [finding.code for finding in found] == codes
 
 
 @pytest.mark.parametrize(("rows", "said"), [([], "no rows"), (["pump,leak"], "time of a failure")])

@@ -210,3 +210,14 @@ def test_exposure_and_ages_are_those_that_a_simulation_kept(seed):
     assert ages["failures"].sum() == len(true_ages) > 10
     if not truth.gaps:  # in a gap the state is not known
         assert sorted(ages["age"][ages["failures"] > 0]) == pytest.approx(sorted(true_ages), abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("log_offset", "order_offset", "remedy"),
+    [("", "", None), ("Z", "Z", None), ("Z", "", "failures"), ("", "Z", "log")],
+)
+def test_a_zone_in_only_one_of_the_log_and_the_orders_is_warned_of(
+    tmp_path, log_offset, order_offset, remedy
+):
+    laws = Laws(tmp_path, ORDERS.replace(":00", f":00{order_offset}"), LOG.replace(":00", f":00{log_offset}"))
+    assert laws.findings.get("zone_assumed", "`None`.").endswith(f"`{remedy}`.")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sojourn.findings import Finding, listing
 from sojourn.inputs.delivery import Delivery
-from sojourn.inputs.failure_records.exports import NUMBERS, Export, Exports, combined, in_use
+from sojourn.inputs.failure_records.exports import NUMBERS, ZONED, Export, Exports, combined, in_use
 from sojourn.inputs.failure_records.joining import join_orders
 from sojourn.inputs.failure_records.naming import named
 from sojourn.inputs.failure_records.period import observed_period
@@ -45,7 +45,10 @@ def assemble_failures(
     orders = [export for export in exports.live if export.kind]
     lives = [export for export in exports.live if not export.kind]
     dated = next((export.kind.clock != NUMBERS for export in orders if export.kind), None)
-    tables: dict[Table, Rows] = {RECORD_PERIOD: [observed_period(options, dated, sojourn_unit)]}
+    zoned = any(export.kind.clock == ZONED for export in orders if export.kind)
+    tables: dict[Table, Rows] = {
+        RECORD_PERIOD: [observed_period(options, dated, sojourn_unit) | {"zoned": zoned}]
+    }
     findings: list[Finding] = []
     frames = []
     if orders:

@@ -10,12 +10,12 @@ import pandas as pd
 from sojourn.inputs.onboarding.study_text import as_yaml, commented
 from sojourn.inputs.tabular.values.cells import NO_VALUE
 from sojourn.inputs.tabular.values.names import fold
+from sojourn.study import ASSUMED_STRUCTURE
 from sojourn.study.equipment import NOTHING
 
 _MOST_COMPONENTS = 30  # beyond which a column is more like free text
 _MOST_TAGS = 500  # that are worth listing under `items`
 _NOT_NOTHING = f"{NOTHING} block"  # as no block may have that name
-_WHOLE = "whole plant"
 # What tells the copies of one block apart: the A of P-101A or of `Pump A`, or else a closing number.
 _COPY = re.compile(r"(?i)(?<=\d)[a-z]$|(^|[\W_]+)[a-z]$|[\W_]*\d+$")
 
@@ -44,7 +44,7 @@ def draft_equipment(records: pd.DataFrame, states: Sequence[str]) -> Equipment:
         blocks[block] = {"copies": 1 if lives else _copies(own), "parts": dict.fromkeys(parts, 1)}
         if not lives and (own["end"] > own["start"]).any():
             blocks[block]["repair"] = "learn"
-    whole = _WHOLE if _WHOLE not in blocks else f"{_WHOLE} in series"
+    whole = ASSUMED_STRUCTURE + "*" * (ASSUMED_STRUCTURE in blocks)
     said = _assumptions(lives)
     lines = [
         "components:  # kinds of part. Those of one name share one law",
@@ -108,7 +108,8 @@ def _assumptions(lives: bool) -> list[str]:
     )
     structure = (
         "ASSUMED: every state needs every copy of every block, since records cannot show redundancy. The "
-        "plant's lifetime and availability mean little until you correct this, as with `parallel`."
+        "plant's lifetime and availability mean little until you correct this, as with `parallel`, and "
+        "rename it."
     )
     return [blocks, structure]
 

@@ -45,6 +45,7 @@ class History:
     sojourns: pd.DataFrame
     findings: tuple[Finding, ...]
     held: frozenset[int]
+    zoned: bool = False  # whether its times are in a known zone, and so were turned into UTC
 
 
 def assemble(
@@ -80,7 +81,7 @@ def assemble(
             unused = unmatched([*standing, *findings]) if complete else []
             findings = [finding for finding in findings if _is_news(finding, unused, complete)]
             said = (*summarize([*standing, *replaced]), *unused, *findings)
-            return History(sojourns, said, frozenset(held))
+            return History(sojourns, said, frozenset(held), any(export.kind.zoned for export in live))
 
 
 def _is_news(finding: Finding, unused: Sequence[Finding], complete: bool) -> bool:

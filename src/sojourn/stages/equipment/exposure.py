@@ -22,7 +22,7 @@ from sojourn.study.failures import Failures
 from sojourn.study.settings import TimeUnits
 from sojourn.tables.failures import FAILURES, ITEM_SPANS, RECORD_PERIOD
 from sojourn.tables.laws import AGES, EXPOSURE
-from sojourn.tables.logs import SOJOURNS
+from sojourn.tables.logs import LOG_CLOCK, SOJOURNS
 from sojourn.tables.operation import STATES
 from sojourn.tables.output import Output
 
@@ -53,6 +53,8 @@ def exposure(
         orders = failures[FAILURES][~is_life]
         if observed.source == "log":
             orders = at_noon(orders, failure_options, time_units.sojourn)
+            if len(orders) and (sojourns[LOG_CLOCK]["zoned"] != period["zoned"]).any():
+                tally.findings.append(exposure_findings.one_zone(period["zoned"]))
         orders, tick = _placed(orders, observed), time_units.sojourn_in_lifetime / observed.clock.ticks
         guessed = any(finding.code == "assumed_component" for finding in failures.findings)
         by_block, histories = orders.groupby("block", observed=True).indices, []

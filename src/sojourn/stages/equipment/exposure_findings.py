@@ -103,6 +103,17 @@ def _silent_units(observed: ObservedTime, failures: int) -> Iterator[Finding]:
         yield Finding("warning", "units_without_orders", message, STUDY_FILE)
 
 
+def one_zone(orders_have_it: bool) -> Finding:
+    zoned, bare, section = (
+        ("work orders", "log", "log") if orders_have_it else ("log", "work orders", "failures")
+    )
+    message = (
+        f"The times of the {zoned} are in a known zone, and those of the {bare} were taken as UTC. If they "
+        f"are local times, failures fall in the wrong states. Set `timezone` under `{section}`."
+    )
+    return Finding("warning", "zone_assumed", message, STUDY_FILE)
+
+
 def of_states(
     orders: pd.DataFrame, at_rest: Sequence[int], learning: Mapping[str, Learning], observed: ObservedTime
 ) -> Iterator[Finding]:

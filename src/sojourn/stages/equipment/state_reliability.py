@@ -14,6 +14,7 @@ from sojourn.plant.lifetime import Moments
 from sojourn.plant.structure.errors import TooComplex, TooManyCapacities, TooManyCopies, TooManyPaths
 from sojourn.stages.equipment.component_laws import lifetimes_in
 from sojourn.stages.stage import stage
+from sojourn.study import ASSUMED_STRUCTURE, STUDY_FILE
 from sojourn.tables.mixture import RELIABILITY_TERMS, STATE_LIFETIMES
 from sojourn.tables.output import Output
 
@@ -58,8 +59,20 @@ def state_reliability(component_laws: Output) -> Output:
     means = [row["mean"] for row in rows if row["level"] == 1 and row["mean"] != math.inf]
     figures = {"shortest_mean_lifetime": min(means), "longest_mean_lifetime": max(means)} if means else {}
     return Output.of(
-        {STATE_LIFETIMES: rows, RELIABILITY_TERMS: terms}, [*findings, *_crossed(plant)], figures
+        {STATE_LIFETIMES: rows, RELIABILITY_TERMS: terms},
+        [*findings, *_crossed(plant), *_assumed(plant)],
+        figures,
     )
+
+
+def _assumed(plant: Plant) -> Iterator[Finding]:
+    if ASSUMED_STRUCTURE in plant.gates:
+        message = (
+            "The structure is still the one that `sojourn init` drafted, which takes every copy of every "
+            "block to be needed. If there is any redundancy, the lifetime and availability are far too "
+            f"low. Say what each state `needs`; if this is right, rename '{ASSUMED_STRUCTURE}'."
+        )
+        yield Finding("warning", "structure_assumed", message, STUDY_FILE)
 
 
 def _crossed(plant: Plant) -> Iterator[Finding]:
