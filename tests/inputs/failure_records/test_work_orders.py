@@ -150,7 +150,7 @@ def test_observed_is_read_like_the_records_own_times():
     read = Read(rows, observed={"start": "02.01.2024 10:00"}, timezone="Europe/Warsaw")
     assert read[RECORD_PERIOD]["start"].item() == read[FAILURES]["start"].item()
     numbers = Read(orders("A,1,2"), observed={"start": 0, "end": 8760})
-    assert numbers[RECORD_PERIOD].values.tolist() == [[0, 8760, False]]
+    assert numbers[RECORD_PERIOD].values.tolist() == [[0, 8760, False, False]]
 
 
 @pytest.mark.parametrize(
