@@ -1,4 +1,4 @@
-"""What was assumed of maintenance, in words."""
+"""What was assumed of maintenance and of the start, in words."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ from sojourn.findings import listing
 from sojourn.models.registry import HOW_TO_ADD_REPAIR
 from sojourn.report.answers import Answers
 from sojourn.report.quantities import easy_unit, in_unit
-from sojourn.report.rows import Row, records
+from sojourn.report.rows import Row, matching, records
 from sojourn.study.upkeep import POOL
 
 _MOST_POLICIES, _MOST_NAMES = 6, 4
@@ -34,6 +34,11 @@ def assumed(answers: Answers) -> list[str]:
     if answers.assumes_no_repair:
         sentences.append(HOW_TO_ADD_REPAIR)
     return sentences
+
+
+def assumed_start(answers: Answers) -> str:
+    """Which state the plant starts in, and why. Empty where it never changes state."""
+    return " ".join(matching(answers.tables["findings"], code="starting_state")["message"])
 
 
 def _clauses(row: Row, unit: str) -> Iterator[str]:

@@ -7,7 +7,11 @@ FORECAST = Table(
     "forecast",
     "The probability of being in each state as time passes, from the start of a sojourn.",
     (
-        Column("from_state", "text", "The state entered at time 0; missing where that is drawn from p_b(0)."),
+        Column(
+            "from_state",
+            "text",
+            "The state entered at time 0; missing where it is drawn by the starting rule.",
+        ),
         Column("time", "number", "Time since the start.", SOJOURN_UNIT),
         STATE,
         Column("probability", "number", "The probability of being in the state then, p_b(t).", PROBABILITY),

@@ -162,6 +162,17 @@ STATE_INPUTS = Table(
     published=False,
 )
 
+STARTS = Table(
+    "starts",
+    "What the log and the study say of the first state, for the rows of `states` in order.",
+    (
+        STATE,
+        Column("logged", "integer", "The realizations that start in it, n_b(0)."),
+        Column("given", "number", "Its count or probability under `operation.initial`, or 0."),
+    ),
+    published=False,
+)
+
 FITTED_LAWS = Table(
     "fitted_laws",
     "A row for each logged transition and family, before the tests.",

@@ -2,6 +2,7 @@
 
 from sojourn.models.registry import MAINTAINED
 from sojourn.report.answers import LEADING_FIRST
+from sojourn.report.assumptions import assumed_start
 from sojourn.report.charts.risk import risk_charts
 from sojourn.report.edition import Edition
 from sojourn.report.rows import Context, records
@@ -17,5 +18,6 @@ def context(edition: Edition) -> Context | None:
         "models": [model for model in LEADING_FIRST if model != MAINTAINED or edition.answers.maintained],
         "lifetimes": records(edition.tables["lifetimes"]),
         "availability": records(edition.tables["availability"]),
+        "start": assumed_start(edition.answers),
         "one_state": edition.answers.one_state,
     }

@@ -1,5 +1,6 @@
 """The operation process: shares of time, transitions, the log's timeline and the forecast."""
 
+from sojourn.report.assumptions import assumed_start
 from sojourn.report.charts.forecast import forecast
 from sojourn.report.charts.state_graph import state_graph
 from sojourn.report.charts.timeline import timeline
@@ -18,5 +19,5 @@ def context(edition: Edition) -> Context | None:
         "forecast": forecast(tables["forecast"], badges, unit),
         "start": next(iter(tables["forecast"]["from_state"].dropna()), None),
         "forecast_error": tables["forecast"]["error"].max(),
-        "has_log": not tables["sojourns"].empty,
+        "assumed_start": assumed_start(edition.answers),
     }

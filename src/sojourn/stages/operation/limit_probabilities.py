@@ -7,9 +7,10 @@ import pandas as pd
 
 from sojourn.findings import Finding, listing
 from sojourn.operation.chain import LongRun, long_run
+from sojourn.stages.operation.start_findings import start_findings
 from sojourn.stages.operation.transition_rows import matrices
 from sojourn.stages.stage import stage
-from sojourn.tables.operation import STATE_INPUTS, STATES, TRANSITIONS
+from sojourn.tables.operation import STARTS, STATE_INPUTS, STATES, TRANSITIONS
 from sojourn.tables.output import Output
 
 MUCH_TIME = 0.05
@@ -46,7 +47,8 @@ def limit_probabilities(
         "largest_share": run.limit.max(),
         "mean_time_per_transition": (states["embedded_probability"] * states["mean_sojourn"]).sum(),
     }
-    return Output.of({STATES: states}, _states_left_out(states), metrics)
+    findings = [*_states_left_out(states), *start_findings(transition_probabilities[STARTS], states)]
+    return Output.of({STATES: states}, findings, metrics)
 
 
 def _sole_state(states: pd.DataFrame, horizon: float) -> Output:

@@ -11,9 +11,8 @@ from sojourn.stages.operation.given_figures import merged_transitions
 from sojourn.stages.operation.suites import probabilities_suite
 from sojourn.stages.operation.transition_rows import matrices
 from sojourn.stages.stage import stage
-from sojourn.study import STUDY_FILE
 from sojourn.study.operation import Operation
-from sojourn.tables.operation import COUNTS, STATE_COUNTS, STATE_INPUTS, TRANSITIONS
+from sojourn.tables.operation import COUNTS, STARTS, STATE_COUNTS, STATE_INPUTS, TRANSITIONS
 from sojourn.tables.output import Output
 
 SHARE_SHIFT = 0.01
@@ -21,7 +20,7 @@ MEAN_SHIFT = 0.1
 MUCH_MASS_LEFT = 0.05
 
 
-@stage(TRANSITIONS, STATE_INPUTS, suite=probabilities_suite)
+@stage(TRANSITIONS, STATE_INPUTS, STARTS, suite=probabilities_suite)
 def transition_probabilities(
     transition_counts: Output, state_names: tuple[str, ...], operation: Operation | None, censoring: str
 ) -> Output:
@@ -36,15 +35,12 @@ def transition_probabilities(
     transitions, findings = merged_transitions(counts, operation, names, adjust)
     states = logged[["sojourns", "censored"]].assign(observed_share=logged["time"] / logged["time"].sum())
 
+    given = pd.Series(operation.initial, dtype=float).reindex(names, fill_value=0)
     if logged["starts"].any():
         states = states.assign(
             initial_probability=logged["starts"] / logged["starts"].sum(), initial_source="log"
         )
-        if operation.initial:
-            message = "The log has its own first states, so `operation.initial` is not used. Remove it."
-            findings.append(Finding("warning", "given_not_used", message, STUDY_FILE))
     elif operation.initial:
-        given = pd.Series(operation.initial).reindex(names, fill_value=0)
         states = states.assign(initial_probability=given / given.sum(), initial_source="given")
 
     if adjust:
@@ -54,7 +50,11 @@ def transition_probabilities(
         findings += _effect_of_censoring(
             transitions, merged_transitions(counts, operation, names, True)[0], names
         )
-    tables = {TRANSITIONS: transitions, STATE_INPUTS: states.rename_axis("state").reset_index()}
+    tables = {
+        TRANSITIONS: transitions,
+        STATE_INPUTS: states.rename_axis("state").reset_index(),
+        STARTS: pd.DataFrame({"state": names, "logged": logged["starts"], "given": given}),
+    }
     return Output.of(tables, findings, {"states": len(names), "state_pairs": len(transitions)})
 
 

@@ -12,6 +12,7 @@ from sojourn.models.registry import MAINTAINED
 from sojourn.plant.maintenance import Duty, Maintenance
 from sojourn.stages.equipment.repair_laws import repairs_in
 from sojourn.stages.lifetime_rows import failure_share_rows, lifetime_rows
+from sojourn.stages.operation.process import start_from
 from sojourn.stages.reliability.maintained_findings import maintained_findings, unrepaired_reason
 from sojourn.stages.reliability.maintenance_checks import maintenance_checks
 from sojourn.stages.reliability.scenarios import current_problem, scenarios
@@ -55,7 +56,8 @@ def maintained(
     laws = repairs_in(repair_laws)
     policies = {name: replace(policy, repair=laws.get(name)) for name, policy in upkeep.policies.items()}
     kept = Upkeep(replace(upkeep, policies=policies), duties, critical_level)
-    solved = {scenario: Maintained(problem, kept) for scenario, problem in scenarios(current, optimization)}
+    problems = scenarios(current, optimization, start_from(transition_probabilities, limit_probabilities))
+    solved = {scenario: Maintained(problem, kept) for scenario, problem in problems}
     tables: Records = {table: [] for table in _TABLES}
     for scenario, model in solved.items():
         equipment, long_run, first = model.equipment, model.long_run, model.first_outage

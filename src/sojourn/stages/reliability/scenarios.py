@@ -6,7 +6,7 @@ from dataclasses import replace
 from sojourn.models.interface import Problem
 from sojourn.models.transitions import Transitions
 from sojourn.stages.equipment.component_laws import lifetimes_in
-from sojourn.stages.operation.process import process_from
+from sojourn.stages.operation.process import Start, process_from
 from sojourn.study.settings import Simulation, TimeUnits
 from sojourn.tables.lifetimes import OPTIMUM
 from sojourn.tables.operation import STATES
@@ -33,8 +33,11 @@ def current_problem(
     )
 
 
-def scenarios(current: Problem, optimization: Output) -> Iterator[tuple[str, Problem]]:
-    """The current process, and each best mix that a change of durations can reach."""
+def scenarios(current: Problem, optimization: Output, start: Start) -> Iterator[tuple[str, Problem]]:
+    """The current process, and each best mix that a change of durations can reach.
+
+    A start from p_b follows the mix's own shares. Any other is the same for every mix.
+    """
     yield "current", current
     for scenario, rows in optimization[OPTIMUM].groupby("scenario", sort=False):
         if rows["reachable"].all():
@@ -42,4 +45,7 @@ def scenarios(current: Problem, optimization: Output) -> Iterator[tuple[str, Pro
             ratios = best["optimal_mean_sojourn"] / best["current_mean_sojourn"]
             factors = ratios.where(best["current_mean_sojourn"] > 0).fillna(1)[list(current.states)]
             scaled = current.transitions and current.transitions.scaled(factors.to_numpy())
-            yield scenario, replace(current, shares=best["optimal_probability"].to_dict(), transitions=scaled)
+            shares = best["optimal_probability"]
+            if scaled and start is Start.LONG_RUN:
+                scaled = replace(scaled, initial=shares[list(current.states)].to_numpy(float, copy=True))
+            yield scenario, replace(current, shares=shares.to_dict(), transitions=scaled)

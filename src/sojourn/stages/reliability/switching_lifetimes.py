@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 from sojourn.models.interface import Problem
 from sojourn.models.registry import AGEING, RESTART
 from sojourn.stages.lifetime_rows import failure_share_rows, lifetime_rows
+from sojourn.stages.operation.process import start_from
 from sojourn.stages.reliability.restart_rows import restart_rows
 from sojourn.stages.reliability.scenarios import current_problem, scenarios
 from sojourn.stages.reliability.switching_findings import Case, no_gains, switching_findings
@@ -48,7 +49,8 @@ def switching_lifetimes(
     tables: Records = {table: [] for table in _TABLES}
     solutions: dict[Case, SwitchingSolution | None] = {}
     metrics, findings = {}, []
-    for (scenario, problem), model in product(scenarios(current, optimization), (RESTART, AGEING)):
+    start = start_from(transition_probabilities, limit_probabilities)
+    for (scenario, problem), model in product(scenarios(current, optimization, start), (RESTART, AGEING)):
         by_level = cast("list[SwitchingSolution | None]", model.solve(problem))
         solutions |= {Case(scenario, model.name, level): each for level, each in enumerate(by_level, 1)}
         for table, rows in lifetime_rows(model, scenario, by_level, permitted).items():
