@@ -9,7 +9,7 @@ import pandas as pd
 from sojourn.findings import Finding
 from sojourn.models.registry import HEADLINE_MODELS, MAINTAINED
 from sojourn.report.answers import Answers, shares_of_time
-from sojourn.report.assumptions import assumed
+from sojourn.report.assumptions import assumed, assumed_start
 from sojourn.report.outages import Figure, Outages
 from sojourn.report.quantities import easy_span, percent, portion, rounded, share_up, span
 from sojourn.report.rows import records
@@ -138,7 +138,8 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
         return
     study, top, models = answers.study, answers.headline, answers.models
     mean = span(answers.mean(models[-1]), answers.unit)
-    yield _filled(f"With no repair, the mean lifetime {models[-1].attribution} is {mean}.", *assumed(answers))
+    lead = f"With no repair, the mean lifetime {models[-1].attribution} is {mean}."
+    yield _filled(lead, *assumed(answers), *filter(None, [assumed_start(answers)]))
     rows = []
     for title, column, quantity in (
         ("Mean lifetime", "mean", "mean_lifetime"),

@@ -72,7 +72,8 @@ def test_a_transient_state_stays_in_the_process_with_no_share():
     run = Run(walks("new:96 a b a b"))
     assert run.states.limit_probability.to_dict() == {"a": 0.5, "b": 0.5, "new": 0}
     assert run.process.states == ("a", "b", "new")
-    assert run.process.initial.tolist() == [0, 0, 1]
+    assert run.process.initial.tolist() == [0.5, 0.5, 0]
+    assert Run(walks(*["new:96 a b a b"] * 10)).process.initial.tolist() == [0, 0, 1]
     assert run.severity["time_left_out"] == "warning"
     assert "96% of the logged time is in 'new'" in run.message("time_left_out")
 

@@ -10,7 +10,7 @@ FORECAST = Table(
         Column(
             "from_state",
             "text",
-            "The state entered at time 0; missing where it is drawn by the starting rule.",
+            "The state entered at time 0; missing where it is drawn at random.",
         ),
         Column("time", "number", "Time since the start.", SOJOURN_UNIT),
         STATE,

@@ -95,10 +95,7 @@ def test_the_log_wins_and_says_so():
     )
     assert run.states.initial_probability["a"] == 1
     assert run.chosen().source == "log"
-    assert all(
-        words in run.message("given_not_used")
-        for words in ("means given", "`law` given", "operation.initial")
-    )
+    assert all(words in run.message("given_not_used") for words in ("means given", "`law` given"))
 
 
 def test_a_given_law_shapes_a_transition_with_too_few_data():

@@ -1,6 +1,6 @@
 """Mean lifetime, risk time and availability with no repair; for a study without them, the busiest states."""
 
-from sojourn.report.assumptions import assumed
+from sojourn.report.assumptions import assumed, assumed_start
 from sojourn.report.edition import Edition
 from sojourn.report.rows import Context, records
 
@@ -10,6 +10,7 @@ def context(edition: Edition) -> Context | None:
         return None
     return {
         "assumed": assumed(edition.answers),
+        "start": assumed_start(edition.answers),
         "answers": edition.answers,
         "models": edition.answers.models[::-1],
         "top": records(edition.tables["headline"].tail(1))[0],

@@ -1,19 +1,24 @@
 """The stage for a plant that keeps changing its operation state."""
 
 import math
+from collections.abc import Mapping
 from itertools import product
 from typing import TYPE_CHECKING, Any, cast
 
 from sojourn.models.interface import Problem
 from sojourn.models.registry import AGEING, RESTART
+from sojourn.plant.maintenance import Duty
 from sojourn.stages.lifetime_rows import failure_share_rows, lifetime_rows
 from sojourn.stages.operation.process import start_from
+from sojourn.stages.reliability.idle_rates import idle_rates
 from sojourn.stages.reliability.restart_rows import restart_rows
 from sojourn.stages.reliability.scenarios import current_problem, scenarios
 from sojourn.stages.reliability.switching_findings import Case, no_gains, switching_findings
 from sojourn.stages.stage import stage
+from sojourn.study.components import Learning
 from sojourn.study.settings import Simulation, TimeUnits
 from sojourn.tables.importance import FAILURE_SHARES, IMPORTANCE
+from sojourn.tables.laws import COMPONENT_LAWS
 from sojourn.tables.lifetimes import LIFETIMES, RISK_CURVE
 from sojourn.tables.output import Output
 from sojourn.tables.schema import Records
@@ -35,6 +40,8 @@ def switching_lifetimes(
     optimization: Output,
     time_units: TimeUnits,
     idle_wear: float,
+    duties: dict[str, Duty],
+    learning: Mapping[str, Learning],
     critical_level: int,
     permitted: float,
     simulation: Simulation,
@@ -48,7 +55,7 @@ def switching_lifetimes(
     transitions = current.transitions
     tables: Records = {table: [] for table in _TABLES}
     solutions: dict[Case, SwitchingSolution | None] = {}
-    metrics, findings = {}, []
+    metrics, findings = {}, list(idle_rates(current, component_laws[COMPONENT_LAWS], learning, duties))
     start = start_from(transition_probabilities, limit_probabilities)
     for (scenario, problem), model in product(scenarios(current, optimization, start), (RESTART, AGEING)):
         by_level = cast("list[SwitchingSolution | None]", model.solve(problem))

@@ -8,16 +8,26 @@ import pandas as pd
 from sojourn.findings import Finding, listing
 from sojourn.models.mixture.mixture import Mixture
 from sojourn.plant.lifetime import Lifetimes
+from sojourn.plant.maintenance import Duty
 from sojourn.stages.equipment.component_laws import lifetimes_in
 from sojourn.stages.mixes import current_states, mix_rows
+from sojourn.stages.reliability.demanding_states import demand_findings, demands
 from sojourn.stages.stage import stage
+from sojourn.study.components import Learning
+from sojourn.tables.laws import COMPONENT_LAWS
 from sojourn.tables.mixture import MIX, RELIABILITY_TERMS, STATE_LIFETIMES
 from sojourn.tables.output import Output
 
 
 @stage(MIX, RELIABILITY_TERMS)
 def system_reliability(
-    component_laws: Output, limit_probabilities: Output, state_reliability: Output, critical_level: int
+    component_laws: Output,
+    limit_probabilities: Output,
+    state_reliability: Output,
+    critical_level: int,
+    duties: dict[str, Duty],
+    learning: Mapping[str, Learning],
+    lifetime_unit: str,
 ) -> Output:
     """The plant's mean lifetime by the published formula: each state's, weighted by its share of time."""
     lifetimes, states = lifetimes_in(component_laws), current_states(limit_probabilities, state_reliability)
@@ -25,9 +35,14 @@ def system_reliability(
         return Output()
     shares = states["limit_probability"].to_dict()
     mean, sd = Mixture.of(lifetimes, shares, critical_level).moments(states["limit_probability"].to_numpy())
+    by_state = state_reliability[STATE_LIFETIMES]
+    means = by_state[by_state["level"] == critical_level].set_index("state")["mean"]
+    demanding = demands(
+        lifetimes.plant, states, critical_level, duties, component_laws[COMPONENT_LAWS], learning
+    )
     return Output.of(
         mix_rows("current", shares, state_reliability),
-        _endless(state_reliability[STATE_LIFETIMES], shares, lifetimes),
+        [*demand_findings(demanding, states, means, lifetime_unit), *_endless(by_state, shares, lifetimes)],
         {"mean_lifetime": mean, "sd": sd},
     )
 
