@@ -30,6 +30,34 @@ def test_entry_and_count_have_defaults_and_entry_has_the_unit_of_age():
     assert lives(read, "age", "entry", "count") == [[2, 1, 3], [1, 0, 2]]
 
 
+@pytest.mark.parametrize(
+    "header",
+    ["Age (months)", "Months in service", "age_months", "AgeMonths", "Age [mo]", "Age of pump (months)"],
+)
+def test_ages_in_months_are_converted(header):
+    keys = {"columns": {"age": header, "entry": "entry"}} if "pump" in header else {}
+    read = Read(f"{header},failed,entry\n24,1,6", **keys)
+    assert lives(read, "age", "entry") == [[2, 0.5]]
+    assert "age_unit_assumed" not in codes(read)
+
+
+@pytest.mark.parametrize(
+    ("header", "code"),
+    [
+        ("Age (km)", "age_is_no_time"),
+        ("Cycles to failure", "age_is_no_time"),
+        ("Age (seasons)", "age_unit_assumed"),
+        ("Years x 1000", "age_unit_assumed"),
+    ],
+)
+def test_ages_in_no_known_unit_of_time_are_not_silently_years(header, code):
+    table, columns = f"{header},failed\n730,1", {"age": header}
+    read = Read(table, columns=columns)
+    assert (finding(read, code).column, bool(read.held)) == (header, code == "age_is_no_time")
+    told = Read(table, columns=columns, duration_unit="day")
+    assert (lives(told, "age"), codes(told)) == ([[2]], set())
+
+
 def test_an_unused_entry_gets_a_warning():
     read = Read("t,d,Entry age\n5,1,2", columns={"age": "t", "failed": "d"})
     assert finding(read, "unused_column").severity == "warning"

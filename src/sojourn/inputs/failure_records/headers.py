@@ -30,7 +30,11 @@ _SYNONYMS = {
         "end endtime enddate enddatetime ended endedat finish finished ende to",
         "completed completedat completiondate closed closedat closeddate",
     ),
-    "age": ("ageatfailure timetofailure ttf life lifetime", "operatinghours runhours hours years"),
+    "age": (
+        "ageatfailure timetofailure ttf life lifetime",
+        "operatinghours runhours hours months years timeinservice hoursinservice daysinservice "
+        "monthsinservice yearsinservice hourstofailure daystofailure monthstofailure",
+    ),
     "entry": ("entryage ageatentry entrytime startage",),
     "count": ("quantity qty frequency n",),
     "event": ("failure observed censored suspended", "status"),

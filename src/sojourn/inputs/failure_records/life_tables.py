@@ -8,14 +8,14 @@ import numpy as np
 import pyarrow as pa
 
 from sojourn.findings import Finding
+from sojourn.inputs.failure_records.age_units import age_unit, check_unit
 from sojourn.inputs.failure_records.reader import FailureReader
 from sojourn.inputs.failure_records.rows import Parsed, choose, names_in, under_items
 from sojourn.inputs.tabular.selection import Selection
 from sojourn.inputs.tabular.validation import Columns
-from sojourn.inputs.tabular.values.cells import distinct, flags, joined, read_numbers, value_text
+from sojourn.inputs.tabular.values.cells import distinct, flags, joined, matches, read_numbers, value_text
 from sojourn.inputs.tabular.values.durations import read_durations
 from sojourn.inputs.tabular.values.names import fold
-from sojourn.inputs.tabular.vocabulary import unit_in
 
 # Words that answer the header's question, and words that say what happened whatever the header.
 _ANSWERS = {"1 true t yes y ja oui si wahr": True, "0 false no n nein non falsch": False}
@@ -42,15 +42,12 @@ def parse_lives(selection: Selection, reader: FailureReader) -> Parsed:
         for role in ("age", "failed", "entry", "count")
         if role in selection.cells
     }
-    in_lifetimes = replace(reader, time_unit=reader.lifetime_unit)
-    age = read_durations(cells["age"], labels["age"], in_lifetimes)
+    age = _read_ages(cells["age"], labels["age"], labels.get("entry", ""), reader)
     failed = _read_outcomes(cells["failed"], labels["failed"], reader)
     entry, count = np.zeros(len(rows)), np.ones(len(rows))
     if "entry" in cells:
         blank = flags(value_text(cells["entry"]).is_null())
-        # Both are ages, so a unit in the one's header holds for the other.
-        label = labels["entry"] if unit_in(labels["entry"]) else labels["age"]
-        entry = np.where(blank, 0, read_durations(cells["entry"], label, in_lifetimes))
+        entry = np.where(blank, 0, _read_ages(cells["entry"], labels["entry"], labels["age"], reader))
     if "count" in cells:
         count = read_numbers(value_text(cells["count"]), reader.options, reader.separator)
     values = {"age": age, "failed": failed, "entry": entry, "count": count}
@@ -63,6 +60,14 @@ def parse_lives(selection: Selection, reader: FailureReader) -> Parsed:
     checked = wanted & under_items(names["item"], reader) if "item" in names else wanted
     columns: Columns = {"row": rows, **names, **values, "failed": failed == 1}
     return Parsed(columns, wanted, checked, readable, sound, cells)
+
+
+def _read_ages(cells: pa.Array, label: str, other: str, reader: FailureReader) -> np.ndarray:
+    """`age` and `entry` are both ages, so a unit in the `other` one's header holds for this one too."""
+    word = age_unit(label) or age_unit(other)
+    if matches(value_text(cells), r"^[^a-zA-Z:]+$").any():  # else each cell has its own unit
+        check_unit(label, word, reader)
+    return read_durations(cells, label, replace(reader, time_unit=reader.lifetime_unit), word)
 
 
 def _read_outcomes(cells: pa.Array, label: str, reader: FailureReader) -> np.ndarray:

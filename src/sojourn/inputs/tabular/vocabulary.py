@@ -15,11 +15,12 @@ _UNIT_WORDS = {
     SECONDS["minute"]: "m mn min mins minute minutes minuten minutos",
     SECONDS["hour"]: "h hr hrs hour hours std stunden heures horas godz",
     SECONDS["day"]: "d day days tage jours dias",
-    SECONDS["week"]: "w wk wks week weeks",
-    SECONDS["year"]: "y yr yrs year years",
+    SECONDS["week"]: "w wk wks week weeks wochen semaines semanas",
+    SECONDS["year"] / 12: "mo mos mth mths month months monate mois meses",
+    SECONDS["year"]: "y yr yrs year years jahre années años",
 }
 UNIT_SECONDS = {word: seconds for seconds, words in _UNIT_WORDS.items() for word in words.split()}
-_QUALIFIERS = {*UNIT_SECONDS, "utc", "gmt", "local", "in", "iso"}
+_QUALIFIERS = {*UNIT_SECONDS, "utc", "gmt", "local", "in", "iso"} - {"month"}  # `Start month` is no start
 
 
 class Hint(NamedTuple):
@@ -66,9 +67,13 @@ def role_finder(synonyms: Mapping[str, Sequence[str]]) -> Callable[[str], Hint |
     return role_of
 
 
+def words_in(header: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", header).casefold())
+
+
 def unit_in(header: str) -> str | None:
     """The unit of time that a header ends with: `Duration (min)`, `downtime_h`, `DurationSeconds`."""
-    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", header).casefold())
+    words = words_in(header)
     if not words or words[-1] not in UNIT_SECONDS or re.search(r"(?i):|\b(of|per)\b|_(of|per)_", header):
         return None
     return words[-1] if len(words) > 1 or len(words[-1]) > 1 else None

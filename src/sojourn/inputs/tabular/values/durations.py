@@ -32,16 +32,18 @@ _TERM = re.compile(r"(\d+(?:[.,]\d+)?|\.\d+) ?([a-z]+)\.?(?:,? (?:and )?)?")
 _ISO = re.compile(r"p(\d+w)?([\d.]+d)?(?:t([\d.]+h)?([\d.]+m)?([\d.]+s)?)?")
 
 
-def read_durations(cells: pa.Array, header: str, reader: Reader) -> np.ndarray:
-    """In the reader's unit, and NaN where a cell is empty or cannot be read."""
+def read_durations(cells: pa.Array, header: str, reader: Reader, word: str | None = None) -> np.ndarray:
+    """In the reader's unit, and NaN where a cell is empty or cannot be read. `word` is the unit of bare
+    numbers, if the header does not end with it."""
+    word = word or unit_in(header)
     if pa.types.is_duration(cells.type):
         return cells.to_numpy(zero_copy_only=False) / np.timedelta64(reader.unit_seconds, "s")
     if is_numeric(cells):
-        return _in_time_unit(floats(cells), header, reader)
+        return _in_time_unit(floats(cells), header, word, reader)
     texts = value_text(cells)
     values = read_numbers(texts, reader.options, reader.separator)
     spelt = np.isnan(values) & flags(texts.is_valid())
-    values = np.array(_in_time_unit(values, header, reader))
+    values = np.array(_in_time_unit(values, header, word, reader))
     if spelt.any():
         codes, spellings = distinct(pc.utf8_lower(texts.filter(spelt)))
         lead = _leading_unit(spellings, header, reader)
@@ -50,7 +52,7 @@ def read_durations(cells: pa.Array, header: str, reader: Reader) -> np.ndarray:
     return values
 
 
-def _in_time_unit(values: np.ndarray, header: str, reader: Reader) -> np.ndarray:
+def _in_time_unit(values: np.ndarray, header: str, word: str | None, reader: Reader) -> np.ndarray:
     format: str | None = reader.options.duration_format
     format = format or next((name for name, sign in _HEADER_FORMATS.items() if re.search(sign, header)), None)
     if format in _HEADER_FORMATS:
@@ -60,15 +62,15 @@ def _in_time_unit(values: np.ndarray, header: str, reader: Reader) -> np.ndarray
             np.where(valid, 60 * whole + sixtieths, np.nan), 60 if format == "hh.mm" else 1, reader
         )
     if format is None:
-        _doubt_decimals(values, header, reader)
+        _doubt_decimals(values, header, word, reader)
     if reader.options.duration_unit:
         return _scaled(values, SECONDS[reader.options.duration_unit], reader)
-    return by_header_unit(values, header, reader, "`duration_unit`")
+    return by_header_unit(values, header, word, reader, "`duration_unit`")
 
 
-def _doubt_decimals(values: np.ndarray, header: str, reader: Reader) -> None:
+def _doubt_decimals(values: np.ndarray, header: str, word: str | None, reader: Reader) -> None:
     """Two decimals that never reach .60 are a sign of minutes after the point, or of seconds."""
-    word, unit = unit_in(header), reader.options.duration_unit
+    unit = reader.options.duration_unit
     seconds = SECONDS[unit] if unit else UNIT_SECONDS[word] if word else reader.unit_seconds
     if seconds not in (SECONDS["hour"], SECONDS["minute"]):
         return
@@ -94,9 +96,8 @@ def _doubt_decimals(values: np.ndarray, header: str, reader: Reader) -> None:
     reader.findings.append(Finding("warning", "ambiguous_duration", message, column=header, data=data))
 
 
-def by_header_unit(values: np.ndarray, header: str, reader: Reader, key: str) -> np.ndarray:
-    """Bare numbers are in the reader's unit, unless their header plainly says otherwise."""
-    word = unit_in(header)
+def by_header_unit(values: np.ndarray, header: str, word: str | None, reader: Reader, key: str) -> np.ndarray:
+    """Bare numbers are in the reader's unit, unless their header plainly names another as `word`."""
     if word is None or UNIT_SECONDS[word] == reader.unit_seconds or np.isnan(values).all():
         return values
     message = (

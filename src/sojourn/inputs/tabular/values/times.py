@@ -20,6 +20,7 @@ from sojourn.inputs.tabular.values.cells import (
 )
 from sojourn.inputs.tabular.values.durations import by_header_unit, read_durations
 from sojourn.inputs.tabular.values.stamps import NAT, Stamps, patterned_stamps, read_stamps, typed_stamps
+from sojourn.inputs.tabular.vocabulary import unit_in
 from sojourn.study.tabular import EPOCH_MICROSECONDS
 
 EXCEL_DAYS = (34_700, 54_800)  # 1995 to 2050
@@ -69,7 +70,7 @@ def _from_numbers(values: np.ndarray, header: str, reader: Reader) -> np.ndarray
     if format is None:
         format = _numeric_format(values, header, reader)
         if format is None:
-            return by_header_unit(values, header, reader, "`time_format: number`")
+            return by_header_unit(values, header, unit_in(header), reader, "`time_format: number`")
         message = (
             f"the numbers were read as dates (`time_format: {format}`). Set `time_format: number` "
             f"under `{reader.options.section}` if they count {reader.time_unit}s."
