@@ -75,6 +75,59 @@ def test_codes_for_the_kind_of_work_are_asked_about_and_each_choice_can_be_uncom
         assert parse_study("\n".join([choices[0], *lines]).encode()) == study_of(starter)
 
 
+@pytest.mark.parametrize(
+    ("header", "cells", "choices"),
+    [
+        ("Breakdown", "X,,X", [["X"]]),
+        ("Planned?", "N,Y,", [["N", ""]]),
+        ("Unplanned", "yes,no,yes", [["yes"]]),
+        ("Emergency", "Y,N,N", [["Y"], None]),
+        ("Notifictn type", "M2,M1,M2", [["M2"], ["M1"], None]),
+        ("Remark", "leak,Planned overhaul,noise", [["leak", "noise"], None]),
+        ("STATUS", "CLOSE,CAN,COMP", [["CLOSE", "COMP"]]),
+        ("Cancelled", "0,1,0", [["0"]]),
+        ("Work type", "Corrective,Cancelled,Preventive", [["Corrective"]]),
+        ("Country", "USA,CAN,USA", [None]),
+        ("Where", "Plant 1,Yard,Yard", [None]),
+    ],
+)
+def test_planned_and_cancelled_orders_are_left_out_or_asked_about(propose, header, cells, choices):
+    rows = [f"P1,2024-01-0{day} 10:00,{cell}" for day, cell in enumerate(cells.split(","), 2)]
+    starters, question = propose(*rows, header=f"Tag,Start,{header}")
+    kept = [study_of(starter).failures.where.get(header) for starter in starters]
+    assert kept == [values and tuple(values) for values in choices]
+    assert (question is None) == (len(choices) == 1)
+    count = sum(cell in (choices[0] or [cell]) for cell in cells.split(","))
+    assert f"Gives {count} failure(s)" in " ".join(starters[0].choice.details)
+
+
+def test_a_maximo_export_is_asked_only_whether_its_problem_codes_are_parts(propose):
+    rows = [
+        f"P1,{kind},{status},LEAK,2024-01-01 00:00,2024-01-0{day} 10:00,2024-01-0{day} 12:00"
+        for day, (kind, status) in enumerate([("CM", "CLOSE"), ("PM", "CLOSE"), ("CM", "CAN")], 2)
+    ]
+    header = "ASSETNUM,WORKTYPE,STATUS,PROBLEMCODE,TARGSTARTDATE,ACTSTART,ACTFINISH"
+    sections = [study_of(starter).failures for starter in propose(*rows, header=header)[0]]
+    assert [own.columns.component for own in sections] == [("PROBLEMCODE",), None]
+    assert (sections[0].columns.failed, sections[0].columns.restored) == (("ACTSTART",), ("ACTFINISH",))
+    assert sections[0].where == {"WORKTYPE": ("CM",), "STATUS": ("CLOSE",)}
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "ends"),
+    [
+        ("Time down,Time up", "2024-01-02 10:00,2024-01-02 12:00", [("Time up",)]),
+        ("Date,Shift,Time down,Time up", "2024-01-02,A,10:00,12:00", [("Date", "Time up")]),
+        ("Time down,Handover", "2024-01-02 10:00,2024-01-02 12:00", [("Handover",), ()]),
+    ],
+)
+def test_a_shift_books_headers_are_understood_or_asked_about(propose, header, row, ends):
+    starters, _ = propose(f"P1,seal,{row}", header=f"Machine,What broke,{header}")
+    studies = [study_of(starter) for starter in starters]
+    assert [study.failures.columns.restored for study in studies] == ends
+    assert (studies[0].failures.columns.failed[-1], list(studies[0].components)) == ("Time down", ["seal"])
+
+
 def test_dates_that_read_both_ways_are_asked_about(propose):
     starters, question = propose("A,01/02/2024", "B,01/03/2024", header="Asset,Date")
     assert {study_of(starter).failures.date_order for starter in starters} == {"dmy", "mdy"}

@@ -1,9 +1,8 @@
-"""The likely ways to read a file of failure records: its columns, and which of its rows are failures."""
+"""The likely ways to read a file of failure records, chiefly its columns."""
 
 import re
 from collections.abc import Collection, Sequence
 from itertools import product
-from typing import Any
 
 from sojourn.findings import listing, refuse
 from sojourn.inputs.failure_records.headers import role_of
@@ -11,6 +10,7 @@ from sojourn.inputs.failure_records.reader import failure_reader
 from sojourn.inputs.failure_records.roles import assign_roles, is_life_table
 from sojourn.inputs.onboarding.draft import Guess
 from sojourn.inputs.onboarding.profiles import Profile, name_of, profiles
+from sojourn.inputs.onboarding.work_guesses import is_flag, work_guesses
 from sojourn.inputs.tabular.formats.table import RawTable
 from sojourn.inputs.tabular.values.names import fold
 from sojourn.study.failures import Failures
@@ -18,17 +18,18 @@ from sojourn.study.failures import Failures
 # Looser than the reader's synonyms, as the user sees what was taken.
 _HEADERS = {
     "item": re.compile(r"(?i)(?<![a-z])(tag|unit)|equip|asset|machine|device|serial|node|vehicle|turbine"),
-    "failed": re.compile(r"(?i)start|begin|fail|open|report|creat|occur|down|from|(\b|_)on\b"),
-    "restored": re.compile(r"(?i)(?<![a-z])end|end$|fix|finish|restor|repair|clos|complet|resol|(\b|_)off\b"),
-    "component": re.compile(r"(?i)comp(on|$)|(?<![a-z])part(?!s)|^fail(ure)?$"),
+    "failed": re.compile(
+        r"(?i)start|begin|fail|open|report|creat|occur|down|stop|broke|trip|from|(\b|_)on\b"
+    ),
+    "restored": re.compile(
+        r"(?i)(?<![a-z])(end|back)|end$|fix|finish|restor|restart|resum|return|repair|clos|complet|resol|"
+        r"(\b|_|time|date)(off|up)(\b|_)"
+    ),
+    "component": re.compile(r"(?i)comp(on|$)|(?<![a-z])part(?!s)|^fail(ure)?$|what[ _]?(broke|fail)"),
 }
-_KIND_OF_WORK = re.compile(
-    r"(?i)^(type|kind)$|(order|work|wo|pm|maint\w*|auftrags)[ _]?(type|kind|class|art)"
-)
-_CORRECTIVE = re.compile(r"(?i)correc|korrek|break|repair|fail|emerg|unplan|unsched|reactive|^(cm|em|bd)\d*$")
-_PLANNED = re.compile(r"(?i)prevent|(?<!un)plan|(?<!un)sched|inspect|routine|predict|calibr|^pd?m$")
+_INTENDED = re.compile(r"(?i)targ|(?<!un)sched|(?<!un)plan(?!t)|(?<![a-z])due|requir")  # of a time
+_SYMPTOM = re.compile(r"(?i)problem|cause|fault|damage|defect|reason|failure[ _]?(code|mode|class|type)")
 _MOST = 3  # candidates for one role
-_MOST_KINDS = 15  # of work, beyond which a column is more like free text
 
 
 def record_guesses(table: RawTable, log_units: Collection[str]) -> list[list[Guess]]:
@@ -40,11 +41,15 @@ def record_guesses(table: RawTable, log_units: Collection[str]) -> list[list[Gue
     times = _times(columns)
     names = [column for column in columns if column.kind in ("text", "whole")]
     readings = []
-    for item, time in product(_items(names, log_units), times):
+    for place, item in enumerate(_items(names, log_units)):
         taken = [name for own in item.keys["columns"].values() for name in own]
         rest = [column for column in names if column.name not in taken]
-        readings += [[item, time, *others] for others in product(_components(rest), _kinds_of_work(rest))]
-    return readings
+        matters = (times, _components([own for own in rest if not is_flag(own)]), work_guesses(rest))
+        for chosen in product(*map(enumerate, matters)):
+            places, guesses = zip(*chosen, strict=True)
+            readings.append((sum(map(bool, (place, *places))), [item, *guesses]))
+    # Only the first few are offered, so each rival guess comes once before any two come together.
+    return [guesses for _, guesses in sorted(readings, key=lambda reading: reading[0])]
 
 
 def _taking(columns: dict[str, list[str]], doubt: str = "", samples: str = "") -> Guess:
@@ -95,6 +100,7 @@ def _times(columns: Sequence[Profile]) -> list[Guess]:
     timed = dated or [
         own for own in columns if own.is_numeric and (role_of(own.header) or "time" in own.header.lower())
     ]
+    timed = [column for column in timed if not _INTENDED.search(column.header)] or timed
     ends = _by_header(timed, "restored")
     starts = _by_header([column for column in timed if column not in ends], "failed")
     doubt = "" if starts and dated else "Nothing says that this is the time at which the item failed."
@@ -105,44 +111,38 @@ def _times(columns: Sequence[Profile]) -> list[Guess]:
             "`age` and `failed`"
         )
 
+    clocks = [column for column in columns if column.kind == "clock"]
+    end_clocks = [] if ends else _by_header(clocks, "restored")
+
     def with_clock(date: Profile) -> list[str]:
-        after = [own for own in columns if own.position == date.position + 1 and own.kind == "clock"]
+        after = [own for own in clocks if own.position == date.position + 1 and own not in end_clocks]
+        if len(timed) == 1:
+            after = after or _by_header([own for own in clocks if own not in end_clocks], "failed")
         return [own.name for own in (date, *after[: date.kind == "date"])]
+
+    def endings(start: Profile) -> list[list[str]]:
+        """Without a header to tell, any other time may be the end, or none."""
+        named = [with_clock(own) for own in ends if own is not start]
+        if len(with_clock(start)) == 2:  # the end borrows its date
+            named += [[start.name, own.name] for own in end_clocks]
+        return named or [
+            *[with_clock(own) for own in dated if own in timed and own not in starts][:_MOST],
+            [],
+        ]
 
     return [
         _taking({"failed": with_clock(start), "restored": end}, doubt)
         for start in starts
-        for end in [with_clock(own) for own in ends if own is not start] or [[]]
+        for end in endings(start)
     ]
 
 
 def _components(columns: Sequence[Profile]) -> list[Guess]:
+    """A problem's code may stand for a part, or only say what was seen."""
     found = _by_header(columns, "component")
-    return [_taking({"component": [own.name]}, samples=own.samples) for own in found] or [Guess({}, "")]
-
-
-def _kinds_of_work(columns: Sequence[Profile]) -> list[Guess]:
-    """Words may say which orders are repairs. Codes like PM01 mean what each plant made them mean."""
-    every = Guess({}, "every row is a failure")
-    for column in sorted(columns, key=lambda own: not _KIND_OF_WORK.search(own.header)):
-        values = [value for value, _ in column.counts.most_common()]
-        planned = [value for value in values if _PLANNED.search(value)]
-        unplanned = [value for value in values if value not in planned]
-        repairs = [value for value in unplanned if _CORRECTIVE.search(value)]
-        if not 1 < len(values) <= _MOST_KINDS:
-            continue
-        if planned and repairs and repairs == unplanned:
-            return [_keeping(column, repairs)]
-        if _KIND_OF_WORK.search(column.header) or (planned and repairs):
-            kept = [repairs] if repairs else [[value] for value in unplanned[:2]]
-            kept += [unplanned] if planned and unplanned and unplanned not in kept else []
-            return [*(_keeping(column, own) for own in kept if own != values), every]
-    return [every]
-
-
-def _keeping(column: Profile, values: list[str]) -> Guess:
-    keys: dict[str, Any] = {"where": {column.name: values}}
-    return Guess(keys, f"failures are the rows with {listing(values)}", samples=column.samples)
+    codes = [] if found else [own for own in columns if _SYMPTOM.search(own.header) and own.is_category]
+    guesses = [_taking({"component": [own.name]}, samples=own.samples) for own in found or codes[:_MOST]]
+    return guesses if found else [*guesses, Guess({}, "no component" if codes else "")]
 
 
 def _cannot_guess(cause: str) -> Exception:

@@ -97,6 +97,8 @@ def _has_failures(records: pd.DataFrame | None) -> bool:
 def _starter(title: str, draft: Draft, delivery: Delivery, log: Reading) -> RecordStarter:
     equipment = draft_equipment(delivery.records, log.sojourns["state"].cat.categories.tolist())
     draft = draft.plus(Guess(equipment.keys, ""))
+    if "where" in draft.keys:
+        draft.comments["where"] = "Only the values under `where` count. Add any that later exports bring."
     of_log, own = settings(log.draft), ["", *section_lines("failures", draft), "", *equipment.lines]
     text = "\n".join([*head(title), *of_log, *log_hints(log.draft.keys), *own, ""])
     study = parse_study(text.encode())
