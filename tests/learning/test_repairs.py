@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sojourn.learning.repairs import fit_repairs
+from sojourn.learning.repairs import fit_repairs, outlying
 
 
 def test_each_law_has_its_samples_mean_whatever_the_family():
@@ -24,3 +24,12 @@ def test_a_few_repairs_are_taken_as_exponential():
         ("exponential", 4),
         ("exponential", 2),
     ]
+
+
+@pytest.mark.parametrize(
+    ("durations", "far"),
+    [([1, 2, 9], []), ([0, 0, 0, 0, 3], []), ([0.001, 50, 60, 70], []), ([1, 366, 1, 0, 2, 1], [366])],
+)
+def test_only_what_chance_does_not_explain_is_outlying(durations, far):
+    durations = np.array(durations, float)
+    assert durations[outlying(durations)].tolist() == far

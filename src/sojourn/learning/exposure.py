@@ -54,6 +54,12 @@ class Spells(NamedTuple):
         holders[order] = first.cumsum() - 1
         return Spells(item[first], number[first], start[first], reach[np.roll(first, -1)]), holders
 
+    def covering(self, times: np.ndarray) -> np.ndarray:
+        """How many hold at each time, their ends included."""
+        return np.searchsorted(np.sort(self.start), times, "right") - np.searchsorted(
+            np.sort(self.end), times
+        )
+
 
 def exposure_by_state(timeline: Timeline, copies: Copies, out: Spells) -> np.ndarray:
     """`out` is when items were not at risk, joined."""
@@ -66,6 +72,28 @@ def exposure_by_state(timeline: Timeline, copies: Copies, out: Spells) -> np.nda
     time[0] = timeline.totals - time.sum(axis=0)
     in_states = time[:, :UNKNOWN] + np.outer(time[:, UNKNOWN], timeline.shares)
     return (in_states * copies.wear(copies.size - np.arange(len(time))[:, None])).sum(axis=0)
+
+
+def on_standby(
+    timeline: Timeline, copies: Copies, out: Spells, failures: Spells, codes: np.ndarray, speeds: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each failure was a standby copy's, and the chance of that: those copies' share of the wear.
+
+    `codes` are the failures' states. Without one, a standby copy is any that some state has no need of.
+    """
+    least = copies.running[copies.running > 0].min(initial=copies.size)
+    duty = np.append(copies.running, [least] * 2)[codes]
+    ahead = failures.number.copy()
+    for number in np.unique(ahead[ahead >= least]):
+        own = failures.number == number
+        ahead[own] -= out.take(out.number < number).covering(failures.start[own])
+    working = copies.size - out.covering(failures.start) + 1
+    weights = np.vstack([np.eye(len(speeds)), timeline.shares, timeline.shares])[codes] * speeds
+    of_all, of_duty = (
+        (weights * copies.wear(count[:, None])).sum(axis=1) for count in (working, np.minimum(working, duty))
+    )
+    telling = (duty > 0) & (of_all > 0)
+    return (ahead >= duty)[telling], 1 - of_duty[telling] / of_all[telling]
 
 
 def last_wearing(timeline: Timeline, cells: np.ndarray, wearing: np.ndarray) -> np.ndarray:

@@ -12,10 +12,23 @@ from sojourn.distributions.samples import Sample
 from sojourn.distributions.selection import NO_SPREAD, TOO_FEW, assess_all, best, fit_all
 
 _SIGNIFICANCE = 0.05
+_UNLIKELY = 0.001
 
 
 def exponential(mean: float) -> Law:
     return with_mean(Exponential(1.0), mean)
+
+
+def outlying(durations: np.ndarray) -> np.ndarray:
+    """Which are the few longest, that each outlast all the others together, and by more than chance.
+
+    Of n exponential times, the longest has over the share g of their sum with probability n (1 - g)^(n - 1),
+    for g above a half (Fisher, 1929).
+    """
+    times = np.sort(durations[durations > 0])
+    counts, shares = np.arange(1, len(times) + 1), times / times.cumsum()
+    far = (2 * counts > len(times) + 1) & (shares > 0.5) & (counts * (1 - shares) ** (counts - 1) < _UNLIKELY)
+    return durations >= times[far].min(initial=np.inf)
 
 
 def fit_repairs(durations: Sequence[np.ndarray], seed: int) -> list[Law]:

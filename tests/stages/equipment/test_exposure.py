@@ -101,6 +101,7 @@ def test_without_a_period_each_item_counts_from_its_first_row_to_its_last(tmp_pa
     laws = Laws(tmp_path, orders, pump={"copies": 3})
     assert counts(laws) == {"": (4, 4 + 7 + 10)}
     assert "observed_time_assumed" in laws.findings
+    assert "watched for 21 days" in laws.findings["observed_time"]
 
 
 def test_more_items_than_copies_all_count(tmp_path):
@@ -178,13 +179,50 @@ def test_age_goes_on_in_a_gap_and_begins_at_the_first_repair(tmp_path):
     ("keys", "code"),
     [
         ({"pump": {"replace": {"age": 9}}}, "replacements_not_seen"),
-        ({"pump": {"parts": {"seal": 2}}}, "copy_renewed_whole"),
         ({"failures": {}}, "ages_not_known"),
     ],
 )
 def test_doubts_about_ages_are_told(tmp_path, keys, code):
     orders = ORDERS.replace("P1", "pump" if "failures" in keys else "P1")
     assert code in Laws(tmp_path, orders, LOG, {"learn": "weibull"}, **keys).findings
+
+
+@pytest.mark.parametrize(
+    ("parts", "count", "told"),
+    [
+        ("seal seal seal", 1, []),
+        ("seal seal paint", 1, [("info", True)]),
+        ("seal paint paint", 1, [("warning", False)]),
+        ("seal seal seal", 3, [("warning", False)]),
+    ],
+)
+def test_renewals_that_are_mostly_for_other_parts_are_warned_of(tmp_path, parts, count, told):
+    rows = [f"P1,{part},2024-01-0{day} 08:00\n" for day, part in enumerate(parts.split(), 2)]
+    orders, pump = "item,component,failed\n" + "".join(rows), {"parts": {"seal": count}}
+    findings = Laws(tmp_path, orders, LOG, {"learn": "weibull"}, pump).run.outputs["exposure"].findings
+    renewed = [each for each in findings if each.code == "copy_renewed_whole"]
+    assert [(each.severity, "33%" in each.message) for each in renewed] == told
+
+
+@pytest.mark.parametrize("log", [LOG, None], ids=["states known", "states not known"])
+@pytest.mark.parametrize(
+    ("idle_wear", "duty_down", "told"), [(0.01, False, True), (0.9, False, False), (0.01, True, False)]
+)
+def test_ages_are_not_taken_where_the_standby_fails_as_if_on_duty(tmp_path, log, idle_wear, duty_down, told):
+    rows = [f"P{1 + day % 2},2024-01-{day:02} 0{day % 7}:30,2024-01-{day:02} 08:00" for day in range(1, 11)]
+    rows += [f"P1,2024-01-{day:02} 00:00,2024-01-{day:02} 09:00" for day in range(1, 11, 2) if duty_down]
+    failures = JANUARY | {"observed": {"start": "2024-01-01", "end": "2024-01-11"}}
+    pump = {"running": 1, "idle_wear": idle_wear}
+    laws = Laws(tmp_path, HEADER + "\n".join(rows), log, {"learn": "weibull"}, pump, failures=failures)
+    assert laws.findings.get("duty_not_as_stated", "").startswith("5 of 10 failure(s)") == told
+    assert laws.run.outputs["exposure"][AGES].empty == told
+
+
+@pytest.mark.parametrize("dated", [True, False], ids=["the log's time", "a stated period"])
+def test_a_unit_that_the_log_lacks_is_named(tmp_path, dated):
+    log = two_units(str) if dated else "unit,state,duration\n" + "A,on,30\nA,off,10\n" * 4
+    orders = "unit,item,failed\na,P1,2024-01-12 08:00\nAA,P1,2024-01-02 08:00\n"
+    assert "unit(s) 'AA', which" in Laws(tmp_path, orders, log, failures=JANUARY).findings["unknown_unit"]
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -7,7 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sojourn.learning.exposure import Copies, Spells, exposure_by_state, last_wearing, watched_ages
+from sojourn.learning.exposure import (
+    Copies,
+    Spells,
+    exposure_by_state,
+    last_wearing,
+    on_standby,
+    watched_ages,
+)
 from sojourn.learning.timeline import UNKNOWN, UNOBSERVED
 from sojourn.learning.weibull import Ages
 from sojourn.plant.equipment import Plant
@@ -57,6 +64,15 @@ class BlockHistory:
         """Of all copies together, by state."""
         return exposure_by_state(self.timeline, self.copies, self._out)
 
+    @property
+    def watched(self) -> float:
+        """The time of all copies together, where each item has its own. One with no row has its unit's."""
+        starts, ends = self.timeline.observed
+        unnamed = np.maximum(self.declared - self.named, 0)[np.searchsorted(self.observed.clock.last, starts)]
+        return float(
+            (self.items["until"] - self.items["since"]).clip(lower=0).sum() + unnamed @ (ends - starts)
+        )
+
     def failures(self, component: str, speeds: np.ndarray) -> PlacedFailures:
         own = self._own(component)
         cells = self.orders["cell"].to_numpy()[own]
@@ -77,6 +93,18 @@ class BlockHistory:
         return watched_ages(
             self.timeline, self.copies, self._out, lives, again * np.roll(failures, -1), speeds
         )
+
+    def on_standby(self, component: str, speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Of its failures, unless all copies age alike whichever of them runs."""
+        own = self._own(component) & (self.copies.idle_wear < 1)
+        codes = self.timeline.codes[self.orders["cell"].to_numpy()[own]]
+        return on_standby(self.timeline, self.copies, self._out, self.repairs.take(own), codes, speeds)
+
+    def renewed_for_others(self, component: str, count: int) -> float:
+        """For one of a copy's `count` like parts, the share of the copy's repairs that were not for it."""
+        holders = self.repairs.joined()[1]
+        own = holders[(self.orders["component"] == component).to_numpy()]
+        return 1 - len(np.unique(own)) / count / (holders.max() + 1) if len(holders) else 0.0
 
     def _own(self, component: str) -> np.ndarray:
         return self.seen & (self.orders["component"] == component).to_numpy()

@@ -11,7 +11,7 @@ from sojourn.findings import Finding, refuse
 from sojourn.learning.weibull import Ages
 from sojourn.plant.equipment import Plant
 from sojourn.plant.maintenance import Duty
-from sojourn.stages.equipment import exposure_findings
+from sojourn.stages.equipment import age_findings, exposure_findings
 from sojourn.stages.equipment.bare_dates import at_noon
 from sojourn.stages.equipment.block_history import BlockHistory, copies_of
 from sojourn.stages.equipment.observed_time import ObservedTime, observed_time
@@ -106,10 +106,11 @@ class _Tally:
             )
             self.at_rest += list(at_rest)
             if self._is_weibull(component):
+                unknown = age_findings.unknown_ages(history, component, speeds)
                 if learnt:
-                    replaced = history.block in self.replaced
-                    self.findings += exposure_findings.of_ages(history, component, count, replaced)
-                if not exposure_findings.copies_mingle(history):
+                    doubts = age_findings.of_ages(history, component, count, history.block in self.replaced)
+                    self.findings += [unknown] if unknown else doubts
+                if not unknown:
                     entry, age, watched, failed = history.ages(component, speeds)
                     self._watch(component, Ages(entry * tick, age * tick, watched * count, failed))
 

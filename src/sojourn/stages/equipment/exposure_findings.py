@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from sojourn.findings import Finding, listing
-from sojourn.inputs.summary import counted
+from sojourn.inputs.failure_records.remarks import about
 from sojourn.learning.timeline import UNOBSERVED, overlaps
 from sojourn.stages.equipment.block_history import BlockHistory
 from sojourn.stages.equipment.observed_time import ObservedTime
@@ -33,13 +32,30 @@ def of_observed_time(
             f"{units:,} unit(s). Exposure counts all copies in each unit ({copies}), also those with no "
             "order."
         )
+        if observed.source == "rows":
+            watched = sum(each.watched for each in histories) * tick
+            message += (
+                " An item counts only for the time that its own rows span, so all copies together were "
+                f"watched for {watched:,.5g} {unit}s."
+            )
         yield Finding("info", "observed_time", message)
+    if observed.unlogged:
+        fate = (
+            "Their failures count toward no rate"
+            if observed.source == "log"
+            else "Each adds a unit's exposure"
+        )
+        message = (
+            f"The work orders name the unit(s) {listing(observed.unlogged)}, which the log does not have. "
+            f"{fate}. If they are the log's, spell them as it does."
+        )
+        yield Finding("warning", "unknown_unit", message)
     outside = observed.timeline.codes[orders["cell"]] == UNOBSERVED
     what = (
         f"failure(s) fall outside the observed time, which is {_SOURCES[observed.source]}, and count toward "
         "no rate. If they should, check that the records agree with it in their units, dates and time zone."
     )
-    yield from _about(orders[outside], "failures_not_observed", what)
+    yield from about(orders[outside], "warning", "failures_not_observed", what)
     if observed.source != "rows":
         yield from _short_records(observed, int((~outside).sum()))
         yield from _silent_units(observed, int((~outside).sum()))
@@ -121,7 +137,7 @@ def of_states(
         "failure(s) fall in a state in which the study lets the part wear at no rate, and count for the last "
         "state before in which it did. If parts do fail at rest, raise `idle_wear`."
     )
-    yield from _about(orders.loc[sorted(at_rest)], "failures_at_rest", what)
+    yield from about(orders.loc[sorted(at_rest)], "warning", "failures_at_rest", what)
     if observed.source == "log":
         by_state = [name for name, each in learning.items() if each.method == "rate_by_state"]
         what = (
@@ -130,41 +146,4 @@ def of_states(
             "rate`."
         )
         undated = orders[orders["date_only"] & orders["component"].isin(by_state)]
-        yield from _about(undated, "state_at_noon", what)
-
-
-def copies_mingle(history: BlockHistory) -> bool:
-    """Whether the orders name only the block, and not which of its copies failed."""
-    return history.declared > 1 and set(history.items["item"]) == {history.block}
-
-
-def of_ages(history: BlockHistory, component: str, count: int, replaced: bool) -> Iterator[Finding]:
-    """For a Weibull law that is learnt from so many parts in each copy."""
-    if replaced:
-        message = (
-            f"'{history.block}' has `replace`, but work orders for failures do not show planned "
-            f"replacements. If the plant already makes them, the ages of '{component}' run too high and its "
-            "shape comes out too low. Learn it from a life table then."
-        )
-        yield Finding("warning", "replacements_not_seen", message, STUDY_FILE)
-    if copies_mingle(history):
-        message = (
-            f"The orders do not say which copy of '{history.block}' failed, so the ages of '{component}' are "
-            "not known there. Give each copy a tag under `failures.items`."
-        )
-        yield Finding("warning", "ages_not_known", message, STUDY_FILE)
-    elif count > 1 or not history.orders["component"].isin([component]).all():
-        message = (
-            f"The age of '{component}' counts from the last repair of its copy of '{history.block}', "
-            "whichever part that was for, as the `maintained` model renews the whole copy. If only the "
-            "failed part is renewed, its own wear is hidden and the shape comes out too near 1. Then make "
-            "it a block of its own."
-        )
-        yield Finding("info", "copy_renewed_whole", message)
-
-
-def _about(orders: pd.DataFrame, code: str, what: str) -> Iterator[Finding]:
-    """A warning that counts the orders, and points at the first."""
-    if len(orders):
-        first = orders.iloc[0]
-        yield replace(counted("warning", code, len(orders), what, int(first["row"])), file=first["file"])
+        yield from about(undated, "warning", "state_at_noon", what)

@@ -57,12 +57,13 @@ class Clock(NamedTuple):
 
 class ObservedTime(NamedTuple):
     """`items` is `item_spans`, with the `place` of each item's unit, and `since` and `until` when on the
-    timeline it was watched."""
+    timeline it was watched. `unlogged` are the orders' units that the log lacks, if it has some."""
 
     source: Literal["log", "period", "rows"]
     clock: Clock
     timeline: Timeline
     items: pd.DataFrame
+    unlogged: list[str]
 
 
 def observed_time(
@@ -82,7 +83,17 @@ def observed_time(
     clock = _clock(stretches, items, places, sojourn_unit)
     since, until = (clock.at(places, times) for times in watched.T)
     items = items.assign(place=places, since=since, until=until)
-    return ObservedTime(source, clock, _timeline(stretches, bounds, clock, shares.to_numpy()), items)
+    units = items["item" if source == "log" and items["unit"].isna().all() else "unit"]
+    unlogged = [] if source == "rows" else _unlogged(units, log)
+    return ObservedTime(
+        source, clock, _timeline(stretches, bounds, clock, shares.to_numpy()), items, unlogged
+    )
+
+
+def _unlogged(units: pd.Series, log: pd.DataFrame) -> list[str]:
+    names = log["unit"][unit_starts(log)].dropna().tolist()
+    logged = _places(units, names) < len(names)
+    return units[~logged].dropna().unique().tolist() if logged.any() else []
 
 
 def _clock(stretches: _Stretches, items: pd.DataFrame, places: np.ndarray, sojourn_unit: str) -> Clock:
