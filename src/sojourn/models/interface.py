@@ -25,6 +25,7 @@ class Problem:
     `shares` holds the limit probabilities p_b, and `permitted` is the risk that defines the risk time.
     `transitions` is None for a plant that never changes state, or a model that needs only the shares.
     `runs` is the number of lives to simulate, or None for the model to choose.
+    An `effort` below 1 makes a simulation that much shorter.
     """
 
     lifetimes: Lifetimes
@@ -35,6 +36,7 @@ class Problem:
     runs: int | None = None
     seed: int = 1
     upkeep: Upkeep | None = None
+    effort: float = 1.0
 
     @property
     def states(self) -> tuple[str, ...]:

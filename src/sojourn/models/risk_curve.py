@@ -36,6 +36,11 @@ NO_RISK = Curve(np.array([0.0, 1.0]), np.zeros(2), np.inf, 0.0)
 NO_CURVE = Curve(np.empty(0), np.empty(0), np.nan, np.nan)
 
 
+def hazards(risks: np.ndarray) -> np.ndarray:
+    """The cumulative hazard -log R, up to where a curve ends."""
+    return -np.log1p(-np.clip(risks, 0, 1 - LAST_RELIABILITY))
+
+
 def thinned(times: np.ndarray, risks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Time 0, and about `POINTS` of many rising times, spaced well in time, in log time and in risk."""
     shares = [(axis - axis[0]) / max(axis[-1] - axis[0], 1e-300) for axis in (times, np.log(times), risks)]

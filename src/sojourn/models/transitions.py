@@ -78,6 +78,16 @@ class Transitions:
         return visits[self.sources] * self.probabilities
 
     @cached_property
+    def change_rates(self) -> np.ndarray:
+        """How often each transition is made in the long run."""
+        return self.frequencies / (self.frequencies @ self.means)
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        """Each state's share of time."""
+        return np.bincount(self.sources, self.change_rates * self.means)
+
+    @cached_property
     def quadrature(self) -> list[MixtureRule]:
         """For each state b, the rule against each dQ_bl(t) in turn and then against (1 - H_b(t)) dt."""
         by_state = (slice(*ends) for ends in pairwise(self.offsets))

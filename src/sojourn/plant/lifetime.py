@@ -11,13 +11,14 @@ stretched. See Barlow and Proschan, "Statistical Theory of Reliability and Life 
 import math
 import sys
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from sojourn.distributions.adaptive_quadrature import integrate
-from sojourn.plant.equipment import Life, Plant
+from sojourn.plant.equipment import Component, Life, Plant
 from sojourn.plant.structure.binomial import UpDown
 from sojourn.plant.structure.errors import TooComplex
 from sojourn.plant.structure.structure_function import Structure
@@ -184,6 +185,12 @@ class Lifetimes:
         if key not in self._lifetimes:
             self._lifetimes[key] = Lifetime(structure, lives)
         return self._lifetimes[key]
+
+    def with_component(self, name: str, component: Component) -> "Lifetimes":
+        """The same plant with another law for one kind of part. What that does not touch is shared."""
+        other = Lifetimes(replace(self.plant, components={**self.plant.components, name: component}))
+        other._structures, other._lifetimes = self._structures, dict(self._lifetimes)
+        return other
 
     def _structure(self, gate: str) -> Structure:
         if gate not in self._structures:

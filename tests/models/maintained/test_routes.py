@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from maintained_plants import HOURS, brute_force, model_of, one_state, plain_history, random_study
+from sojourn.models.gth import accumulated
 from sojourn.models.maintained.independent import are_independent, independent_rates
 from sojourn.models.maintained.markov.chain import Chain
-from sojourn.models.maintained.markov.gth import accumulated
-from sojourn.models.maintained.markov.renewal_equations import FirstOutage, markov_rates
+from sojourn.models.maintained.markov.renewal_equations import FirstOutage
+from sojourn.models.maintained.markov.stationary import Stationary
 from sojourn.models.maintained.simulation.estimates import simulated_lives, simulated_long_run
 from sojourn.models.maintained.simulation.simulator import Simulator
 from sojourn.models.switching.exact.lifetime import ExactLifetime
@@ -59,7 +60,7 @@ def test_independent_copies_give_every_rate_of_the_renewal_equations(seed):
             given["law"] = {"family": "lognormal", "mu": 0, "sigma": 1 + seed / 10}
     equipment = model_of(study).equipment
     assert are_independent(equipment)
-    for own, other in zip(independent_rates(equipment), markov_rates(Chain(equipment)), strict=True):
+    for own, other in zip(independent_rates(equipment), Stationary(Chain(equipment)).rates(), strict=True):
         assert own == pytest.approx(other, rel=1e-5, abs=1e-12)
 
 

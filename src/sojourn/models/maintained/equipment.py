@@ -60,15 +60,15 @@ class Equipment:
     def policies(self) -> tuple[Policy, ...]:
         return tuple(self.maintenance.policies[name] for name in self.arrays.blocks)
 
-    @cached_property
-    def change_rates(self) -> np.ndarray:
-        """How often each transition is made in the long run."""
-        return self.transitions.frequencies / (self.transitions.frequencies @ self.transitions.means)
+    @property
+    def shares(self) -> np.ndarray:
+        return self.transitions.shares
 
     @cached_property
-    def shares(self) -> np.ndarray:
-        """Each state's share of time."""
-        return np.bincount(self.transitions.sources, self.change_rates * self.transitions.means)
+    def loss_costs(self) -> np.ndarray:
+        """(2, states): the cost rates of an outage, and of each unit of missing supply."""
+        costs = self.maintenance.outage_costs, self.maintenance.shortfall_costs
+        return np.array([[each.get(state, 0.0) for state in self.states] for each in costs])
 
     @property
     def longest_sojourn(self) -> float:

@@ -21,8 +21,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.distributions.quadrature import gauss
+from sojourn.models.gradient import Gradient, long_run_gradient
 from sojourn.models.maintained.equipment import NO_CREW, Equipment
-from sojourn.models.maintained.long_run import Rates
+from sojourn.models.maintained.long_run import Figures, Rates
 from sojourn.models.maintained.structures import Structures
 
 _NODES = 24  # the Shapley values are exact up to 48 copies, and are scaled to their known sum
@@ -53,34 +54,51 @@ def are_independent(equipment: Equipment) -> bool:
 def independent_rates(equipment: Equipment) -> Rates:
     """For equipment that `are_independent`, with no block left unrepaired. Raises `TooComplex`."""
     blocks, copies, shares = equipment.arrays.blocks, equipment.arrays.copies, equipment.shares
-    q, repairs, replacements = np.reshape(
-        [_cycle(equipment, block) for block in range(len(blocks))], (-1, 3)
-    ).T
+    (q, repairs, replacements), structures = _cycles(equipment)
     stops = repairs + replacements * [each.replace_takes > 0 for each in equipment.policies]
-    structures = Structures(equipment.plant, dict(zip(blocks, q.tolist(), strict=True)))
     rates, (nodes, weights) = Rates.zeros(equipment), gauss(_NODES)
     needs = [equipment.plant.needs[state] for state in equipment.states]
-    down = [structures.down(gate) for gate in needs]
     for state, gate in enumerate(needs):
         if gate is None or not shares[state]:
             continue
         found = structures.birnbaum(gate, np.append(nodes, 1))
         critical = np.array([found.get(name, np.zeros(_NODES + 1)) for name in blocks]) * copies[:, None]
         blame = q * (critical[:, :-1] @ weights)
-        rates.downtime[state] = shares[state] * down[state] * blame / (blame.sum() or 1)
+        rates.downtime[state] = shares[state] * structures.down(gate) * blame / (blame.sum() or 1)
         rates.outages[state] = shares[state] * critical[:, -1] * stops
         rates.shortfall[state] = shares[state] * structures.shortfall(gate)
     transitions = equipment.transitions
-    for source, target, rate in zip(
-        transitions.sources, transitions.targets, equipment.change_rates, strict=True
-    ):
-        if rate:
-            lost = structures.down(needs[source], needs[target]) - down[source]
-            rates.at_change[target] += rate * max(lost, 0)
+    np.add.at(
+        rates.at_change, transitions.targets, transitions.change_rates * _stopping(equipment, structures)
+    )
     rates.repairs[:], rates.replacements[:] = (
         np.outer(shares, copies * each) for each in (repairs, replacements)
     )
     return rates
+
+
+def independent_gradient(equipment: Equipment, rates: Rates) -> Gradient:
+    """Of the `Figures` that those rates give."""
+    while_in = rates.by_state(equipment) / np.where(equipment.shares > 0, equipment.shares, 1)
+    lumps = np.outer(Figures(0, 1, 0, 0), _stopping(equipment, _cycles(equipment)[1]))
+    return long_run_gradient(equipment.transitions, while_in, lumps)
+
+
+def _stopping(equipment: Equipment, structures: Structures) -> np.ndarray:
+    """For each transition of the long run, the probability that it begins an outage."""
+    transitions, needs = equipment.transitions, [equipment.plant.needs[state] for state in equipment.states]
+    lost = np.zeros(len(transitions.sources))
+    for number in np.flatnonzero(transitions.change_rates):
+        before, after = needs[transitions.sources[number]], needs[transitions.targets[number]]
+        lost[number] = structures.down(before, after) - structures.down(before)
+    return lost.clip(0)
+
+
+def _cycles(equipment: Equipment) -> tuple[np.ndarray, Structures]:
+    """The fields of each block's `Cycle` as rows, and the structures of such copies."""
+    blocks = equipment.arrays.blocks
+    cycles = np.reshape([_cycle(equipment, block) for block in range(len(blocks))], (-1, 3)).T
+    return cycles, Structures(equipment.plant, dict(zip(blocks, cycles[0].tolist(), strict=True)))
 
 
 def _cycle(equipment: Equipment, block: int) -> Cycle:

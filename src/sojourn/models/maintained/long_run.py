@@ -40,9 +40,14 @@ class Rates(NamedTuple):
         totals = self.downtime.sum(), frequency, self.shortfall.sum(), self.costs(equipment)[0].sum()
         return Figures(*map(float, totals))
 
+    def by_state(self, equipment: Equipment) -> np.ndarray:
+        """(figures, states): the `Figures`, without the outages that begin at a change of state."""
+        totals = self.downtime.sum(axis=1), self.outages.sum(axis=1), self.shortfall, self.costs(equipment)[0]
+        return np.array(totals)
+
     def costs(self, equipment: Equipment) -> tuple[np.ndarray, np.ndarray]:
         """By state, and by block. A state's lost production goes to the blocks as its downtime does."""
-        policies, maintenance = equipment.policies, equipment.maintenance
+        policies = equipment.policies
         inspections = [each.inspect_every and each.costs.inspect / each.inspect_every for each in policies]
         work = (
             self.repairs * [each.costs.repair for each in policies]
@@ -50,8 +55,7 @@ class Rates(NamedTuple):
             + np.outer(equipment.shares, equipment.arrays.copies * inspections)
         )
         down = self.downtime.sum(axis=1)
-        lost = down * [maintenance.outage_costs.get(state, 0.0) for state in equipment.states]
-        lost += self.shortfall * [maintenance.shortfall_costs.get(state, 0.0) for state in equipment.states]
+        lost = (equipment.loss_costs * [down, self.shortfall]).sum(axis=0)
         blamed = self.downtime / np.where(down > 0, down, 1)[:, None]
         return work.sum(axis=1) + lost, work.sum(axis=0) + lost @ blamed
 

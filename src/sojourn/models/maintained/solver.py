@@ -12,12 +12,14 @@ from functools import cached_property
 
 import numpy as np
 
+from sojourn.models.gradient import Gradient
 from sojourn.models.interface import Problem, Solution, Upkeep
 from sojourn.models.maintained.equipment import Equipment
-from sojourn.models.maintained.independent import are_independent, independent_rates
-from sojourn.models.maintained.long_run import LongRun
+from sojourn.models.maintained.independent import are_independent, independent_gradient, independent_rates
+from sojourn.models.maintained.long_run import LongRun, Rates
 from sojourn.models.maintained.markov.chain import Chain, why_not_markov
-from sojourn.models.maintained.markov.renewal_equations import FirstOutage, markov_rates
+from sojourn.models.maintained.markov.renewal_equations import FirstOutage
+from sojourn.models.maintained.markov.stationary import Stationary
 from sojourn.models.maintained.simulation import estimates
 from sojourn.models.maintained.simulation.simulator import Simulator
 from sojourn.models.risk_curve import LAST_RELIABILITY, NO_CURVE, Curve, thinned
@@ -52,6 +54,11 @@ class Maintained:
     problem: Problem
     upkeep: Upkeep
 
+    @classmethod
+    def of(cls, problem: Problem) -> "Maintained":
+        assert problem.upkeep
+        return cls(problem, problem.upkeep)
+
     @cached_property
     def equipment(self) -> Equipment:
         return Equipment.of(self.problem, self.upkeep)
@@ -62,25 +69,29 @@ class Maintained:
         equipment = self.equipment
         if equipment.unrepaired:
             return None
-        rates = None
-        if are_independent(equipment):
-            with suppress(TooComplex):
-                rates = independent_rates(equipment)
         try:
-            rates = rates or markov_rates(self._chain())
+            rates = self._independent or self._stationary.rates()
         except TooLarge as refusal:
             return estimates.simulated_long_run(self._simulator, self._size)._replace(cause=str(refusal))
         return LongRun(rates.figures(equipment), rates)
 
+    def long_run_gradient(self) -> Gradient | None:
+        """Of its figures, where they are exact."""
+        if not self.long_run or self.long_run.method != "exact" or self.long_run.cause:
+            return None
+        if self._independent:
+            return independent_gradient(self.equipment, self._independent)
+        return self._stationary.gradient()
+
     @cached_property
     def first_outage(self) -> FirstOutageSolution | None:
         """None where there is no exact solution, and lives are too long to simulate."""
-        if self._is_ageing and (solution := self._as_ageing()):
+        if self.is_ageing and (solution := self._as_ageing()):
             return solution
         try:
-            exact = ExactLifetime(FirstOutage.of(self._chain()), self.equipment.transitions)
+            exact = self.exact_lifetime()
         except TooLarge as refusal:
-            return self._simulated(str(refusal))
+            return self.simulated(str(refusal))
         mean, sd, failures, _ = exact.summary
         try:
             curve, accurate = Inversion(exact).curve(self.problem.permitted)
@@ -88,13 +99,27 @@ class Maintained:
             curve, accurate = NO_CURVE, False
         if not accurate:
             curve = self._exponential_limit(exact.summary) or NO_CURVE
-        if curve is NO_CURVE and (simulated := self._simulated("its exact curve is out of reach")):
+        if curve is NO_CURVE and (simulated := self.simulated("its exact curve is out of reach")):
             return replace(simulated, mean=mean, sd=sd, failures=failures, standard_error=None)
         return FirstOutageSolution(mean, sd, curve, failures=failures)
 
     def risk_bound(self) -> estimates.RiskBound:
         """What can still be said where there is no `first_outage`."""
         return estimates.risk_bound(self._simulator, self._size)
+
+    def exact_lifetime(self) -> ExactLifetime:
+        """Raises `TooLarge`."""
+        return ExactLifetime(FirstOutage.of(self._chain()), self.equipment.transitions)
+
+    @cached_property
+    def _independent(self) -> Rates | None:
+        with suppress(TooComplex):
+            return independent_rates(self.equipment) if are_independent(self.equipment) else None
+        return None
+
+    @cached_property
+    def _stationary(self) -> Stationary:
+        return Stationary(self._chain())
 
     def _chain(self) -> Chain:
         if cause := why_not_markov(self.equipment):
@@ -107,11 +132,12 @@ class Maintained:
 
     @property
     def _size(self) -> SampleSize:
-        return (
-            SampleSize(self.problem.runs, REQUESTED_STEPS) if self.problem.runs else SampleSize(RUNS, STEPS)
+        runs = self.problem.runs
+        return (SampleSize(runs, REQUESTED_STEPS) if runs else SampleSize(RUNS, STEPS)).part(
+            self.problem.effort
         )
 
-    def _simulated(self, cause: str) -> FirstOutageSolution | None:
+    def simulated(self, cause: str = "") -> FirstOutageSolution | None:
         if (sample := estimates.simulated_lives(self._simulator, self._size)) is None:
             return None
         curve = estimates.simulated_curve(self._simulator, sample, self._size, self.problem.permitted)
@@ -137,7 +163,7 @@ class Maintained:
         return Curve(*thinned(exact.mean * hazards, -np.expm1(-hazards)), risk_time, error)
 
     @property
-    def _is_ageing(self) -> bool:
+    def is_ageing(self) -> bool:
         equipment, problem = self.equipment, self.problem
         plant, states = equipment.plant, equipment.states
         needed = [

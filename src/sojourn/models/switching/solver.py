@@ -91,26 +91,32 @@ class Switching:
     level: int
 
     def ageing(self) -> SwitchingSolution | None:
-        equipment = self.equipment(self.problem.lifetimes.plant, self.problem.idle_wear)
-        simulator = Simulator(equipment, restart=False, seed=self.problem.seed)
-        if not equipment.exponential:
-            return self._simulated_ageing(simulator, "it has Weibull parts")
+        simulator = self.simulator(restart=False)
         try:
-            space = StateSpace.of(equipment)
-            model = AgeingKernel(equipment, space, self.transitions.longest)
+            model = self.ageing_kernel()
         except TooLarge as refusal:
             return self._simulated_ageing(simulator, str(refusal))
         solution = self._exact(ExactLifetime(model, self.transitions), simulator)
-        return replace(solution, state_space=space, matrix_entries=model.matrix_entries)
+        return replace(solution, state_space=model.space, matrix_entries=model.matrix_entries)
+
+    def ageing_kernel(self) -> AgeingKernel:
+        """Raises `TooLarge`."""
+        equipment = self.equipment(self.problem.lifetimes.plant, self.problem.idle_wear)
+        if not equipment.exponential:
+            raise TooLarge("it has Weibull parts")
+        return AgeingKernel(equipment, StateSpace.of(equipment), self.transitions.longest)
+
+    def simulator(self, restart: bool) -> Simulator:
+        equipment = self.equipment(self.problem.lifetimes.plant, 0 if restart else self.problem.idle_wear)
+        return Simulator(equipment, restart, self.problem.seed)
 
     def restart(self) -> SwitchingSolution | None:
         """An exact solution comes with a sample too, as a check, unless the lives are too long."""
-        equipment = self.equipment(self.problem.lifetimes.plant, idle_wear=0)
-        simulator = Simulator(equipment, restart=True, seed=self.problem.seed)
+        simulator = self.simulator(restart=True)
         try:
             model = RestartKernel(self.problem.lifetimes, self.transitions, self.level)
         except TooComplex:
-            return self._simulated(simulator, "a state's structure is too complex")
+            return self.simulated(simulator, "a state's structure is too complex")
         solution = self._exact(ExactLifetime(model, self.transitions), simulator)
         min_sojourns = solution.mean / self.transitions.state_means.max()
         if solution.sample or min_sojourns * simulator.sojourn_steps > MAX_RESTART_STEPS:
@@ -128,7 +134,7 @@ class Switching:
         """Exact moments, with the exact curve if it will do, and else with a simulated one."""
         mean, sd, failures, _ = exact.summary
         curve, fault = self._inverted(exact, simulator)
-        simulated = self._simulated(simulator, fault) if fault else None
+        simulated = self.simulated(simulator, fault) if fault else None
         if simulated and (math.isnan(curve.risk_time) or not math.isnan(simulated.curve.risk_time)):
             return replace(simulated, mean=mean, sd=sd, failures=failures, standard_error=None)
         endless = self._endless(simulator)
@@ -146,15 +152,16 @@ class Switching:
             return NO_CURVE, str(refusal)
         return curve, "" if accurate else "the exact curve's estimated error is too great"
 
-    def _simulated(self, simulator: Simulator, cause: str) -> SwitchingSolution | None:
+    def simulated(self, simulator: Simulator, cause: str = "") -> SwitchingSolution | None:
         problem, transitions, endless = self.problem, self.transitions, self._endless(simulator)
         if endless and not transitions.initial[~transitions.recurrent].any():  # then it cannot fail at all
             failures = np.zeros(len(transitions.states))
             return SwitchingSolution(math.inf, math.inf, NO_RISK, failures=failures, endless=True)
         steps = RESULT_STEPS / problem.lifetimes.plant.levels
         size = SampleSize(problem.runs, REQUESTED_STEPS) if problem.runs else SampleSize(MAX_RUNS, steps)
-        if (sample := sample_lives(simulator, transitions, size)) is None:
+        if (sample := sample_lives(simulator, transitions, size.part(problem.effort))) is None:
             return None
+        steps *= problem.effort
         curve, stretch = simulated_curve(sample, simulator, transitions, steps, problem.permitted)
         mean, sd, error = (math.inf, math.inf, None) if endless else sample.moments
         return SwitchingSolution(
@@ -172,7 +179,7 @@ class Switching:
 
     def _simulated_ageing(self, simulator: Simulator, cause: str) -> SwitchingSolution | None:
         """A risk too small to simulate still has an exact time if a change of state changes nothing."""
-        solution, means = self._simulated(simulator, cause), self.transitions.state_means
+        solution, means = self.simulated(simulator, cause), self.transitions.state_means
         if not (solution and math.isnan(solution.curve.risk_time) and simulator.equipment.alike(means > 0)):
             return solution
         shares = {self.transitions.states[means.argmax()]: 1.0}

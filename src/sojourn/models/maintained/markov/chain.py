@@ -61,6 +61,16 @@ class Chain:
         before, lost = np.arange(self.size)[:, None], self.working * self._can_fail
         return before + self._strides * (lost > 0), before + self._strides * lost
 
+    def outages(self, state: int) -> np.ndarray:
+        """(equipment states, blocks): the rate of failures that bring the plant down."""
+        up, each = self.up[state], zip(self.failures(state), self.after_failures(), strict=True)
+        return up[:, None] * sum(rate * ~up[after] for rate, after in each)
+
+    def repairs(self, state: int) -> np.ndarray:
+        """(equipment states, blocks): the rate at which copies come to need a repair."""
+        alone, together = self.failures(state)
+        return alone + together * self.working
+
     def rates(self, state: int) -> sparse.csr_array:
         """The generator, without its diagonal."""
         before = np.broadcast_to(np.arange(self.size)[:, None], self.failed.shape)

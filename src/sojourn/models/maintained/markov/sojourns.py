@@ -66,6 +66,13 @@ class Sojourns:
                 first += len(matrices)
             yield sums
 
+    def slopes(self, state: int, entering: np.ndarray, values: np.ndarray) -> np.ndarray:
+        """(points, rows, basis functions): those of `entering` @ effect @ `values`, in the integrals.
+
+        `entering` is (points, x), and `values` (points, the state's K and then its O, y).
+        """
+        return values @ np.concatenate([entering @ each for each in self._matrices(state)]).transpose(1, 2, 0)
+
     def _matrices(self, state: int) -> Iterator[np.ndarray]:
         """Those of the basis functions, a few at a time."""
         if self.kept:

@@ -24,7 +24,7 @@ class AgeingKernel:
     """A sojourn longer than `longest` counts as that long. Raises `TooLarge`."""
 
     def __init__(self, equipment: PlantArrays, space: StateSpace, longest: float) -> None:
-        size = len(space.live)
+        self.space, size = space, len(space.live)
         distinct, groups = np.unique(np.hstack([equipment.speeds, space.up.T]), axis=0, return_inverse=True)
         chains = [_chain(space, *np.split(row, [len(equipment.blocks)])) for row in distinct]
         leaving = np.concatenate([rates.sum(axis=1) for _, rates in chains])

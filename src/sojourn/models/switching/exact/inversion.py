@@ -116,8 +116,13 @@ class Inversion:
         return Window(line.times[inside], risks[inside], errors[inside])
 
     def _fits(self, length: float, terms: int) -> bool:
-        integrals, coefficients = self._exact.size(length)
-        return terms <= min(_MAX_TERMS, MAX_INTEGRALS / integrals, self._max_coefficients / coefficients)
+        return terms <= most_terms(self._exact, length, self._max_coefficients)
+
+
+def most_terms(exact: ExactLifetime, length: float, max_coefficients: float = MAX_COEFFICIENTS) -> float:
+    """Those that the size limits allow a line so long."""
+    integrals, coefficients = exact.size(length)
+    return min(_MAX_TERMS, MAX_INTEGRALS / integrals, max_coefficients / coefficients)
 
 
 def _ceiling(window: Window, time: float) -> float:

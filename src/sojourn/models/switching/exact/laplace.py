@@ -64,6 +64,12 @@ class BromwichLine:
         spectra = fft.rfft(grids.reshape(-1, 4 * self.terms, grids.shape[1]), axis=1)[:, : self.terms]
         return (spectra / _spreader_spectrum(self.terms)[:, None]).swapaxes(0, 1)
 
+    def weights(self, time: float) -> np.ndarray:
+        """F(time) is the real part of their product with f* at `points`."""
+        weights = _taper(self.terms, self.terms) * np.exp(self.points * time) / (self.points * self.length)
+        weights[0] /= 2
+        return weights
+
     def invert(self, transform: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """F at `times`, from f* at `points`, and an estimate of the error of truncation and rounding.
 

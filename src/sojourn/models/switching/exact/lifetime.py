@@ -21,9 +21,9 @@ from sojourn.models.switching.exact.sojourn_kernel import KernelModel, SojournKe
 from sojourn.models.transitions import Transitions
 
 # This discount changes no digit of a finite mean, and keeps the equations of an endless life solvable.
-_DISCOUNT = 1e-250
+DISCOUNT = 1e-250
 _MAX_MEAN = 1e230
-_HORIZON = 1.4  # in lengths of a line: later times change nothing within its length
+HORIZON = 1.4  # in lengths of a line: later times change nothing within its length
 _NUMBERS_AT_ONCE = 2_000_000
 
 
@@ -48,7 +48,7 @@ class ExactLifetime:
 
         def at_step(h: float) -> Transforms:  # exp(-i h t) is 1 - i h t to every digit
             integrals = (of_basis - 1j * h * of_time_by_basis)[None]
-            return kernel.equations.solve(self.transitions, np.array([_DISCOUNT + 1j * h]), integrals)
+            return kernel.equations.solve(self.transitions, np.array([DISCOUNT + 1j * h]), integrals)
 
         at_zero = at_step(0)
         mean = float(at_zero.reliability[0].real)
@@ -62,7 +62,12 @@ class ExactLifetime:
 
     def transform(self, line: BromwichLine) -> np.ndarray:
         """E exp(-s T) at the line's points, but for what happens well past the line's length."""
-        until = _HORIZON * line.length
+        kernel, integrals = self.integrals(line)
+        return kernel.equations.solve(self.transitions, line.points, integrals).failure.sum(axis=1)
+
+    def integrals(self, line: BromwichLine) -> tuple[SojournKernel, np.ndarray]:
+        """The kernel for a line so long, and what its equations take at the line's points."""
+        until = HORIZON * line.length
         kernel, transitions = self.model.kernel(until), self.transitions
         rows = transitions.offsets + np.arange(len(transitions.offsets))
         integrals = np.empty((line.terms, rows[-1], kernel.equations.functions), complex)
@@ -72,11 +77,11 @@ class ExactLifetime:
             first, last = rows[state : state + 2]
             grids = sum(line.spreading(some, last - first) @ f for some, f in _batches(kernel, state, nodes))
             integrals[:, first:last] = line.transforms(np.asarray(grids))
-        return kernel.equations.solve(transitions, line.points, integrals).failure.sum(axis=1)
+        return kernel, integrals
 
     def size(self, length: float) -> tuple[int, int]:
         """The numbers of integrals and of coefficients in the equations, for one term of a line so long."""
-        equations, transitions = self.model.kernel(_HORIZON * length).equations, self.transitions
+        equations, transitions = self.model.kernel(HORIZON * length).equations, self.transitions
         rows = len(transitions.targets) + len(transitions.states)
         return rows * equations.functions, equations.size(transitions)
 

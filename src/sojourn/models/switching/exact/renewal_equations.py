@@ -22,7 +22,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.models.switching.compiled import compiled
-from sojourn.models.switching.exact.sojourn_kernel import Transforms
+from sojourn.models.switching.exact.adjoint import adjoint
+from sojourn.models.switching.exact.sojourn_kernel import Slopes, Transforms
 from sojourn.models.transitions import Transitions
 
 
@@ -54,6 +55,11 @@ class Coefficients(NamedTuple):
         found = Transforms(np.zeros(len(s), complex), np.zeros((len(s), len(initial)), complex))
         _solve(s, integrals, initial, transitions.offsets, transitions.targets, self, moves, found)
         return found
+
+    def adjoint(
+        self, transitions: Transitions, s: np.ndarray, integrals: np.ndarray, failing: bool
+    ) -> Slopes:
+        return adjoint(self, transitions, s, integrals, failing)
 
 
 @compiled

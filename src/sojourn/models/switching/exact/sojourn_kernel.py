@@ -21,6 +21,19 @@ class Transforms(NamedTuple):
     failure: np.ndarray  # (points, operation states): the terms of E exp(-s T), by the state of the failure
 
 
+class Slopes(NamedTuple):
+    """Of one transform at each point."""
+
+    integrals: np.ndarray  # shaped as the integrals are
+    initial: np.ndarray  # (points, operation states)
+
+
+def rows_of(transitions: Transitions) -> tuple[np.ndarray, np.ndarray]:
+    """Where the integrals of each transition stand, and where those of each state do."""
+    sources, ends = transitions.sources, transitions.offsets[1:]
+    return np.arange(len(sources)) + sources, ends + np.arange(len(ends))
+
+
 class Equations(Protocol):
     """The renewal equations that the coefficients C make."""
 
@@ -36,6 +49,11 @@ class Equations(Protocol):
 
         Each state b in turn has a row against each of its dQ_bl(t), and then one against (1 - H_b(t)) dt.
         """
+
+    def adjoint(
+        self, transitions: Transitions, s: np.ndarray, integrals: np.ndarray, failing: bool
+    ) -> Slopes:
+        """Of E exp(-s T) if `failing`, and else of R*(s)."""
 
 
 class SojournKernel(NamedTuple):

@@ -32,6 +32,11 @@ class SampleSize(NamedTuple):
     max_runs: int
     max_steps: float
 
+    def part(self, share: float) -> "SampleSize":
+        """A few lives are all kept."""
+        runs = max(round(share * self.max_runs), min(self.max_runs, 10 * MIN_RUNS))
+        return SampleSize(runs, share * self.max_steps)
+
     def runs(self, steps_of_a_life: float) -> int:
         return min(self.max_runs, max(int(float(f"{self.max_steps / steps_of_a_life:.2g}")), MIN_RUNS))
 
