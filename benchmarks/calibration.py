@@ -1,10 +1,9 @@
-"""How often the intervals cover the truth, and how often the checks cry wolf, on simulated logs.
+"""How often the checks of the operation model and the tests of laws cry wolf, on simulated logs.
 
-Run as `python benchmarks/calibration.py [LOGS]`. The checks and the tests of laws get four times as many.
+Run as `python benchmarks/calibration.py [LOGS]`.
 """
 
 import sys
-from collections.abc import Mapping
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).parents[1] / "tests/support"))
@@ -12,17 +11,10 @@ sys.path.append(str(Path(__file__).parents[1] / "tests/support"))
 import numpy as np
 
 import calibrate_fits
-from coverage_trials import (
-    CHECKS,
-    FEW_TRANSITIONS,
-    LIFETIME_FIGURES,
-    OPERATION_FIGURES,
-    TRANSITIONS,
-    coverage,
-    doubling_caught,
-    false_alarms,
-)
-from known_plants import PLANTS, SOUND_PLANTS, KnownPlant
+from check_trials import CHECKS, doubling_caught, false_alarms
+from known_plants import SOUND_PLANTS
+
+TRANSITIONS = 500
 
 
 def _header(title: str, *columns: str) -> None:
@@ -31,14 +23,6 @@ def _header(title: str, *columns: str) -> None:
 
 def _percent(share: float) -> str:
     return "-" if np.isnan(share) else f"{100 * share:.1f}"
-
-
-def print_coverage(logs: int, plants: Mapping[str, KnownPlant] = PLANTS) -> None:
-    _header("Coverage in %", "plant", "transitions", "logs", *LIFETIME_FIGURES, *OPERATION_FIGURES)
-    for size, count in ((TRANSITIONS, logs), (FEW_TRANSITIONS, logs // 3)):
-        for name, plant in plants.items():
-            cells = map(_percent, coverage(plant, size, count, seed=2).values())
-            print(f"| {name} | {size} | {count} | {' | '.join(cells)} |", flush=True)
 
 
 def print_checks(logs: int) -> None:
@@ -52,8 +36,7 @@ def print_checks(logs: int) -> None:
 
 
 if __name__ == "__main__":
-    logs = int(sys.argv[1]) if sys.argv[1:] else 100
-    print_coverage(logs)
-    print_checks(4 * logs)
+    logs = int(sys.argv[1]) if sys.argv[1:] else 400
+    print_checks(logs)
     print()
-    calibrate_fits.print_table(4 * logs)
+    calibrate_fits.print_table(logs)

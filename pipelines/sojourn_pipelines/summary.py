@@ -13,6 +13,7 @@ from sojourn.report.assumptions import assumed, assumed_start
 from sojourn.report.outages import Figure, Outages
 from sojourn.report.quantities import easy_span, percent, portion, rounded, share_up, span
 from sojourn.report.rows import records
+from sojourn.report.sureness import Sureness, how_sure, sureness
 from sojourn.report.verdict import verdict
 from sojourn.store.reading import StoredTables
 from sojourn.study.schema import Study
@@ -91,11 +92,13 @@ def _as_maintained(answers: Answers) -> Iterator[str]:
     study, outages = answers.study, Outages(answers)
     level = f", at level {study.critical_level} or better" if study.plant and study.plant.levels > 1 else ""
     title = ("With no repair" if answers.assumes_no_repair else "As maintained") + level
-    rows = [
-        [each.title, each.value, "; ".join(filter(None, [each.accuracy, each.gloss]))]
-        for each in outages.figures
-    ]
+    rows = []
+    for each in outages.figures:
+        rows.append([each.title, each.value, "; ".join(filter(None, [each.accuracy, each.gloss]))])
+        rows += [["  95% interval", "", each.sure.interval]] * bool(each.sure.interval)
+        rows += [[_rests_on(each.sure), each.sure.stress, each.sure.condition]] * bool(each.sure.stress)
     yield grid([title, "", ""], rows, [False] * 3)
+    yield _filled(how_sure(answers))
     if outages.why_missing:
         yield _filled(outages.why_missing)
     yield "Maintenance assumed\n" + _filled(*assumed(answers), indent="  ")
@@ -104,6 +107,10 @@ def _as_maintained(answers: Answers) -> Iterator[str]:
         yield _filled(judged) + _best_mix(outages.beside_best_mix())
     if comparison := answers.comparison():
         yield _filled(f"For comparison. {comparison}")
+
+
+def _rests_on(sure: Sureness) -> str:
+    return f"  rests on little-seen {textwrap.shorten(sure.thin_state, _LABEL_WIDTH, placeholder='...')}"
 
 
 def _causes(outages: Outages) -> Iterator[str]:
@@ -152,10 +159,13 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
         timed = column != "availability"
         rows.append([title, *(span(value, answers.unit) if timed else percent(value) for value in values)])
         rows.append(["", *(answers.simulated(model, column) for model in models)])
-        ends = [answers.interval(quantity, model) for model in models]
-        rows.append(
-            ["  95% interval", *(" to ".join(map(rounded if timed else percent, end or ())) for end in ends)]
-        )
+        sure = [sureness(answers, quantity, model, rounded if timed else percent) for model in models]
+        rows.append(["  95% interval", *(each.interval for each in sure)])
+        stressed = {f"{_rests_on(each)}: {each.condition}": each.thin_state for each in sure if each.stress}
+        rows += [
+            [title, *(each.stress * (each.thin_state == state) for each in sure)]
+            for title, state in stressed.items()
+        ]
     rows.append(["Mean with the best mix", *(answers.gain(model) or "" for model in models)])
     rows.append(["", *(answers.simulated(model, "mean", top["best_scenario"]) for model in models)])
     gains = [answers.interval("gain", model, top["best_scenario"]) for model in models]
@@ -163,6 +173,7 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
     level = f"At level {study.critical_level} or better" if study.plant and study.plant.levels > 1 else ""
     header = [level, *(f"{model.title} ({model.name})" for model in models)]
     yield grid(header, [row for row in rows if any(row[1:])], [False] * len(header))
+    yield _filled(how_sure(answers))
     if reason := answers.why_models_differ():
         yield textwrap.fill(reason, _WIDTH)
 

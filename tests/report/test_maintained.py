@@ -47,15 +47,35 @@ def with_outages(edition, **columns):
     return having(edition, outages=edition.tables["outages"].assign(**columns))
 
 
+def test_a_saving_whose_interval_holds_zero_is_doubted():
+    rows = terminal().tables["intervals"]
+    sure = having(terminal(), intervals=rows.assign(low=rows["low"].abs()))
+    assert verdict(terminal().answers).endswith("11%. The records are too few to be sure of any gain.")
+    assert verdict(sure.answers).endswith("by 11%.")
+
+
+def test_the_report_says_which_rate_to_measure_next():
+    components = {"seal": {"mean": 900, "error_factor": 3}, "<b>shaft": {"mean": 900, "error_factor": 5}}
+    blocks = {"pump": {"parts": dict.fromkeys(components, 1), "repair": 10}}
+    page = Page(analysed(study_of(components=components, blocks=blocks, states={"on": {"needs": "pump"}})))
+    assert "record more failures, to learn the rate of '<b>shaft' better" in page.text("answers")
+    assert [row[0] for row in page.rows("sources")] == ["the rate of '<b>shaft'", "the rate of 'seal'"]
+
+
 def test_the_terminal_opens_with_its_maintenance_and_keeps_the_published_figure():
     page, text = Page(terminal()), text_of(terminal())
     row = terminal().tables["outages"].query("scenario == 'current'").iloc[0]
+    ends = (
+        terminal().tables["intervals"].query("quantity == 'availability' and model == 'maintained'").iloc[0]
+    )
     for shown in (page.text("answers"), text):
         assert f"{1 - row['unavailability']:.3%}" in shown
         assert f"{HOURS * row['mean_down_time']:.1f} hours" in shown
         assert "Every block: repaired in 2 days on average; no wait for a crew." in shown
         assert "0.369 years (135 days) by the published formula" in shown
-        assert "95% interval" not in shown
+        assert f"{ends['low']:.3%} to {ends['high']:.3%}" in shown
+        assert f"{ends['stress']:.3%} if its mean stay is 20.5 days" in shown
+        assert "They take the failure rates and the repair times as exact." in shown
     worst = terminal().tables["downtime"].query("scenario == 'current' and by == 'block'")
     worst = worst.loc[worst["downtime_share"].idxmax()]
     assert page.rows("downtime-by-block")[0][:3] == [worst["block"], "", f"{worst['downtime_share']:.1%}"]

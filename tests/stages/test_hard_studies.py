@@ -250,3 +250,16 @@ def test_rates_learnt_by_state_are_neither_scaled_twice_nor_demanding(tmp_path, 
     mixture = refresh(folder, "system_reliability").outputs["system_reliability"]
     assert mixture.metrics["mean_lifetime"] > 0
     assert not said(mixture, "demanding_state_left_out")
+
+
+def test_rare_long_shutdowns_leave_no_figure_without_an_interval():
+    intervals = analysed(study("shutdowns"), log("shutdowns")).tables["intervals"].dropna(subset="model")
+    assert len(intervals) == 6
+    assert intervals["estimate"].between(intervals["low"], intervals["high"], inclusive="neither").all()
+    assert (intervals["high"] < 2 * intervals["low"]).all()
+
+
+def test_a_figure_that_the_log_cannot_move_is_not_given_as_certain():
+    tables = analysed(study("rare-state-last"), log("rare-state-last")).tables
+    assert set(tables["intervals"]["model"].dropna()) == {"restart"}
+    assert "no_known_error" in set(tables["findings"]["code"])

@@ -1,59 +1,67 @@
-"""How often the intervals cover the truth, and how often the checks cry wolf, on simulated logs."""
+"""How often the intervals cover the truth, and how wide they are, on simulated logs and failure records."""
 
-from collections import defaultdict
+import json
+import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from known_plants import KnownPlant, Walk, as_outputs
-from sojourn.models.mixture.mixture import Mixture
-from sojourn.models.switching.exact.ageing import AgeingKernel
-from sojourn.models.switching.exact.laplace import BromwichLine
-from sojourn.models.switching.exact.lifetime import ExactLifetime
-from sojourn.models.switching.exact.state_space import StateSpace
-from sojourn.models.switching.plant_arrays import PlantArrays
+from known_plants import KnownPlant, as_outputs
+from sojourn.models.interface import Problem, Upkeep
+from sojourn.models.registry import AGEING, MAINTAINED, MIXTURE
 from sojourn.models.transitions import Transitions
 from sojourn.operation.chain import long_run
-from sojourn.operation.checks.differences import LEVEL, Difference
-from sojourn.operation.checks.drift import History, drift
-from sojourn.operation.checks.markov_order import markov_order_test
-from sojourn.operation.checks.shares import jackknife_errors, shares_test
-from sojourn.operation.estimation import estimate
-from sojourn.operation.process import Process
 from sojourn.plant.lifetime import Lifetimes
-from sojourn.stages.operation.process import process_from
-from sojourn.study.schema import Study
+from sojourn.stages.reliability.scenarios import current_problem, upkeep_from
+from sojourn.stages.run import Run
+from sojourn.study.loading import load_study
+from sojourn.tables.laws import AGES, EXPOSURE, REPAIR_LAWS
 from sojourn.tables.lifetimes import LIFETIMES
+from sojourn.tables.maintained import OUTAGES
 from sojourn.tables.output import Output
 from sojourn.tables.uncertainty import INTERVALS
-from stage_runs import evaluate
+from sojourn.uncertainty.doubts import wear_change
+from sojourn.uncertainty.responses import LongRun
+from sojourn.uncertainty.routes import life_response
 
-TRANSITIONS, FEW_TRANSITIONS = 500, 149
-LIFETIME_FIGURES = [
-    f"{model} {each}" for model in ("mixture", "ageing") for each in ("mean_lifetime", "risk_time")
+MODEL_FIGURES = [
+    *(f"{model} {each}" for model in ("mixture", "ageing") for each in ("mean_lifetime", "risk_time")),
+    "maintained mean_lifetime",
+    "maintained unavailability",
 ]
 OPERATION_FIGURES = ["p_bl", "M_bl", "M_b", "p_b"]
-CHECKS = ("memory", "drift", "shares")
+_ERROR_FACTOR, _EXPOSURE, _REPAIRS, _WATCHED = 3, 3.0, 8, 25
 
 
-def ageing(study: Study, process: Process) -> dict[str, float]:
-    """The exact solver's mean and risk time, without the whole curves and the `restart` model."""
-    transitions = Transitions.of(process, study.time_units.sojourn_in_lifetime)
-    equipment = PlantArrays.of(study.plant, process.states, 1, study.idle_wear)
-    exact = ExactLifetime(AgeingKernel(equipment, StateSpace.of(equipment), transitions.longest), transitions)
-    line = BromwichLine(0.6 * exact.summary.mean, 32, 14)
-    risks = np.maximum.accumulate(line.invert(exact.transform(line))[0])
-    return {"mean": exact.summary.mean, "risk_time": float(np.interp(study.permitted, risks, line.times))}
+def solved(problem: Problem, exact: bool = True) -> dict[str, float]:
+    """The `MODEL_FIGURES`, without the whole curves and the `restart` model."""
+    figures = []
+    for model in (MIXTURE, AGEING, MAINTAINED):
+        guesses = np.array([1, math.nan if model == MAINTAINED else 0.1])
+        figures += [*life_response(model, problem, 1, np.empty(0), guesses, exact).figures(problem)]
+    return dict(zip(MODEL_FIGURES, [*figures[:-1], LongRun().figures(problem)[0]], strict=True))
 
 
-def truths(plant: KnownPlant) -> dict[tuple[str, str, str], float]:
+def true_problem(plant: KnownPlant) -> Problem:
+    """It starts as the plant's logs do where they have many realizations, and else at a random moment."""
+    study = plant.study
+    transitions = Transitions.of(plant.process, study.time_units.sojourn_in_lifetime)
+    if plant.watch is None and plant.length > 1000:
+        transitions = replace(transitions, initial=transitions.shares)
+    shares, upkeep = (
+        dict(zip(transitions.states, transitions.shares, strict=True)),
+        Upkeep(study.upkeep, study.duties),
+    )
+    return Problem(
+        Lifetimes(study.plant), shares, study.permitted, transitions, study.idle_wear, upkeep=upkeep
+    )
+
+
+def operation_truths(plant: KnownPlant) -> dict[tuple[str, str, str], float]:
     """By figure, state and next state."""
-    process, study = plant.process, plant.study
+    process, known = plant.process, {}
     run, names = long_run(process.probabilities, plant.means), process.states
-    mixture = Mixture.of(Lifetimes(study.plant), dict(zip(names, run.limit, strict=True)), 1)
-    lifetimes = mixture.mean(run.limit), mixture.risk_time(run.limit, study.permitted)
-    figures = zip(LIFETIME_FIGURES, (*lifetimes, *ageing(study, process).values()), strict=True)
-    known = {(figure, "", ""): value for figure, value in figures}
     for state, name in enumerate(names):
         known |= {("p_b", name, ""): run.limit[state], ("M_b", name, ""): run.mean_sojourns[state]}
     for pair in process.laws:
@@ -62,66 +70,126 @@ def truths(plant: KnownPlant) -> dict[tuple[str, str, str], float]:
     return known
 
 
-def intervals_from(study: Study, log: pd.DataFrame) -> pd.DataFrame:
-    outputs = as_outputs(log)
-    needed = ("transition_probabilities", "limit_probabilities", "fit_tests")
-    process = process_from(*(evaluate(name, study, outputs) for name in needed))
-    life = {"scenario": "current", "model": "ageing", "level": 1, **ageing(study, process)}
-    outputs["switching_lifetimes"] = Output.of({LIFETIMES: [life]})
-    return evaluate("intervals", study, outputs)[INTERVALS]
+def intervals_from(study, outputs: dict[str, Output], exact: bool) -> pd.DataFrame:
+    """By the stages. Exact models are solved only for the figures that are tried, which is far quicker."""
+    run = Run(study, outputs)
+    run.stages = {name: replace(stage, suite=None) for name, stage in run.stages.items()}
+    if exact:
+        operation = tuple(map(run.output, ("transition_probabilities", "limit_probabilities", "fit_tests")))
+        settings = study.time_units, study.idle_wear, study.permitted, study.simulation
+        problem = current_problem(operation, run.output("component_laws"), *settings)
+        if problem is None:
+            return INTERVALS.frame()
+        upkeep = upkeep_from(study.upkeep, run.output("repair_laws"), study.duties, 1)
+        found = solved(replace(problem, upkeep=upkeep))
+        keys = {"scenario": "current", "level": 1, "method": "exact", "risk_time_method": "exact"}
+        lives = [
+            {
+                "model": model,
+                "mean": found[f"{model} mean_lifetime"],
+                "risk_time": found.get(f"{model} risk_time"),
+            }
+            | keys
+            for model in ("mixture", "ageing", "maintained")
+        ]
+        outages = {
+            "scenario": "current",
+            "method": "exact",
+            "unavailability": found["maintained unavailability"],
+        }
+        outputs |= dict.fromkeys(("risk", "switching_lifetimes"), Output())
+        outputs["maintained"] = Output.of({LIFETIMES: lives, OUTAGES: [outages]})
+    return run.output("intervals")[INTERVALS]
 
 
-def coverage(plant: KnownPlant, transitions: int, logs: int, seed: int = 1) -> dict[str, float]:
-    """The share of intervals that hold the truth. A lifetime figure without an interval is a miss."""
-    rng, known, hits = np.random.default_rng(seed), truths(plant), defaultdict(list)
-    for _ in range(logs):
-        rows = intervals_from(plant.study, plant.log(transitions, rng))
-        for row in rows.fillna({"state": "", "to_state": "", "model": ""}).itertuples():
-            symbol = ("M" if row.quantity == "mean_sojourn" else "p") + ("_bl" if row.to_state else "_b")
-            key = f"{row.model} {row.quantity}" if row.model else symbol, row.state, row.to_state
-            if key in known:
-                hits[key[0]].append(row.low <= known[key] <= row.high)
-    lifetimes = {figure: sum(hits[figure]) / logs for figure in LIFETIME_FIGURES}
-    return lifetimes | {figure: float(np.mean(hits[figure])) for figure in OPERATION_FIGURES}
+def with_experts(plant: KnownPlant, rng: np.random.Generator) -> tuple:
+    """The true rates are drawn from the lognormal laws that the study's error factors state."""
+    components, truth = plant.equipment["components"], true_problem(plant)
+    sigma = math.log(_ERROR_FACTOR) / 1.645
+    for name in components:
+        truth = wear_change(name, rng.lognormal(-(sigma**2) / 2, sigma))(truth)
+    return (
+        {"components": {name: own | {"error_factor": _ERROR_FACTOR} for name, own in components.items()}},
+        {},
+        truth,
+    )
 
 
-def changes_in(walk: Walk) -> list[Difference]:
-    rows = np.arange(len(walk.states))
-    return drift(History(rows, *walk, np.ones(len(rows))).take(rows[::-1]))
-
-
-def checks_of(plant: KnownPlant, walk: Walk) -> dict[str, Difference | None]:
-    """What the stage `model_checks` finds, without the tables around it."""
-    size, adjust = len(plant.exits), plant.study.censoring == "adjust"
-    found, times = estimate(*walk[:3], size, adjust), np.bincount(walk.states, walk.durations, size)
-    limit, counts = long_run(found.probabilities, found.means).limit, np.bincount(walk.states, minlength=size)
-    errors = jackknife_errors(walk[:3], walk.first, size, adjust)
-    return {
-        "memory": markov_order_test(walk.states, walk.following, walk.first, size),
-        "drift": next(iter(changes_in(walk)), None),
-        "shares": None if limit is None else shares_test(times / times.sum(), limit, counts, errors),
+def with_records(plant: KnownPlant, rng: np.random.Generator) -> tuple:
+    """Every law is learnt: a rate from three part-years, a Weibull law from 25 lives, a repair from 8."""
+    components, exposures, ages = {}, [], []
+    for name, own in plant.equipment["components"].items():
+        if law := own.get("weibull"):
+            components[name] = {"learn": "weibull"}
+            lives = law["scale"] * rng.weibull(law["shape"], _WATCHED)
+            watched = np.minimum(lives, law["scale"])
+            ages += [
+                (name, 0, *each) for each in zip(watched, np.ones(_WATCHED), lives == watched, strict=True)
+            ]
+            exposures.append((name, None, sum(lives == watched), watched.sum()))
+        else:
+            components[name] = own | {"learn": "rate"}
+            exposures.append((name, None, rng.poisson(own["rate"] * _EXPOSURE), _EXPOSURE))
+    repairs = []
+    for name, policy in plant.study.upkeep.policies.items():
+        mean = rng.exponential(policy.repair.mean, _REPAIRS).mean()
+        repairs.append(
+            {
+                "block": name,
+                "repairs": _REPAIRS,
+                "parameters": json.dumps({"family": "exponential", "rate": 1 / mean}),
+            }
+        )
+    tables = {
+        table: pd.DataFrame(rows, columns=table.frame().columns)
+        for table, rows in ((EXPOSURE, exposures), (AGES, ages))
     }
+    outputs = {"exposure": Output.of(tables), "repair_laws": Output.of({REPAIR_LAWS: repairs})}
+    return {"components": components, "maintenance": {"repair": "learn"}}, outputs, None
 
 
-def false_alarms(plant: KnownPlant, transitions: int, logs: int, seed: int = 1) -> pd.DataFrame:
-    """By check, the shares of its tests that reject at 5% (NaN if it has none), and of logs that warn."""
-    rng = np.random.default_rng(seed)
-    found = [checks_of(plant, plant.walk(transitions, rng)) for _ in range(logs)]
-    rows = {}
-    for check in CHECKS:
-        own = [each[check] for each in found if each[check]]
-        rejected = pd.Series([each.p_value for each in own]).dropna() <= LEVEL
-        warned = sum(each.verdict == "differs" for each in own) / logs
-        rows[check] = {"rejected": rejected.mean() if len(rejected) > logs / 4 else np.nan, "warned": warned}
-    return pd.DataFrame(rows).T
-
-
-def doubling_caught(plant: KnownPlant, transitions: int, logs: int, recent: float, seed: int = 1) -> float:
-    """How often the busiest state is named, when its sojourns double in this last share of the log."""
-    rng, busiest, caught = np.random.default_rng(seed), plant.process.initial.argmax(), 0
+def trials(plant: KnownPlant, transitions: int, logs: int, seed: int = 1, laws=None) -> pd.DataFrame:
+    """Each figure's `truth` beside its row of `intervals`, if any. `laws` is a `with_` function."""
+    rng, rows = np.random.default_rng(seed), []
+    exact = not any("weibull" in own for own in plant.equipment["components"].values())
+    usual, operation = solved(true_problem(plant), exact), operation_truths(plant)
     for _ in range(logs):
-        walk = plant.walk(transitions, rng)
-        walk.durations[(walk.states == busiest) & (np.linspace(1, 0, len(walk.states)) < recent)] *= 2
-        named = {(each.state, each.quantity, each.verdict) for each in changes_in(walk)}
-        caught += (busiest, "mean_sojourn", "differs") in named
-    return caught / logs
+        keys, outputs, truth = laws(plant, rng) if laws else ({}, {}, None)
+        study = load_study(plant.equipment | plant.keys | keys) if keys else plant.study
+        found = intervals_from(study, outputs | as_outputs(plant.log(transitions, rng)), exact)
+        by_figure = {}
+        for row in found.fillna({"state": "", "to_state": "", "model": ""}).to_dict("records"):
+            symbol = ("M" if row["quantity"] == "mean_sojourn" else "p") + (
+                "_bl" if row["to_state"] else "_b"
+            )
+            figure = f"{row['model']} {row['quantity']}" if row["model"] else symbol
+            by_figure[figure, row["state"], row["to_state"]] = row
+        truths = {
+            (figure, "", ""): value
+            for figure, value in (solved(truth) if truth else usual).items()
+            if value < math.inf
+        }
+        truths |= {key: value for key, value in operation.items() if key in by_figure}
+        rows += [
+            {**by_figure.get(key, {}), "figure": key[0], "truth": value} for key, value in truths.items()
+        ]
+    return pd.DataFrame(rows)
+
+
+def calibration(rows: pd.DataFrame) -> pd.DataFrame:
+    """By figure: the share of intervals that hold the truth, where a missing one misses; and their width.
+
+    That is their median width in logarithms, over that of the middle 95% of the estimates' errors.
+    """
+
+    def of(own: pd.DataFrame) -> pd.Series:
+        needed = np.log(own["estimate"] / own["truth"]).quantile([0.025, 0.975]).diff().iloc[1]
+        covered = own["truth"].between(own["low"], own["high"])
+        stressed = own["truth"].between(
+            own[["low", "stress"]].min(axis=1), own[["high", "stress"]].max(axis=1)
+        )
+        width = np.log(own["high"] / own["low"]).median() / needed
+        return pd.Series({"coverage": covered.mean(), "with_stress": stressed.mean(), "width": width})
+
+    with np.errstate(divide="ignore"):
+        return rows.groupby("figure").apply(of)

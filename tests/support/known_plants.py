@@ -130,6 +130,7 @@ STATION = {
     },
     "idle_wear": 0.5,
 }
+REPAIRED = STATION | {"maintenance": {"repair": "2 days"}}
 STATION_EXITS = {
     "low": {"normal": (7, 30), "flush": (3, 50)},
     "normal": {"low": (5, 60), "boost": (3, 25), "flush": (2, 80)},
@@ -140,13 +141,42 @@ PLANTS = {
     "terminal": KnownPlant(
         _terminal(), TERMINAL_EXITS, {"family": "gamma", "scale": 1, "shape": 1.5}, length=4
     ),
-    "skewed": KnownPlant(STATION, STATION_EXITS, {"family": "lognormal", "mu": 0, "sigma": 1.1}),
+    "skewed": KnownPlant(REPAIRED, STATION_EXITS, {"family": "lognormal", "mu": 0, "sigma": 1.1}),
     "censored": KnownPlant(
-        STATION,
+        REPAIRED,
         STATION_EXITS,
         {"family": "weibull", "scale": 1, "shape": 1.3},
         watch=150,
         keys={"censoring": "adjust"},
+    ),
+}
+EXPONENTIAL = {"family": "exponential", "mean": 1}
+_MANY = [f"part {number}" for number in range(8)]
+# For the intervals alone.
+INTERVAL_PLANTS = {
+    "regular": KnownPlant(REPAIRED, STATION_EXITS, {"family": "gamma", "scale": 1, "shape": 25}),
+    "exponential": KnownPlant(REPAIRED, STATION_EXITS, EXPONENTIAL),
+    **PLANTS,
+    "heavy": KnownPlant(REPAIRED, STATION_EXITS, {"family": "lognormal", "mu": 0, "sigma": 1.6}),
+    "shutdowns": KnownPlant(
+        REPAIRED | {"states": STATION["states"] | {"off": {"needs": "intake"}}, "idle_wear": 0},
+        STATION_EXITS | {"flush": STATION_EXITS["flush"] | {"off": (2, 6)}, "off": {"low": (1, 800)}},
+        {"family": "gamma", "scale": 1, "shape": 1.5},
+    ),
+    "many parts": KnownPlant(
+        REPAIRED
+        | {
+            "components": {name: {"rate": 0.5} for name in _MANY} | {"filter": {"rate": 1}},
+            "blocks": STATION["blocks"] | {"line": {"copies": 3, "parts": dict.fromkeys(_MANY, 1)}},
+        },
+        STATION_EXITS,
+        EXPONENTIAL,
+    ),
+    "weibull": KnownPlant(
+        REPAIRED | {"components": {"pump": {"weibull": {"scale": 0.3, "shape": 2}}, "filter": {"rate": 1}}},
+        STATION_EXITS,
+        EXPONENTIAL,
+        keys={"simulation": {"runs": 10_000}},
     ),
 }
 
@@ -173,7 +203,7 @@ SOUND_PLANTS = {
             state: {target: (weight, 10 * rank) for target, (weight, _) in row.items()}
             for rank, (state, row) in enumerate(STATION_EXITS.items(), 1)
         },
-        {"family": "exponential", "mean": 1},
+        EXPONENTIAL,
         watch=80,
         start="limit",
         keys={"censoring": "adjust"},

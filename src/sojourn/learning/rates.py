@@ -92,6 +92,12 @@ def count_p_value(
     return float(min(1, 2 * at_most, 2 * at_least))
 
 
+def expert_ends(error_factor: float) -> np.ndarray:
+    """Those of the interval of the expert's lognormal law, over its mean."""
+    sigma, reach = _log_sd(error_factor), special.ndtri((1 + CONFIDENCE) / 2)
+    return np.exp(sigma * (np.array([-reach, reach]) - sigma / 2))
+
+
 def _log_sd(error_factor: float) -> float:
     """Of the lognormal law whose 95th percentile is that factor times its median."""
     return math.log(error_factor) / float(special.ndtri(0.95))

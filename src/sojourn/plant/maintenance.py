@@ -29,6 +29,8 @@ class Policy:
     """How one block is maintained. Without a `repair` law it is never repaired, unless it is to be learnt."""
 
     repair: Law | None = None
+    repair_error_factor: float | None = None
+    own_repair: bool = True  # or it is the one figure for all blocks that give none
     learn_repair: bool = False
     crew: str | None = None  # without one it never waits
     repair_in: tuple[str, ...] | None = None  # without any, in every state

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sojourn.models.registry import AGEING, HEADLINE_MODELS, MAINTAINED, MIXTURE, MODELS, Model
 from sojourn.report.quantities import in_unit, rounded, span
-from sojourn.report.rows import Excerpt, first, largest, matching
+from sojourn.report.rows import Excerpt, Row, first, largest, matching, records
 from sojourn.study.schema import Study
 
 LEADING_FIRST = sorted(MODELS.values(), key=lambda model: model.headline)[::-1]
@@ -51,11 +51,14 @@ class Answers:
     def mean(self, model: Model, best_mix: bool = False) -> float:
         return float(self.headline[f"best_{model.name}_mean" if best_mix else f"{model.name}_mean"])
 
-    def interval(self, quantity: str, model: Model, scenario: str = "current") -> tuple[float, float] | None:
+    def interval_row(self, quantity: str, model: Model, scenario: str = "current") -> Row | None:
         rows = matching(self.tables["intervals"], quantity=quantity, model=model.name, scenario=scenario)
         rows = rows[rows["level"].fillna(self.study.critical_level) == self.study.critical_level]
-        ends = rows[["low", "high"]].dropna()
-        return None if ends.empty else (float(ends.iat[0, 0]), float(ends.iat[0, 1]))
+        return next(iter(records(rows.dropna(subset=["low", "high"]))), None)
+
+    def interval(self, quantity: str, model: Model, scenario: str = "current") -> tuple[float, float] | None:
+        row = self.interval_row(quantity, model, scenario)
+        return (row["low"], row["high"]) if row else None
 
     def simulated(self, model: Model, column: str = "mean", scenario: str = "current") -> str:
         """A mark for a `mean`, `risk_time` or `availability` that is not exact, with its standard error."""
@@ -113,8 +116,8 @@ class Answers:
             else "its time is shared out differently"
         )
         return (
-            f"With wear carried over, the plant {more}. {premise} The real one starts as observed and keeps "
-            f"changing state, and {rest}. {plan}"
+            f"With wear carried over, the plant {more}. {premise} The real one keeps changing state, "
+            f"and {rest}. {plan}"
         )
 
     def gain(self, model: Model, unit: str | None = None) -> str | None:

@@ -8,6 +8,7 @@ from sojourn.models.registry import MAINTAINED
 from sojourn.report.answers import Answers
 from sojourn.report.quantities import easy_span, easy_unit, in_unit, percent, rounded, share_up, span
 from sojourn.report.rows import Excerpt, Row, first, matching, records
+from sojourn.report.sureness import Sureness, sureness
 
 NOT_FOUND = "not found"
 
@@ -20,6 +21,7 @@ class Figure(NamedTuple):
     value: str
     gloss: str = ""
     accuracy: str = ""
+    sure: Sureness = Sureness()
 
 
 class Outages:
@@ -80,6 +82,16 @@ class Outages:
             return "a bound: too few outages were simulated"
         return _simulated(self.method, self._row[column], factor, unit)
 
+    def _sure(self, quantity: str, factor: float = 1.0, unit: str = "") -> Sureness:
+        if self.scenario != "current":
+            return Sureness()
+        show = percent if quantity == "availability" else lambda value: rounded(value * factor)
+        return sureness(self.answers, quantity, MAINTAINED, show, unit)
+
+    def _sure_time(self, quantity: str, time: float) -> Sureness:
+        easy = easy_unit(time, self.unit)
+        return self._sure(quantity, in_unit(1, self.unit, easy), f" {easy}s")
+
     def _long_run(self) -> Iterator[Figure]:
         if (down := self.unavailability) is None:
             return
@@ -90,6 +102,7 @@ class Outages:
             at_least + share_up(down, rounding_down=self.method == "bound"),
             f"down {at_most}{easy_span(down * self._year, self.unit)} a year" if down else "",
             self._accuracy("standard_error", 100, " percentage points"),
+            self._sure("availability"),
         )
         if (frequency := self._row["frequency"]) is not None:
             yield Figure(
@@ -98,10 +111,14 @@ class Outages:
                 at_most + rounded(frequency * self._year),
                 f"{at_most}one every {easy_span(1 / frequency, self.unit)}" if frequency else "",
                 self._accuracy("frequency_error", self._year),
+                self._sure("frequency", self._year),
             )
         if frequency and (length := self._row["mean_down_time"]) is not None and not at_most:
             accuracy = "" if self.method == "exact" else "the ratio of two simulated figures"
-            yield Figure("length", "Mean length of an outage", easy_span(length, self.unit), "", accuracy)
+            sure = self._sure_time("mean_down_time", length)
+            yield Figure(
+                "length", "Mean length of an outage", easy_span(length, self.unit), "", accuracy, sure
+            )
 
     def _first_outage(self) -> Iterator[Figure]:
         permitted = f"{self.answers.study.permitted * 100:g}%"
@@ -123,7 +140,8 @@ class Outages:
                 gloss = "" if easy == self.unit else span(time, self.unit, familiar=False)
                 factor = in_unit(1, self.unit, easy)
                 accuracy = _simulated(self._life[method], self._life[error], factor, f" {easy}s")
-                yield Figure(column, title, easy_span(time, self.unit), gloss, accuracy)
+                sure = self._sure_time("mean_lifetime" if column == "mean" else column, time)
+                yield Figure(column, title, easy_span(time, self.unit), gloss, accuracy, sure)
 
     def _losses(self) -> Iterator[Figure]:
         bound = self.method == "bound"
@@ -134,6 +152,7 @@ class Outages:
                 "at most " * bound + rounded(shortfall),
                 f"{rounded(shortfall * in_unit(1, 'year', 'hour'))} capacity-hours a year",
                 self._accuracy("shortfall_error"),
+                self._sure("shortfall"),
             )
         if (cost := self._row.get("cost_rate")) is not None:
             yield Figure(
@@ -142,6 +161,7 @@ class Outages:
                 rounded(cost * self._year),
                 "without the cost of outages" * bound,
                 _simulated("simulated" if bound else self.method, self._row["cost_rate_error"], self._year),
+                self._sure("cost_rate", self._year),
             )
 
 

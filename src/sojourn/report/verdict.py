@@ -40,7 +40,8 @@ def _by_downtime(answers: Answers) -> str | None:
         return f"{judged}, {_TOO_SMALL}"
     if saved <= _SLIGHT_GAIN * now.unavailability:
         return f"{judged}, the best mix saves little or no downtime."
-    return f"{judged}, the best mix should cut the downtime by {saved / now.unavailability:.0%}."
+    doubt = _doubt(answers, "downtime_saved")
+    return f"{judged}, the best mix should cut the downtime by {saved / now.unavailability:.0%}.{doubt}"
 
 
 def _by_lifetime(answers: Answers) -> str:
@@ -63,9 +64,9 @@ def _by_lifetime(answers: Answers) -> str:
     return f"A different mix should lengthen the plant's life.{_doubt(answers)}"
 
 
-def _doubt(answers: Answers) -> str:
-    """By the interval of the gain, under the most realistic model that has one. It assumes no repair."""
-    for model in () if answers.maintained else reversed(answers.models):
-        if ends := answers.interval("gain", model, answers.headline["best_scenario"]):
+def _doubt(answers: Answers, quantity: str = "gain") -> str:
+    """By the interval of the gain, under the most realistic model that has one."""
+    for model in [MAINTAINED] if answers.maintained else reversed(answers.models):
+        if ends := answers.interval(quantity, model, answers.headline["best_scenario"]):
             return " The records are too few to be sure of any gain." if ends[0] < 0 < ends[1] else ""
     return ""

@@ -1,10 +1,12 @@
 """The `repair` key: a mean, a law, 0, `never` or `learn`."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeAlias
 
 from pydantic import PlainValidator, ValidationInfo
 
+from sojourn import limits
 from sojourn.distributions.base import InvalidLaw, Law, read_numbers, require
 from sojourn.distributions.families import UnknownFamily, family_named, law_from
 from sojourn.distributions.moments import MOMENTS, with_moments
@@ -18,14 +20,22 @@ _FORMS = (
     "Write a mean like 36 h, a law like {family: lognormal, mean: 36 h, sd: 20 h}, 0, `never` or `learn`."
 )
 
-# A law is held as its `spec`, in the lifetime unit.
-RepairTime: TypeAlias = dict[str, Any] | Literal["never", "learn"]
+
+@dataclass(frozen=True)
+class GivenRepair:
+    """A law's `spec` in the lifetime unit, and how sure its mean is."""
+
+    spec: dict[str, Any]
+    error_factor: float | None = None
+
+
+RepairTime: TypeAlias = GivenRepair | Literal["never", "learn"]
 
 
 def _read(written: Any, info: ValidationInfo) -> RepairTime:
     if isinstance(written, Mapping):
         try:
-            return _law(written, info).spec()
+            return _given(dict(written), info)
         except UnknownFamily as error:
             raise Misplaced(f"{error} {suggestion(error.key, _FAMILIES)}", *error.path) from None
         except InvalidLaw as error:
@@ -37,7 +47,19 @@ def _read(written: Any, info: ValidationInfo) -> RepairTime:
         require(mean >= 0 and not isinstance(written, bool), "")
     except InvalidLaw:
         raise ValueError(f"'{written}' is not a repair time. {_FORMS}") from None
-    return {"family": "exponential", "rate": 1 / mean} if mean else {"family": "fixed", "value": 0.0}
+    return GivenRepair(
+        {"family": "exponential", "rate": 1 / mean} if mean else {"family": "fixed", "value": 0.0}
+    )
+
+
+def _given(written: dict[str, Any], info: ValidationInfo) -> GivenRepair:
+    if "error_factor" not in written:
+        return GivenRepair(_law(written, info).spec())
+    factor = float(read_numbers(written.pop("error_factor"), "error_factor"))
+    remedy = f"give the mean's 95th percentile over its median: above 1, and at most {limits.ERROR_FACTOR:,}."
+    require(1 < factor <= limits.ERROR_FACTOR, remedy, "error_factor")
+    family = {"family": "exponential"} if written.keys() == {"mean"} else {}
+    return GivenRepair(_law(family | written, info).spec(), factor)
 
 
 def _law(written: Mapping[str, Any], info: ValidationInfo) -> Law:

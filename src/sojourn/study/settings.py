@@ -80,7 +80,7 @@ class Simulation(Section):
 
 
 class Uncertainty(Section):
-    """The number of resamples behind the intervals; 0 leaves them out."""
+    """`resamples: 0` leaves the intervals out. Any other number gives the same ones."""
 
     resamples: Annotated[int, Field(ge=0, le=limits.RESAMPLES)] = 1000
 

@@ -10,6 +10,7 @@ from sojourn.plant.maintenance import Costs, Duty, Maintenance, Policy
 from sojourn.study.components import ComponentSpec
 from sojourn.study.equipment import BlockSpec, StateSpec
 from sojourn.study.maintenance import MaintenanceSpec
+from sojourn.study.repair_times import GivenRepair
 from sojourn.study.section import Misplaced
 
 POOL = "all blocks"  # the name of the crew in `crews: 1`
@@ -63,8 +64,11 @@ def _policy(
         message = "this is a share of a constant rate, and the block has only Weibull parts. Remove it."
         raise Misplaced(message, "blocks", name, "common_cause")
     repair = common.repair if spec.repair is None else spec.repair
+    given = repair if isinstance(repair, GivenRepair) else None
     return Policy(
-        repair=law_from(repair) if isinstance(repair, dict) else None,
+        repair=law_from(given.spec) if given else None,
+        repair_error_factor=given.error_factor if given else None,
+        own_repair=spec.repair is not None,
         learn_repair=repair == "learn",
         crew=_crew(name, spec.crew, common),
         repair_in=spec.repair_in,

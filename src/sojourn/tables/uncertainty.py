@@ -2,17 +2,18 @@
 
 from sojourn.tables.lifetimes import LEVEL, MODEL, SCENARIO
 from sojourn.tables.operation import FROM_STATE, TO_STATE
-from sojourn.tables.schema import LIFETIME_UNIT, PROBABILITY, Column, Table
+from sojourn.tables.schema import LIFETIME_UNIT, PROBABILITY, SOJOURN_UNIT, Column, Table
 
 INTERVALS = Table(
     "intervals",
-    "95% intervals for the log's sampling error. The components' rates are taken as given.",
+    "95% intervals for the log's sampling error, and for the uncertainty of rates and repair times.",
     (
         Column(
             "quantity",
             "text",
             "`probability`, `mean_sojourn`, `limit_probability`, `mean_lifetime`, `risk_time`, "
-            "`availability` or `gain` (the best mix's mean lifetime less the current one's).",
+            "`availability`, `gain` (the mean lifetime at the advised shares of time, less the current one), "
+            "`downtime_saved` (the unavailability that they save), or a column of `outages`.",
         ),
         Column("state", "text", "The state, or the state that a transition leaves."),
         Column("to_state", "text", "The state that a transition enters."),
@@ -21,7 +22,18 @@ INTERVALS = Table(
         Column("level", "integer", "The reliability level."),
         Column("estimate", "number", "The figure in the other tables.", "the quantity's"),
         Column("low", "number", "The interval's lower end.", "the quantity's"),
-        Column("high", "number", "The interval's upper end.", "the quantity's"),
+        Column("high", "number", "The interval's upper end; infinite if it is open.", "the quantity's"),
+        Column(
+            "covers",
+            "text",
+            "The errors that it allows for: any of `log`, `rates` or `some rates`, `repair times` or `some "
+            "repair times`, and `simulation`. All else is taken as exact.",
+        ),
+        Column("thin_state", "text", "A thinly seen state on which the figure rests, if there is one."),
+        Column(
+            "stress_sojourn", "number", "A long but believable mean sojourn for that state.", SOJOURN_UNIT
+        ),
+        Column("stress", "number", "The figure with that mean sojourn.", "the quantity's"),
     ),
 )
 
@@ -41,18 +53,28 @@ RISK_BAND = Table(
 
 UNCERTAINTY_SOURCES = Table(
     "uncertainty_sources",
-    "The ten transitions whose sampling error widens an interval most, the worst first.",
+    "The ten sources of error that widen an interval most, the worst first: what to measure next.",
     (
         Column(
             "quantity",
             "text",
-            "`limit_probability` (of all states), or `mean_lifetime` or `risk_time` at the critical level.",
+            "`limit_probability` (of all states), or `mean_lifetime`, `risk_time` or `unavailability` at the "
+            "critical level.",
         ),
         Column("model", "text", "The lifetime model; missing for the shares of time."),
         FROM_STATE,
         TO_STATE,
-        Column("count", "integer", "How often the transition was seen."),
-        Column("share", "number", "Its share of the quantity's sampling variance.", PROBABILITY),
+        Column("count", "integer", "The transitions, realizations, failures or repairs behind it."),
+        Column("share", "number", "Its share of the quantity's variance.", PROBABILITY),
+        Column(
+            "source",
+            "text",
+            "A `transition`, the `start`, a component's `rate` or Weibull `shape`, a `repair` time, or the "
+            "`simulation`.",
+        ),
+        Column("component", "text", "The kind of part, for a rate or a shape."),
+        Column("state", "text", "The state, for a rate that was learnt by state."),
+        Column("block", "text", "The block, for a repair time; missing for `maintenance.repair`."),
     ),
 )
 

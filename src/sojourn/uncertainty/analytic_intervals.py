@@ -1,4 +1,4 @@
-"""95% intervals for p_bl, M_bl and M_b, which need no resampling.
+"""95% intervals for p_bl, M_bl and M_b.
 
 A probability gets Jeffreys' interval, the quantiles of Beta(n_bl + 1/2, n_b - n_bl + 1/2) (Brown, Cai and
 DasGupta, "Interval estimation for a binomial proportion", 2001). A mean gets that of `MeanError`.
@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from sojourn.uncertainty import TAIL
 from sojourn.uncertainty.transition_statistics import TransitionStatistics
 
-TAIL = 0.025
 _LEAST_SKEW = 1e-3
 
 
@@ -73,42 +73,27 @@ def transition_errors(statistics: TransitionStatistics) -> MeanError:
     return MeanError.of(statistics.seen, statistics.moments, statistics.censoring, statistics.measured)
 
 
-class StateErrors(NamedTuple):
-    """The error of M_b, and the part of its relative variance that comes from the exits' probabilities.
-
-    `probabilities` is p_bl without the ways into states that are set aside, and `variances` is that of the
-    weight that each transition's count gives it.
-    """
-
-    error: MeanError
-    between: np.ndarray
-    probabilities: np.ndarray
-    variances: np.ndarray
-    means: np.ndarray
-
-    @classmethod
-    def of(cls, statistics: TransitionStatistics) -> "StateErrors":
-        sources, total = statistics.sources, statistics.by_state
-        probabilities = statistics.probabilities * statistics.lasting
-        probabilities = probabilities / total(probabilities)[sources]
-        means = total(probabilities * statistics.means)
-        counted = probabilities * (statistics.seen > 0)
-        variances = counted**2 / statistics.seen.clip(1)
-        # The spread is that of the counted sojourns, about their own mean.
-        time, scale = total(counted * statistics.means), total(variances).clip(1e-300)
-        ratios = statistics.means * (total(counted) / np.where(time > 0, time, 1))[sources]
-        gaps, (second, third, fourth) = ratios - 1, statistics.moments * ratios ** np.arange(2, 5)[:, None]
-        about_state = [
-            second + gaps**2,
-            third + 3 * second * gaps + gaps**3,
-            fourth + 4 * third * gaps + 6 * second * gaps**2 + gaps**4,
-        ]
-        seen = total(counted) ** 2 / scale
-        moments, measured = (
-            total(variances * np.array(about_state)) / scale,
-            total(counted * statistics.measured),
-        )
-        relative, skew = MeanError.of(seen, moments, statistics.state_censoring, measured)
-        part = time / np.where(means > 0, means, 1)
-        between = total(variances * gaps**2) / scale / (seen + 1) * part**2
-        return cls(MeanError(relative * part, skew), between, probabilities, variances, means)
+def state_errors(statistics: TransitionStatistics) -> MeanError:
+    """Those of M_b, without the ways into states that are set aside."""
+    sources, total = statistics.sources, statistics.by_state
+    probabilities = statistics.probabilities * statistics.lasting
+    probabilities = probabilities / total(probabilities)[sources]
+    means = total(probabilities * statistics.means)
+    counted = probabilities * (statistics.seen > 0)
+    variances = counted**2 / statistics.seen.clip(1)
+    # The spread is that of the counted sojourns, about their own mean.
+    time, scale = total(counted * statistics.means), total(variances).clip(1e-300)
+    ratios = statistics.means * (total(counted) / np.where(time > 0, time, 1))[sources]
+    gaps, (second, third, fourth) = ratios - 1, statistics.moments * ratios ** np.arange(2, 5)[:, None]
+    about_state = [
+        second + gaps**2,
+        third + 3 * second * gaps + gaps**3,
+        fourth + 4 * third * gaps + 6 * second * gaps**2 + gaps**4,
+    ]
+    seen = total(counted) ** 2 / scale
+    moments, measured = (
+        total(variances * np.array(about_state)) / scale,
+        total(counted * statistics.measured),
+    )
+    relative, skew = MeanError.of(seen, moments, statistics.state_censoring, measured)
+    return MeanError(relative * time / np.where(means > 0, means, 1), skew)

@@ -10,11 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.distributions.samples import size_cap
+from sojourn.uncertainty.product_limit import ProductLimit
 
 MOST_ROWS = 150_000
 _LEAST_ROWS = 200  # of each transition
 _ROWS_AT_ONCE = 1 << 16
 _POWERS = np.arange(2, 5)[:, None]
+
+
+def gamma_moments(variations: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The second to fourth central moments of gamma samples with a mean of 1 and these variances."""
+    # A sample's spread about its own mean falls short of the law's by this factor.
+    shortfall = (1 - 1 / counts.clip(1)) ** (_POWERS / 2)
+    return np.array([variations, 2 * variations**2, 3 * variations**2 + 6 * variations**3]) * shortfall
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +61,7 @@ class TransitionStatistics:
         """
         sources, targets = transitions = np.nonzero(probabilities)
         seen, spread = counts[transitions].astype(float), variations[transitions]
-        # A sample's spread about its own mean falls short of the law's by this factor.
-        shortfall = (1 - 1 / seen.clip(1)) ** (_POWERS / 2)
-        moments = np.array([spread, 2 * spread**2, 3 * spread**2 + 6 * spread**3]) * shortfall
+        moments = gamma_moments(spread, seen)
         figures = probabilities[transitions], means[transitions], kept[targets] | ~kept[sources], seen
         unmeasured = np.zeros(len(seen), bool), moments, np.ones(len(seen)), np.ones(len(kept))
         return cls(len(kept), sources, targets, *figures, *unmeasured)
@@ -78,10 +84,8 @@ class TransitionStatistics:
 
     def _measure_state(self, rows: "Rows", ended: np.ndarray) -> None:
         """From rows in rising order. Completed ones get the weights of Aalen and Johansen's estimate."""
-        at_risk = np.cumsum(rows.weights[::-1])[::-1]
-        outlasting = np.maximum(1 - rows.weights * ended / at_risk, 0)
-        survival = np.cumprod(np.append(1, outlasting))
-        each, left = (survival[:-1] / at_risk)[ended], survival[-1]
+        law = ProductLimit(rows.weights, ended)
+        each, left = law.each[ended], law.left
         weights, durations, end = rows.weights[ended], rows.durations[ended], rows.durations[-1]
         transitions, places = np.unique(rows.kinds[ended], return_inverse=True)
         masses = np.bincount(places, weights * each)
@@ -97,13 +101,13 @@ class TransitionStatistics:
         self.seen[transitions] *= (
             masses**2 / np.bincount(places, weights * each**2) / np.bincount(places, weights)
         )
-        exits, beyond = masses / masses.sum(), survival[1:][ended]
+        exits = masses / masses.sum()
 
         def variance(values: np.ndarray, at_end: float) -> float:
-            """Greenwood's, for the mean of a value that each sojourn has."""
-            later = np.append(np.cumsum((weights * each * values)[:0:-1])[::-1], 0) + left * at_end
-            surprises = values - later / np.maximum(beyond, 1e-300)
-            return float(weights * each**2 * outlasting[ended] @ surprises**2)
+            """Greenwood's, for the mean of a value that each completed sojourn has."""
+            every = np.zeros(len(ended))
+            every[ended] = values
+            return float(rows.weights @ law.influence(every, at_end) ** 2)
 
         centres = np.bincount(places, weights * each * gaps) / masses
         for place in np.flatnonzero(moments[0] > 1e-12):

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from coverage_trials import checks_of
+from check_trials import checks_of
 from known_plants import SOUND_PLANTS, as_outputs
 from operation_runs import BARE, walks
 from sojourn.operation.checks.drift import _log_rank

@@ -5,37 +5,22 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from known_plants import PLANTS, STATION, as_outputs
-from operation_runs import BARE, shuttle, walks
+from interval_runs import Run
+from known_plants import PLANTS, REPAIRED, STATION
+from operation_runs import shuttle, walks
+from sojourn.models.registry import MODELS
 from sojourn.operation.chain import long_run
 from sojourn.operation.estimation import estimate
-from sojourn.study.loading import load_study
 from sojourn.tables.lifetimes import LIFETIMES, RISK_CURVE
+from sojourn.tables.maintained import OUTAGES
 from sojourn.tables.output import Output
 from sojourn.tables.uncertainty import INTERVALS, RISK_BAND, UNCERTAINTY_SOURCES
 from sojourn.uncertainty import transition_statistics
-from sojourn.uncertainty.analytic_intervals import StateErrors, transition_errors
-from sojourn.uncertainty.bayesian_bootstrap import Resampler
+from sojourn.uncertainty.analytic_intervals import state_errors, transition_errors
 from sojourn.uncertainty.transition_statistics import TransitionStatistics, weighted_sample
 from stage_runs import evaluate
 
-QUICK = {"simulation": {"runs": 200}, "uncertainty": {"resamples": 200}}
 BOUNDS = {"low": [0.1, 0.4], "normal": [0.3, 0.8], "boost": [0.02, 0.1]}
-
-
-class Run:
-    def __init__(self, log=None, base=BARE, **keys):
-        self.outputs = {"sojourns": Output()} if log is None else as_outputs(log)
-        self.study = load_study(base | QUICK | keys)
-        self.output = evaluate("intervals", self.study, self.outputs)
-        self.rows = self.output[INTERVALS]
-        self.findings = {finding.code: finding.message for finding in self.output.findings}
-
-    def ends(self, quantity, state=None, to_state=None, model=None):
-        """Low, estimate and high, or None where there is no row."""
-        keys = self.rows[["quantity", "state", "to_state", "model"]].fillna("")
-        rows = self.rows[(keys == [quantity, state or "", to_state or "", model or ""]).all(axis=1)]
-        return tuple(rows[["low", "estimate", "high"]].iloc[0]) if len(rows) else None
 
 
 def station_log(size=300):
@@ -45,7 +30,7 @@ def station_log(size=300):
 @pytest.fixture(scope="module")
 def station():
     return Run(
-        station_log(), STATION, renewal={"mean": 0.01}, optimize={"bounds": BOUNDS}, censoring="adjust"
+        station_log(), REPAIRED, renewal={"mean": 0.01}, optimize={"bounds": BOUNDS}, censoring="adjust"
     )
 
 
@@ -77,16 +62,37 @@ def test_the_band_follows_the_curve_and_crosses_at_the_risk_time_ends(station, m
     assert crossings == pytest.approx(station.ends("risk_time", model=model), rel=0.04)
 
 
-def test_a_seed_repeats_and_none_switches_off(station):
-    def again(**keys):
+def test_no_resamples_switch_it_off_and_any_number_gives_the_same(station):
+    def again(resamples):
         outputs = {name: output for name, output in station.outputs.items() if name != "intervals"}
-        changes = {key: getattr(station.study, key).model_copy(update=value) for key, value in keys.items()}
-        return evaluate("intervals", station.study.model_copy(update=changes), outputs)
+        setting = station.study.uncertainty.model_copy(update={"resamples": resamples})
+        return evaluate("intervals", station.study.model_copy(update={"uncertainty": setting}), outputs)
 
-    assert again()[INTERVALS].equals(station.rows)
-    assert not again(simulation={"seed": 2})[INTERVALS].equals(station.rows)
-    assert vars(again(uncertainty={"resamples": 0})) == vars(Output())
-    assert "few_resamples" in {finding.code for finding in again(uncertainty={"resamples": 1}).findings}
+    assert again(1)[INTERVALS].equals(station.rows)
+    assert vars(again(0)) == vars(Output())
+
+
+def test_every_model_has_intervals_that_say_what_they_cover(station):
+    lives = station.rows.query("quantity in ('mean_lifetime', 'risk_time')")
+    assert lives["model"].value_counts().to_dict() == dict.fromkeys(MODELS, 2)
+    assert set(station.rows["covers"]) == {"log"}
+    assert (
+        "the rates of 'pump', 'filter' and the repair times of 'line', 'intake'"
+        in station.findings["taken_as_exact"]
+    )
+    low, down, high = station.ends("unavailability", model="maintained")
+    assert station.ends("availability", model="maintained") == (1 - high, 1 - down, 1 - low)
+    outages = station.outputs["maintained"][OUTAGES].set_index("scenario")["unavailability"]
+    assert station.ends("downtime_saved", model="maintained")[1] == pytest.approx(down - outages["optimal"])
+
+
+def test_the_published_formula_s_gain_is_as_unsure_as_the_present_mean(station):
+    """At the advised shares that formula gives one figure, whatever the log."""
+    (low, mean, high), gains = (
+        station.ends("mean_lifetime", model="mixture"),
+        station.ends("gain", model="mixture"),
+    )
+    assert np.diff(gains) == pytest.approx([mean * np.log(high / low) / 2] * 2)
 
 
 def test_what_was_seen_once_is_not_certain():
@@ -102,11 +108,46 @@ def test_what_was_seen_once_is_not_certain():
     assert run.output[UNCERTAINTY_SOURCES]["share"].sum() == pytest.approx(1)
 
 
-def test_the_first_state_of_a_single_realization_is_not_certain():
+def test_ten_logged_starts_are_a_source_of_error():
     """The plant is frail in boost, and stays there long enough for a start there to matter."""
-    run = Run(walks("boost:300 " + "low:2000 boost:300 " * 200 + "low"), STATION)
-    low, estimate, high = run.ends("mean_lifetime", model="ageing")
-    assert high - estimate > 0.2 * estimate > estimate - low
+    run = Run(walks(*["boost:3000 low:9000 boost:3100 low", "low:9100 boost:2900 low"] * 5), STATION)
+    worst = run.output[UNCERTAINTY_SOURCES].query("model == 'ageing'").iloc[0]
+    assert (worst["source"], worst["count"]) == ("start", 10)
+    assert worst["share"] > 0.9
+
+
+def test_a_figure_that_rests_on_a_thin_state_is_given_with_that_state_at_its_longest():
+    usual = "low:20 normal:50 low:31 normal:44 " * 30
+    run = Run(walks(usual + "low:25 boost:90 low:22 boost:200 low:20 boost:130 low"), STATION)
+    row, (_, mean, longest) = run.row("mean_lifetime", model="ageing"), run.ends("mean_sojourn", "boost")
+    assert (row["thin_state"], row["stress_sojourn"]) == ("boost", pytest.approx(longest))
+    first, second, third = np.array([90, 200, 130]) * longest / mean
+    longer = Run(
+        walks(usual + f"low:25 boost:{first} low:22 boost:{second} low:20 boost:{third} low"), STATION
+    )
+    assert row["stress"] == pytest.approx(longer.ends("mean_lifetime", model="ageing")[1], rel=1e-6)
+    assert "rests on 'boost'" in run.findings["thin_state"]
+    assert Run(walks(usual + "low"), STATION).rows["stress"].isna().all()
+
+
+@pytest.mark.parametrize(
+    "log", ["low:20 boost:30 low", "low:20 boost:30 " * 3 + "low", "low:12 boost:12 " * 400 + "low"]
+)
+def test_sojourns_without_spread_leave_no_lifetime_certain(log):
+    rows = Run(walks(log), STATION).rows.query("quantity != 'probability'")
+    assert rows["model"].nunique() == 3
+    assert ((rows["low"] < rows["estimate"]) & (rows["estimate"] < rows["high"])).all()
+
+
+@pytest.mark.parametrize("censoring", ["drop", "adjust"])
+def test_much_censored_mass_leaves_a_mean_open_above(censoring):
+    log = walks(*[f"normal:{5 + each} low:{10 + each} normal:7 low" for each in range(40)])
+    log.loc[log["censored"], "duration"] = 100
+    run = Run(log, STATION, censoring=censoring)
+    assert run.ends("mean_sojourn", "low")[2] == run.ends("mean_sojourn", "low", "normal")[2] == np.inf
+    assert run.ends("mean_sojourn", "normal")[2] < 30
+    assert "'low'" in run.findings["mean_unbounded"]
+    assert run.row("mean_lifetime", model="mixture")["thin_state"] == "low"
 
 
 def test_a_few_equal_sojourns_are_not_certain_and_many_nearly_are():
@@ -157,18 +198,30 @@ def test_a_bare_probability_beside_a_log(chance, has_shares):
     assert ("as exact" in run.findings["no_sampling_error"]) == has_shares
 
 
-def test_weibull_parts_leave_ageing_out_and_a_state_that_needs_nothing_the_mixture_mean():
+def test_weibull_parts_are_simulated_and_a_state_that_needs_nothing_leaves_out_the_mixture_mean():
     components = STATION["components"] | {"filter": {"weibull": {"scale": 1, "shape": 2}}}
+    states = STATION["states"] | {"low": {"needs": "nothing"}}
+    run = Run(station_log(100), STATION, components=components, states=states, simulation={"runs": 2000})
+    assert run.ends("mean_lifetime", model="mixture") is None
+    for quantity in ("mean_lifetime", "risk_time"):
+        low, estimate, high = run.ends(quantity, model="ageing")
+        assert estimate / 2 < low < estimate < high < 2 * estimate
+        assert run.row(quantity, model="ageing")["covers"] == "log, simulation"
+    band = run.output[RISK_BAND].query("model == 'mixture'").iloc[-1]
+    assert (
+        band["low"] + 0.02 < band["risk"] < band["high"] - 0.02
+    )  # the share of time that can fail is unsure
+
+
+def test_a_simulated_plant_of_too_many_states_is_told_to_have_no_interval(monkeypatch):
+    monkeypatch.setattr("sojourn.uncertainty.propagation.MOST_STATES", 3)
     run = Run(
         station_log(100),
         STATION,
-        components=components,
-        states=STATION["states"] | {"low": {"needs": "nothing"}},
+        components=STATION["components"] | {"filter": {"weibull": {"scale": 1, "shape": 2}}},
     )
-    assert run.rows.dropna(subset="model")[["model", "quantity"]].to_numpy().tolist() == [
-        ["mixture", "risk_time"]
-    ]
-    assert "Weibull" in run.findings["no_ageing_interval"]
+    assert run.ends("mean_lifetime", model="ageing") is None
+    assert "the mean lifetime" in run.findings["no_ageing_interval"]
 
 
 def evidence_of(walk, adjust, states=4):
@@ -189,7 +242,7 @@ def test_errors_under_heavy_censoring_match_the_row_bootstrap():
     picks = (rng.integers(len(walk.states), size=len(walk.states)) for _ in range(400))
     again = [estimate(*(part[rows] for part in walk[:3]), 4, True) for rows in picks]
     by_state = np.std([(each.probabilities * each.means).sum(axis=1) for each in again], axis=0)
-    assert StateErrors.of(statistics).error.relative == pytest.approx(by_state / run.mean_sojourns, rel=0.2)
+    assert state_errors(statistics).relative == pytest.approx(by_state / run.mean_sojourns, rel=0.2)
     by_pair = np.std([each.means[statistics.sources, statistics.targets] for each in again], axis=0)
     assert transition_errors(statistics).relative == pytest.approx(by_pair / statistics.means, rel=0.25)
 
@@ -198,24 +251,15 @@ def test_errors_under_heavy_censoring_match_the_row_bootstrap():
 def test_a_sample_of_a_long_log_gives_its_errors_and_keeps_an_outlier(plant, monkeypatch):
     walk = PLANTS[plant].walk(40_000, np.random.default_rng(1))
     walk.durations[np.flatnonzero(walk.following >= 0)[777]] = 1e5
-    whole = StateErrors.of(evidence_of(walk, adjust=True)[0]).error.relative
+    whole = state_errors(evidence_of(walk, adjust=True)[0]).relative
     monkeypatch.setattr(transition_statistics, "MOST_ROWS", 10_000)
-    sampled = StateErrors.of(evidence_of(walk, adjust=True)[0]).error.relative
+    sampled = state_errors(evidence_of(walk, adjust=True)[0]).relative
     assert (sampled != whole).any()
     assert sampled == pytest.approx(whole, rel=0.3)
 
 
-def test_the_transitions_parts_add_up_to_the_resamples_variance():
-    statistics, run = evidence_of(PLANTS["censored"].walk(20_000, np.random.default_rng(1)), adjust=False)
-    resampler, values = Resampler(statistics, run.embedded), np.array([3.0, 1, 0, 2])
-    drawn = resampler.shares(4000, np.random.default_rng(2))
-    assert drawn.mean(axis=0) == pytest.approx(run.limit, rel=0.003)
-    assert resampler.share_variances(values[None]).sum() == pytest.approx((drawn @ values).var(), rel=0.1)
-
-
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-def test_the_gain_has_an_interval_where_only_some_resamples_give_a_state_time(station):
-    """`low` keeps its share, so `boost` gets time in just the resamples where that share is small."""
+def test_the_gain_has_an_interval_where_the_advice_gives_a_state_no_time(station):
     rest = 1 - station.ends("limit_probability", "low")[1]
     bounds = {"normal": [0, rest + 0.01], "boost": [0, 1]}
     run = Run(station_log(), STATION, optimize={"bounds": bounds}, censoring="adjust")

@@ -14,6 +14,5 @@ def context(edition: Edition) -> Context | None:
         "answers": edition.answers,
         "models": edition.answers.models[::-1],
         "top": records(edition.tables["headline"].tail(1))[0],
-        "interval_models": set(edition.tables["intervals"]["model"].dropna()),
         "shares": edition.answers.time_shares(),
     }

@@ -2,20 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
-from sojourn.models.interface import Upkeep
 from sojourn.models.maintained.equipment import Equipment
 from sojourn.models.maintained.long_run import LongRun, Rates
 from sojourn.models.registry import MAINTAINED
 from sojourn.plant.maintenance import Duty, Maintenance
-from sojourn.stages.equipment.repair_laws import repairs_in
 from sojourn.stages.lifetime_rows import failure_share_rows, lifetime_rows
 from sojourn.stages.operation.process import start_from
 from sojourn.stages.reliability.maintained_findings import maintained_findings, unrepaired_reason
 from sojourn.stages.reliability.maintenance_checks import maintenance_checks
-from sojourn.stages.reliability.scenarios import current_problem, scenarios
+from sojourn.stages.reliability.scenarios import current_problem, scenarios, upkeep_from
 from sojourn.stages.stage import stage
 from sojourn.study.settings import Simulation, TimeUnits
 from sojourn.tables.importance import FAILURE_SHARES
@@ -53,9 +50,7 @@ def maintained(
         return Output()
     from sojourn.models.maintained.solver import Maintained  # imports numba
 
-    laws = repairs_in(repair_laws)
-    policies = {name: replace(policy, repair=laws.get(name)) for name, policy in upkeep.policies.items()}
-    kept = Upkeep(replace(upkeep, policies=policies), duties, critical_level)
+    kept = upkeep_from(upkeep, repair_laws, duties, critical_level)
     problems = scenarios(current, optimization, start_from(transition_probabilities, limit_probabilities))
     solved = {scenario: Maintained(problem, kept) for scenario, problem in problems}
     tables: Records = {table: [] for table in _TABLES}

@@ -1,11 +1,13 @@
 """The problems that the models which follow the changes of state are solved for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from sojourn.models.interface import Problem
+from sojourn.models.interface import Problem, Upkeep
 from sojourn.models.transitions import Transitions
+from sojourn.plant.maintenance import Duty, Maintenance
 from sojourn.stages.equipment.component_laws import lifetimes_in
+from sojourn.stages.equipment.repair_laws import repairs_in
 from sojourn.stages.operation.process import Start, process_from
 from sojourn.study.settings import Simulation, TimeUnits
 from sojourn.tables.lifetimes import OPTIMUM
@@ -31,6 +33,15 @@ def current_problem(
     return Problem(
         lifetimes, shares.to_dict(), permitted, transitions, idle_wear, simulation.runs, simulation.seed
     )
+
+
+def upkeep_from(
+    maintenance: Maintenance, repair_laws: Output, duties: Mapping[str, Duty], level: int
+) -> Upkeep:
+    """With the repair times that were learnt."""
+    laws = repairs_in(repair_laws)
+    policies = {name: replace(policy, repair=laws.get(name)) for name, policy in maintenance.policies.items()}
+    return Upkeep(replace(maintenance, policies=policies), duties, level)
 
 
 def scenarios(current: Problem, optimization: Output, start: Start) -> Iterator[tuple[str, Problem]]:

@@ -5,25 +5,27 @@ from collections.abc import Iterator, Mapping, Sequence
 import pandas as pd
 
 from sojourn.findings import Finding, listing
+from sojourn.stages.operation.transition_probabilities import MUCH_MASS_LEFT
 from sojourn.stages.operation.transition_rows import transition_listing, transitions_in
-from sojourn.uncertainty.estimates import Obstacle
+from sojourn.stages.uncertainty.error_sources import ErrorSources
+from sojourn.stages.uncertainty.sampling_error import SamplingError
+from sojourn.study.settings import TimeUnits
+from sojourn.tables.source_wording import QUANTITIES, evidence_for, leading_sources, next_step, source_name
+from sojourn.uncertainty.differences import MOST_STATES
 
-ENOUGH_RESAMPLES = 200
 _NAMED = 3
-_QUANTITIES = {
-    "mean_lifetime": "mean lifetime",
-    "risk_time": "risk time",
-    "limit_probability": "shares of time",
-}
-_OBSTACLES = {
-    Obstacle.WEIBULL_PARTS: "it has Weibull parts, and each resample would need a simulation of its own",
-    Obstacle.TOO_LARGE: "each resample needs the model solved again, which is too slow for this plant",
-    Obstacle.SURROGATE_DISAGREES: "the sojourns are too long beside the lifetime, and too far from "
-    "exponential, for the approximation that solves the resamples",
-}
+_ByModel = Mapping[str, Sequence[tuple[str, int]]]
 
 
-def basis(transitions: pd.DataFrame, sampled: bool, resamples: int) -> Iterator[Finding]:
+def of_operation(sampling: SamplingError, covered: bool) -> Iterator[Finding]:
+    """`covered` says whether the shares and lifetimes allow for the operation's error."""
+    yield from _basis(sampling.transitions, sampling.sampled, sampling.unbounded)
+    yield from _uncounted(sampling.transitions, withheld=not covered)
+    if covered:
+        yield from _outside_long_run(sampling.states)
+
+
+def _basis(transitions: pd.DataFrame, sampled: bool, unbounded: pd.Series) -> Iterator[Finding]:
     given = transitions[transitions["count"].notna() & (transitions["mean_source"] != "log")]
     if len(given):
         yield Finding(
@@ -40,21 +42,22 @@ def basis(transitions: pd.DataFrame, sampled: bool, resamples: int) -> Iterator[
             "The intervals use every count and mean, and take the spread of the sojourns from a weighted "
             "sample of the log that keeps the rare transitions and the longest sojourns.",
         )
-    if resamples < ENOUGH_RESAMPLES:
+    if unbounded.any():
         yield Finding(
             "info",
-            "few_resamples",
-            f"With {resamples} resample(s) the ends of the intervals are rough, and under 39 they cannot "
-            f"reach 95%. Raise `uncertainty.resamples` to {ENOUGH_RESAMPLES} or more.",
+            "mean_unbounded",
+            f"Over {MUCH_MASS_LEFT:.0%} of the sojourns in {listing(unbounded.index[unbounded])} outlast the "
+            "longest one that was seen to end, so that mean's interval has no upper end. The shares of time "
+            "and the lifetimes do not allow for that in theirs. Longer unbroken logs would settle it.",
         )
 
 
-def uncounted(transitions: pd.DataFrame, withheld: bool) -> Iterator[Finding]:
+def _uncounted(transitions: pd.DataFrame, withheld: bool) -> Iterator[Finding]:
     """`withheld` says that they weigh too much for the shares and lifetimes to get intervals."""
     bare = transitions[transitions["count"].isna()]
     if len(bare):
         outcome = (
-            "So they have no intervals, and nor have the shares of time and the lifetimes"
+            "So they and the shares of time have no intervals, and any other leaves out the operation's error"
             if withheld
             else "They have no intervals, and those of the time shares and the lifetimes take them as exact"
         )
@@ -67,7 +70,7 @@ def uncounted(transitions: pd.DataFrame, withheld: bool) -> Iterator[Finding]:
         )
 
 
-def outside_long_run(states: pd.DataFrame) -> Iterator[Finding]:
+def _outside_long_run(states: pd.DataFrame) -> Iterator[Finding]:
     seen = states[(states["limit_probability"] == 0) & (states["sojourns"] > 0)]
     if len(seen):
         yield Finding(
@@ -78,40 +81,65 @@ def outside_long_run(states: pd.DataFrame) -> Iterator[Finding]:
         )
 
 
-def ageing_left_out(
-    left_out: Mapping[Obstacle, Sequence[tuple[str, int]]], critical_level: int
-) -> Iterator[Finding]:
-    for obstacle, figures in left_out.items():
+def left_out(missing: _ByModel, unmoved: _ByModel, critical_level: int) -> Iterator[Finding]:
+    def named(figures: Sequence[tuple[str, int]]) -> str:
         names = [
-            f"the {quantity.replace('_', ' ')}" + f" at level {level}" * (level != critical_level)
-            for quantity, level in dict.fromkeys(figures)
+            f"the {QUANTITIES[quantity]}" + f" at level {level}" * (level != critical_level)
+            for quantity, level in figures
         ]
-        which = ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+        return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+
+    if unmoved:
+        which = "; ".join(f"{named(figures)} by `{model}`" for model, figures in unmoved.items())
         yield Finding(
             "info",
-            "no_ageing_interval",
-            f"The `ageing` model has no interval for {which}: {_OBSTACLES[obstacle]}. They have sampling "
-            "error too.",
+            "no_known_error",
+            f"No error that is known, such as the log's, moves {which}. These have no interval, and are only "
+            "as sure as the study's own figures.",
+        )
+    for model, figures in missing.items():
+        yield Finding(
+            "info",
+            f"no_{model}_interval",
+            f"The `{model}` model has no interval for {named(figures)}, which have errors too. It would "
+            f"have to be simulated many times more, which needs at most {MOST_STATES} states, and enough "
+            "failures in a shorter run. A greater `simulation.runs` may help.",
         )
 
 
-def thin_data(sources: pd.DataFrame) -> Iterator[Finding]:
-    """For the first quantity in the rows of `uncertainty_sources`."""
-    if sources.empty:
+def of_figures(
+    rows: pd.DataFrame, sources: pd.DataFrame, errors: ErrorSources, units: TimeUnits
+) -> Iterator[Finding]:
+    """From the rows of `intervals` and `uncertainty_sources`."""
+    exact = [f"the rates of {listing(errors.exact_rates)}"] * bool(errors.exact_rates)
+    exact += [f"the repair times of {listing(errors.exact_repairs)}"] * bool(errors.exact_repairs)
+    if exact and rows["model"].count():
+        yield Finding(
+            "info",
+            "taken_as_exact",
+            f"The intervals take {' and '.join(exact)} as exact, though such figures are often far less sure "
+            "than the log. Give each an `error_factor`, or `learn` it from failure records.",
+        )
+    if (worst := leading_sources(sources)).empty:
         return
-    quantity, model = sources["quantity"].iloc[0], sources["model"].iloc[0]
-    worst = sources[
-        (sources["quantity"] == quantity) & (sources["model"].isna() | (sources["model"] == model))
-    ]
+    quantity, model = worst["quantity"].iloc[0], worst["model"].fillna("").iloc[0]
+    subject = f"`{model}` " * bool(model) + QUANTITIES[quantity]
     named = ", ".join(
-        f"'{row.from_state} -> {row.to_state}' (seen {'once' if row.count == 1 else f'{row.count:,} times'}; "
-        f"{row.share:.0%} of the variance)"
-        for row in worst.head(_NAMED).itertuples()
+        f"{source_name(row)} ({evidence_for(row)}; {row['share']:.0%} of the variance)"
+        for row in worst.head(_NAMED).to_dict("records")
     )
-    subject = _QUANTITIES[quantity] if pd.isna(model) else f"`{model}` {_QUANTITIES[quantity]}"
     yield Finding(
         "info",
         "thin_data",
-        f"The interval for the {subject} is widened most by {named}. More records of these would narrow it. "
-        "The table `uncertainty_sources` lists the rest.",
+        f"The interval for the {subject} is widened most by {named}. To narrow it, {next_step(worst)}. The "
+        "table `uncertainty_sources` lists the rest.",
     )
+    stressed = rows[(rows["quantity"] == quantity) & (rows["model"] == model)].dropna(subset="stress")
+    for row in stressed.itertuples():
+        yield Finding(
+            "info",
+            "thin_state",
+            f"The {subject} of {row.estimate:.3g} rests on '{row.thin_state}', of which too little was seen "
+            f"for its interval to be sure. With a mean sojourn there of {row.stress_sojourn:,.5g} "
+            f"{units.sojourn}s, which the log does not rule out, it would be {row.stress:.3g}.",
+        )

@@ -1,35 +1,36 @@
 """The stage that says how far the figures can be trusted."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from sojourn.models.registry import AGEING, MIXTURE, Model
-from sojourn.stages.equipment.component_laws import lifetimes_in
-from sojourn.stages.operation.process import process_from
-from sojourn.stages.random_numbers import generator
+from sojourn.models.interface import Problem
+from sojourn.models.registry import MAINTAINED, MODELS
+from sojourn.models.transitions import Transitions
+from sojourn.plant.maintenance import Duty, Maintenance
+from sojourn.stages.mixes import shares_of
+from sojourn.stages.operation.process import Start, process_from, start_from
+from sojourn.stages.reliability.scenarios import current_problem, scenarios, upkeep_from
 from sojourn.stages.stage import stage
 from sojourn.stages.uncertainty import interval_findings
-from sojourn.stages.uncertainty.model_intervals import availability_rows, band_rows, baseline, estimates_of
-from sojourn.stages.uncertainty.sampling_error import operation_rows, statistics_in, with_ends
+from sojourn.stages.uncertainty.error_sources import ErrorSources
+from sojourn.stages.uncertainty.law_doubts import law_doubts
+from sojourn.stages.uncertainty.model_intervals import ModelIntervals
+from sojourn.stages.uncertainty.published_figures import PublishedFigures
+from sojourn.stages.uncertainty.sampling_error import SamplingError, share_rows
+from sojourn.study.components import Learning
 from sojourn.study.operation import Operation
-from sojourn.study.settings import Optimize, Renewal, TimeUnits, Uncertainty
-from sojourn.tables.lifetimes import LIFETIMES
+from sojourn.study.settings import Optimize, Renewal, Simulation, TimeUnits, Uncertainty
+from sojourn.tables.lifetimes import LIFETIMES, RISK_CURVE
 from sojourn.tables.logs import SOJOURNS
-from sojourn.tables.mixture import STATE_LIFETIMES
+from sojourn.tables.maintained import OUTAGES
+from sojourn.tables.mixture import MIX
 from sojourn.tables.operation import STATE_COUNTS, STATES, TRANSITIONS
 from sojourn.tables.output import Output
 from sojourn.tables.uncertainty import INTERVALS, RISK_BAND, UNCERTAINTY_SOURCES
-from sojourn.uncertainty.ageing_intervals import AgeingIntervals
-from sojourn.uncertainty.bayesian_bootstrap import Resampler, percentiles
-from sojourn.uncertainty.estimates import Estimates, Intervals
-from sojourn.uncertainty.mixture_intervals import mixture_intervals
-
-MOST_UNCOUNTED = 0.1  # of the long run's time or transitions, for an interval that takes them as exact
-_SOURCES = 10
-_NO_VARIANCE = 1e-20  # relative; what rounding leaves of none
+from sojourn.uncertainty.evidence import Evidence
 
 
 @stage(INTERVALS, RISK_BAND, UNCERTAINTY_SOURCES)
@@ -39,106 +40,111 @@ def intervals(
     transition_probabilities: Output,
     limit_probabilities: Output,
     fit_tests: Output,
+    exposure: Output,
     component_laws: Output,
-    state_reliability: Output,
+    repair_laws: Output,
     risk: Output,
     optimization: Output,
     switching_lifetimes: Output,
+    maintained: Output,
     operation: Operation | None,
     censoring: str,
     time_units: TimeUnits,
+    learning: Mapping[str, Learning],
+    upkeep: Maintenance | None,
+    duties: dict[str, Duty],
+    block_origins: Mapping[str, str],
     idle_wear: float,
     critical_level: int,
     permitted: float,
     renewal: Renewal | None,
     optimize: Optimize | None,
     uncertainty: Uncertainty,
-    seed: int,
+    simulation: Simulation,
 ) -> Output:
-    """95% intervals for the main figures, and the transitions whose thin data widen them most.
+    """95% intervals for the main figures, and what to measure next to narrow them.
 
-    They cover the log's sampling error only. The components' rates are taken as given.
+    They cover the log's sampling error, and that of rates and repair times from records or `error_factor`.
     """
-    transitions, states = transition_probabilities[TRANSITIONS], limit_probabilities[STATES]
-    if not uncertainty.resamples or transitions.empty:
+    if not uncertainty.resamples:
         return Output()
-    if transitions["count"].isna().all():
-        return Output(findings=tuple(interval_findings.uncounted(transitions, withheld=True)))
-    rng = generator(seed)
-    statistics, sampled = statistics_in(
-        sojourns[SOJOURNS], transitions, states, operation or Operation(), censoring == "adjust", rng
+    stages, unit = (transition_probabilities, limit_probabilities, fit_tests), time_units.sojourn_in_lifetime
+    current = current_problem(stages, component_laws, time_units, idle_wear, permitted, simulation)
+    if current and upkeep:
+        current = replace(current, upkeep=upkeep_from(upkeep, repair_laws, duties, critical_level))
+    process, start = current.transitions if current else None, start_from(*stages[:2])
+    if not current and (bare := process_from(*stages)):
+        process = Transitions.of(bare, unit)
+    transitions, states = transition_probabilities[TRANSITIONS], limit_probabilities[STATES]
+    counted = transition_counts[STATE_COUNTS].set_index("state").reindex(states["state"], fill_value=0)
+    sampling = SamplingError(
+        sojourns[SOJOURNS], transitions, states, counted, operation, censoring, simulation.seed
     )
-    parts, by_model = operation_rows(statistics, states), dict[Model, tuple[Estimates, Intervals]]()
-    findings = list(interval_findings.basis(transitions, sampled, uncertainty.resamples))
-    resampler = Resampler(statistics, states["embedded_probability"].to_numpy())
-    derived = not states["limit_probability"].hasnans and resampler.uncounted_share <= MOST_UNCOUNTED
-    findings += interval_findings.uncounted(transitions, withheld=not derived)
-    if derived:
-        shares, limit = resampler.shares(uncertainty.resamples, rng), states["limit_probability"].to_numpy()
-        counted = (limit > 0) & (resampler.uncounted_visits <= MOST_UNCOUNTED * resampler.visits)
-        parts.append(with_ends(states[["state"]], "limit_probability", limit, percentiles(shares))[counted])
-        findings += interval_findings.outside_long_run(states)
-    if derived and (lifetimes := lifetimes_in(component_laws)) and not risk[LIFETIMES].empty:
-        now = baseline(
-            lifetimes, states, state_reliability[STATE_LIFETIMES], optimize, critical_level, permitted
-        )
-        own = estimates_of(MIXTURE, critical_level, risk, optimization)
-        by_model[MIXTURE] = own, mixture_intervals(own, now, resampler, shares)
-        if process := process_from(transition_probabilities, limit_probabilities, fit_tests):
-            own = estimates_of(AGEING, critical_level, switching_lifetimes)
-            starts = transition_counts[STATE_COUNTS].set_index("state")["starts"]
-            ageing = AgeingIntervals(
-                own,
-                now,
-                process,
-                resampler,
-                starts.reindex(states["state"], fill_value=0).to_numpy(float),
-                bool(states["initial_probability"][states["state"].isin(process.states)].any()),
-                time_units.sojourn_in_lifetime,
-                idle_wear,
-                uncertainty.resamples,
-                rng,
-            )
-            by_model[AGEING] = own, ageing.work_out()
-            findings += interval_findings.ageing_left_out(ageing.found.left_out, critical_level)
+    observed = sampling.observations(process, unit, start is Start.LOG) if process else None
+    laws = law_doubts(current, exposure, component_laws, repair_laws, learning, block_origins)
+    unbounded = sampling.unbounded[list(process.states if process else ())].to_numpy()
+    evidence = Evidence(observed, start is Start.LONG_RUN, unbounded, laws.doubts)
+    sources = ErrorSources(evidence, transitions, unit, laws.exact_rates, laws.exact_repairs)
 
-    lives: list[dict[str, Any]] = [
-        each._asdict() | {"model": model.name}
-        for model, (_, found) in by_model.items()
-        for each in found.ends
-    ]
-    lives += availability_rows(lives, renewal, critical_level) if renewal else []
-    rows = pd.concat([*parts, pd.DataFrame(lives)], ignore_index=True)
-    rows = rows.assign(
-        low=np.minimum(rows["low"], rows["estimate"]), high=np.maximum(rows["high"], rows["estimate"])
+    parts = {INTERVALS: [sampling.operation_rows()], RISK_BAND: [], UNCERTAINTY_SOURCES: []}
+    findings = list(interval_findings.of_operation(sampling, covered=observed is not None))
+    if observed:
+        rows, shares = share_rows(observed)
+        parts[INTERVALS].append(rows)
+        parts[UNCERTAINTY_SOURCES].append(pd.DataFrame(sources.rows(shares, "limit_probability", None)))
+    if current and (observed or laws.doubts):
+        outputs, problems = (
+            (risk, optimization, switching_lifetimes, maintained),
+            _problems(current, optimization, start),
+        )
+        found = _of_models(outputs, problems, sources, critical_level, optimize, renewal)
+        for table, records in found.tables.items():
+            parts[table].append(pd.DataFrame(records))
+        findings += interval_findings.left_out(found.missing, found.unmoved, critical_level)
+    tables = {table: table.joined(own) for table, own in parts.items()}
+    rows = tables[INTERVALS]
+    rows["low"], rows["high"] = rows["low"].clip(upper=rows["estimate"]), rows["high"].clip(rows["estimate"])
+    findings += interval_findings.of_figures(rows, tables[UNCERTAINTY_SOURCES], sources, time_units)
+    return Output.of(tables, findings, _metrics(rows, critical_level))
+
+
+def _of_models(
+    outputs: Sequence[Output],
+    problems: Mapping[str, Problem],
+    sources: ErrorSources,
+    level: int,
+    optimize: Optimize | None,
+    renewal: Renewal | None,
+) -> ModelIntervals:
+    figures, keep = PublishedFigures(problems, sources.evidence), optimize and optimize.keep_mean_sojourn_of
+    found = ModelIntervals(figures, sources, level, keep or None)
+    lives, curves, outages = (
+        table.joined([each[table] for each in outputs if table.name in each.tables])
+        for table in (LIFETIMES, RISK_CURVE, OUTAGES)
     )
-    variances: dict[tuple[str, str | None], np.ndarray] = {
-        (quantity, model.name): own
-        for model, (_, found) in by_model.items()
-        for quantity, own in found.variances.items()
+    with np.errstate(all="ignore"):  # figures of 0 and infinity run through as NaN, and get no row
+        for model in filter(sources.matter_to, MODELS.values()):
+            repaired = model == MAINTAINED and outages["unavailability"].count()
+            own_lives, own_curves = (rows[rows["model"] == model.name] for rows in (lives, curves))
+            found.add_lifetimes(own_lives, own_curves, None if repaired else renewal)
+        found.add_long_run(outages)
+    return found
+
+
+def _problems(current: Problem, optimization: Output, start: Start) -> dict[str, Problem]:
+    mixes = {
+        scenario: replace(current, shares=shares_of(optimization, scenario), transitions=None)
+        for scenario in optimization[MIX]["scenario"].unique()
     }
-    if derived:
-        variances["limit_probability", None] = resampler.share_variances(np.eye(len(states)))
-    sources = _source_rows(variances, transitions)
-    metrics = {
-        f"{row['model']}_{row['quantity']}_{end}": row[end]
-        for row in lives
-        if row["quantity"] in ("mean_lifetime", "risk_time") and row["level"] == critical_level
+    return mixes | dict(scenarios(current, optimization, start))
+
+
+def _metrics(rows: pd.DataFrame, level: int) -> dict[str, float]:
+    rows = rows[
+        rows["quantity"].isin(["mean_lifetime", "risk_time", "unavailability"]) & (rows["level"] == level)
+    ]
+    return {
+        f"{row.model}_{row.quantity}_{end}": getattr(row, end)
+        for row in rows.itertuples()
         for end in ("low", "high")
     }
-    bands = RISK_BAND.joined([band_rows(model, *each, critical_level) for model, each in by_model.items()])
-    tables = {INTERVALS: rows, RISK_BAND: bands, UNCERTAINTY_SOURCES: sources}
-    return Output.of(tables, [*findings, *interval_findings.thin_data(sources)], metrics)
-
-
-def _source_rows(
-    variances: Mapping[tuple[str, str | None], np.ndarray], transitions: pd.DataFrame
-) -> pd.DataFrame:
-    parts = [
-        transitions[["from_state", "to_state", "count"]]
-        .assign(quantity=quantity, model=model, share=own / own.sum())[own > 0]
-        .nlargest(_SOURCES, "share")
-        for (quantity, model), own in variances.items()
-        if own.sum() > _NO_VARIANCE
-    ]
-    return UNCERTAINTY_SOURCES.frame(pd.concat(parts) if parts else ())
