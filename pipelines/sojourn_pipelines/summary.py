@@ -96,7 +96,7 @@ def _as_maintained(answers: Answers) -> Iterator[str]:
     for each in outages.figures:
         rows.append([each.title, each.value, "; ".join(filter(None, [each.accuracy, each.gloss]))])
         rows += [["  95% interval", "", each.sure.interval]] * bool(each.sure.interval)
-        rows += [[_rests_on(each.sure), each.sure.stress, each.sure.condition]] * bool(each.sure.stress)
+        rows += [[_stressed(each.sure), "", each.sure.stress]] * bool(each.sure.stress)
     yield grid([title, "", ""], rows, [False] * 3)
     yield _filled(how_sure(answers))
     if outages.why_missing:
@@ -109,8 +109,8 @@ def _as_maintained(answers: Answers) -> Iterator[str]:
         yield _filled(f"For comparison. {comparison}")
 
 
-def _rests_on(sure: Sureness) -> str:
-    return f"  rests on little-seen {textwrap.shorten(sure.thin_state, _LABEL_WIDTH, placeholder='...')}"
+def _stressed(sure: Sureness) -> str:
+    return f"  if stays in {textwrap.shorten(sure.thin_state, _LABEL_WIDTH, placeholder='...')} average {sure.stay}"
 
 
 def _causes(outages: Outages) -> Iterator[str]:
@@ -159,13 +159,10 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
         timed = column != "availability"
         rows.append([title, *(span(value, answers.unit) if timed else percent(value) for value in values)])
         rows.append(["", *(answers.simulated(model, column) for model in models)])
-        sure = [sureness(answers, quantity, model, rounded if timed else percent) for model in models]
+        sure = [sureness(answers, quantity, model) for model in models]
         rows.append(["  95% interval", *(each.interval for each in sure)])
-        stressed = {f"{_rests_on(each)}: {each.condition}": each.thin_state for each in sure if each.stress}
-        rows += [
-            [title, *(each.stress * (each.thin_state == state) for each in sure)]
-            for title, state in stressed.items()
-        ]
+        for title in dict.fromkeys(_stressed(each) for each in sure if each.stress):
+            rows.append([title, *(each.stress * (_stressed(each) == title) for each in sure)])
     rows.append(["Mean with the best mix", *(answers.gain(model) or "" for model in models)])
     rows.append(["", *(answers.simulated(model, "mean", top["best_scenario"]) for model in models)])
     gains = [answers.interval("gain", model, top["best_scenario"]) for model in models]

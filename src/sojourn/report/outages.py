@@ -85,8 +85,7 @@ class Outages:
     def _sure(self, quantity: str, factor: float = 1.0, unit: str = "") -> Sureness:
         if self.scenario != "current":
             return Sureness()
-        show = percent if quantity == "availability" else lambda value: rounded(value * factor)
-        return sureness(self.answers, quantity, MAINTAINED, show, unit)
+        return sureness(self.answers, quantity, MAINTAINED, factor, unit)
 
     def _sure_time(self, quantity: str, time: float) -> Sureness:
         easy = easy_unit(time, self.unit)

@@ -26,7 +26,7 @@ from sojourn.report.quantities import (
     signed,
     span,
 )
-from sojourn.report.sureness import how_sure, sure_of_life
+from sojourn.report.sureness import how_sure, sureness_in
 from sojourn.report.text import shortened, visible, with_code
 
 # In the page's order. Those with a heading follow the list of contents, and are listed in it.
@@ -82,7 +82,7 @@ def _environment() -> Environment:
     environment.filters["count"] = _or_missing("{:,.0f}".format)
     environment.filters["point"] = "{0.real:.1f} {0.imag:.1f}".format
     environment.globals.update(easy_unit=easy_unit, in_unit=in_unit, shown_name=shown_name)
-    environment.globals.update(how_sure=how_sure, sure_of_life=sure_of_life)
+    environment.globals.update(how_sure=how_sure, sureness_in=sureness_in)
     environment.globals.update(MIXTURE=MIXTURE, AGEING=AGEING, MAINTAINED=MAINTAINED)
     environment.globals.update(COLOURED=COLOURED, MODEL_STROKES=MODEL_STROKES)
     environment.globals["show"] = environment.get_template("macros.html").module

@@ -22,14 +22,14 @@ def signed(value: float) -> str:
     return ("+" if value > 0 else "\N{MINUS SIGN}" * (value < 0)) + rounded(abs(value), 2)
 
 
-def percent(share: float) -> str:
-    """With enough digits that a share is never shown as none or all when it is not."""
+def percent(share: float, beside: float = 0.0) -> str:
+    """With enough digits that a share is never shown as none or all, and with those of one `beside` it."""
     if math.isnan(share):
         return "-"
     nearest = min(share, 1 - share)
     if 0 < nearest < _LEAST_SHARE:
         return f"under {_LEAST_SHARE:.9%}" if share < 0.5 else f"over {1 - _LEAST_SHARE:.9%}"
-    return f"{share:.{_decimals(nearest)}%}"
+    return f"{share:.{max(_decimals(nearest), _decimals(min(beside, 1 - beside)))}%}"
 
 
 def share_up(down: float, rounding_down: bool = False) -> str:

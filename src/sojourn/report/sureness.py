@@ -1,7 +1,6 @@
 """How sure the figures are, in words: their intervals, what those cover, and what would narrow them."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 from sojourn.models.registry import Model
@@ -20,35 +19,36 @@ _COVERED = {
 
 
 class Sureness(NamedTuple):
-    """Of one figure. Each may be empty. `stress` is the figure under the `condition`."""
+    """Of one figure. Each may be empty. `stress` is the figure with that mean `stay` in the thin state."""
 
     interval: str = ""
     thin_state: str = ""
-    condition: str = ""
+    stay: str = ""
     stress: str = ""
 
 
-def sureness(
-    answers: Answers, quantity: str, model: Model, show: Callable[[float], str] = rounded, unit: str = ""
-) -> Sureness:
-    """`show` words a value, and `unit` follows it."""
+def sureness(answers: Answers, quantity: str, model: Model, factor: float = 1.0, unit: str = "") -> Sureness:
+    """Values are multiplied by the factor, and followed by the unit. An availability is in percent."""
     if (row := answers.interval_row(quantity, model)) is None:
         return Sureness()
-    low, high = (row[end] for end in ("low", "high"))
+
+    def show(value: float) -> str:
+        return (
+            percent(value, beside=row["estimate"]) if quantity == "availability" else rounded(value * factor)
+        )
+
+    low, high = row["low"], row["high"]
     interval = f"{show(low)}{unit} or more" if math.isinf(high) else f"{show(low)} to {show(high)}{unit}"
     if row["stress"] is None:
         return Sureness(interval)
     stay = easy_span(row["stress_sojourn"], answers.study.sojourn_unit)
-    return Sureness(interval, row["thin_state"], f"if its mean stay is {stay}", show(row["stress"]) + unit)
+    return Sureness(interval, row["thin_state"], stay, show(row["stress"]) + unit)
 
 
-def sure_of_life(answers: Answers, quantity: str, model: Model, unit: str) -> Sureness:
-    """Of a time, in that unit, or of an availability."""
-    if quantity == "availability":
-        return sureness(answers, quantity, model, percent)
-    return sureness(
-        answers, quantity, model, lambda time: rounded(in_unit(time, answers.unit, unit)), f" {unit}s"
-    )
+def sureness_in(answers: Answers, quantity: str, model: Model, unit: str) -> Sureness:
+    """With times in that unit."""
+    words = f" {unit}s" * (quantity != "availability")
+    return sureness(answers, quantity, model, in_unit(1, answers.unit, unit), words)
 
 
 def how_sure(answers: Answers) -> str:
@@ -59,8 +59,11 @@ def how_sure(answers: Answers) -> str:
     given += ["the other rates"] * ("some rates" in covered)
     if not answers.assumes_no_repair and "repair times" not in covered:
         given.append("the other repair times" if "some repair times" in covered else "the repair times")
-    remedy = " To allow for the doubt in those, give each an `error_factor`, or `learn` it." * bool(given)
-    given += ["the pattern of operation"] * ("log" not in covered and not answers.one_state)
+    remedy = " To allow for the doubt in such a figure, `learn` it or give it an `error_factor`." * bool(
+        given
+    )
+    unmoved = answers.one_state or "no_known_error" in set(answers.tables["findings"]["code"])
+    given = ["the pattern of operation"] * ("log" not in covered and not unmoved) + given
     if not covered:
         return f"No intervals are given. The figures take {_joined(given) or 'the study'} as exact.{remedy}"
     sample = "log" if answers.headline["sojourns"] else "given counts"
@@ -68,8 +71,12 @@ def how_sure(answers: Answers) -> str:
     errors += [words for each, words in _COVERED.items() if each in covered]
     text = f"The intervals allow for {_joined(errors)}."
     text += f" They take {_joined(given)} as exact.{remedy}" * bool(given)
+    if rows["stress"].count():
+        text += (
+            " A figure that rests on a little-seen state is also given for a long but believable stay there."
+        )
     sources = leading_sources(answers.tables["uncertainty_sources"])
-    return text + (f" To narrow them, {next_step(sources)}." if sources["model"].count() else "")
+    return text + (f" To narrow the intervals, {next_step(sources)}." if sources["model"].count() else "")
 
 
 def _joined(items: list[str]) -> str:
