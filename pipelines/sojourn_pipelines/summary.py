@@ -110,7 +110,8 @@ def _as_maintained(answers: Answers) -> Iterator[str]:
 
 
 def _stressed(sure: Sureness) -> str:
-    return f"  if stays in {textwrap.shorten(sure.thin_state, _LABEL_WIDTH, placeholder='...')} average {sure.stay}"
+    state = textwrap.shorten(sure.thin_state, _LABEL_WIDTH, placeholder="...")
+    return f"  if stays in {state} average {sure.stay}"
 
 
 def _causes(outages: Outages) -> Iterator[str]:

@@ -49,10 +49,8 @@ def true_problem(plant: KnownPlant) -> Problem:
     transitions = Transitions.of(plant.process, study.time_units.sojourn_in_lifetime)
     if plant.watch is None and plant.length > 1000:
         transitions = replace(transitions, initial=transitions.shares)
-    shares, upkeep = (
-        dict(zip(transitions.states, transitions.shares, strict=True)),
-        Upkeep(study.upkeep, study.duties),
-    )
+    shares = dict(zip(transitions.states, transitions.shares, strict=True))
+    upkeep = Upkeep(study.upkeep, study.duties)
     return Problem(
         Lifetimes(study.plant), shares, study.permitted, transitions, study.idle_wear, upkeep=upkeep
     )

@@ -91,9 +91,7 @@ def state_errors(statistics: TransitionStatistics) -> MeanError:
         fourth + 4 * third * gaps + 6 * second * gaps**2 + gaps**4,
     ]
     seen = total(counted) ** 2 / scale
-    moments, measured = (
-        total(variances * np.array(about_state)) / scale,
-        total(counted * statistics.measured),
-    )
+    moments = total(variances * np.array(about_state)) / scale
+    measured = total(counted * statistics.measured)
     relative, skew = MeanError.of(seen, moments, statistics.state_censoring, measured)
     return MeanError(relative * time / np.where(means > 0, means, 1), skew)

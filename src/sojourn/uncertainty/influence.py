@@ -92,11 +92,9 @@ class Observations:
         table = np.hstack(parts)
         table = table[:, np.lexsort((table[1] == _CENSORED, table[2], table[0]))]
         states, transitions, durations, weights, measured = table[:, table[3] > 0]
-        ends, states, transitions = (
-            state_errors(statistics).factors(),
-            states.astype(int),
-            transitions.astype(int),
-        )
+        ends = state_errors(statistics).factors()
+        states = states.astype(int)
+        transitions = transitions.astype(int)
         return cls(
             process, states, transitions, durations, weights, measured > 0, counts, ends[:, kept], starts
         )
@@ -136,10 +134,8 @@ class Observations:
         """(transitions + 1, 2, figures): how far down and up each transition's error moves the figures, and
         then the start's. Their squares add up to that of the interval's half width."""
         logged = np.bincount(self.states, self.weights * self.measured, len(self.seen))
-        sizes, groups = (
-            np.append(logged, self.starts.sum()),
-            np.append(self.states, [len(logged)] * len(logged)),
-        )
+        sizes = np.append(logged, self.starts.sum())
+        groups = np.append(self.states, [len(logged)] * len(logged))
         weights = np.append(self.weights, self.starts)
         measured = np.append(self.measured, self.starts > 0)
         # As a sample's variance is divided by n - 1.
@@ -161,10 +157,8 @@ class Observations:
     @cached_property
     def _laws(self) -> dict[int, tuple[slice, ProductLimit]]:
         """Of the states that were seen to lead on."""
-        edges, ended = (
-            np.searchsorted(self.states, np.arange(len(self.seen) + 1)),
-            self.transitions != _CENSORED,
-        )
+        edges = np.searchsorted(self.states, np.arange(len(self.seen) + 1))
+        ended = self.transitions != _CENSORED
         own = {int(state): slice(*edges[state : state + 2]) for state in np.flatnonzero(self.seen)}
         return {state: (rows, ProductLimit(self.weights[rows], ended[rows])) for state, rows in own.items()}
 

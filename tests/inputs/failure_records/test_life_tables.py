@@ -100,3 +100,10 @@ def test_a_copy_counts_once_a_change_replaces_and_another_table_is_added_with_a_
 def test_a_life_table_and_work_orders_may_share_the_folder():
     read = Read(LIVES, orders("A,2024-01-02 10:00,"))
     assert lives(read, "failed", "open") == [[True, True], [True, False], [False, False]]
+
+
+def test_dated_rows_with_hours_and_a_flag_may_be_work_orders():
+    rows = "Date,Hours,Failure\n2024-01-03,4,Y\n2024-03-03,2,N"
+    doubt = finding(Read(rows), "may_be_work_orders")
+    assert (doubt.severity, doubt.column) == ("warning", "Date")
+    assert "may_be_work_orders" not in codes(Read(rows, columns={"age": "Hours"})) | codes(Read(LIVES))

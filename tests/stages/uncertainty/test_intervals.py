@@ -88,10 +88,8 @@ def test_every_model_has_intervals_that_say_what_they_cover(station):
 
 def test_the_published_formula_s_gain_is_as_unsure_as_the_present_mean(station):
     """At the advised shares that formula gives one figure, whatever the log."""
-    (low, mean, high), gains = (
-        station.ends("mean_lifetime", model="mixture"),
-        station.ends("gain", model="mixture"),
-    )
+    (low, mean, high) = station.ends("mean_lifetime", model="mixture")
+    gains = station.ends("gain", model="mixture")
     assert np.diff(gains) == pytest.approx([mean * np.log(high / low) / 2] * 2)
 
 

@@ -54,6 +54,15 @@ def assign_roles(table: RawTable, reader: FailureReader) -> Roles:
     if guessed:
         message = f"took {', '.join(guessed)}. Name other columns under `failures.columns` if that is wrong."
         reader.findings.append(Finding("info", "guessed_columns", message))
+    if shape is LIFE_TABLE and "age" not in given and (dates := likeliest(table, ("failed",), roles)):
+        message = (
+            f"the file was read as a life table, with '{table.label(roles['age'][0])}' as each item's age, "
+            "though this column may say when items failed. Under `failures.columns`, name it as `failed` if "
+            "the rows are work orders, or else name the `age`."
+        )
+        reader.findings.append(
+            Finding("warning", "may_be_work_orders", message, column=table.label(dates[0]))
+        )
     for name in options.where:
         index = table.column_index(name, "where", options.section)
         roles[WHERE + name] = (index,)

@@ -66,10 +66,8 @@ class ErrorSources:
     def _of_log(self) -> list[dict[str, Any]]:
         if (observed := self.evidence.observed) is None:
             return []
-        process, counts = (
-            observed.process,
-            self.transitions.set_index(["from_state", "to_state"])["count"].to_dict(),
-        )
+        process = observed.process
+        counts = self.transitions.set_index(["from_state", "to_state"])["count"].to_dict()
         pairs = [
             (process.states[b], process.states[to])
             for b, to in zip(process.sources, process.targets, strict=True)

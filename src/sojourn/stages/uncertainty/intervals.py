@@ -93,10 +93,8 @@ def intervals(
         parts[INTERVALS].append(rows)
         parts[UNCERTAINTY_SOURCES].append(pd.DataFrame(sources.rows(shares, "limit_probability", None)))
     if current and (observed or laws.doubts):
-        outputs, problems = (
-            (risk, optimization, switching_lifetimes, maintained),
-            _problems(current, optimization, start),
-        )
+        outputs = (risk, optimization, switching_lifetimes, maintained)
+        problems = _problems(current, optimization, start)
         found = _of_models(outputs, problems, sources, critical_level, optimize, renewal)
         for table, records in found.tables.items():
             parts[table].append(pd.DataFrame(records))
