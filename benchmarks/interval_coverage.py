@@ -1,7 +1,7 @@
 """How often the intervals cover the truth, and how wide they are, on made-up plants.
 
 Run as `python benchmarks/interval_coverage.py [LOGS]`. A log takes about a second of one core, and all cores
-are used. Trials with uncertain laws get half as many logs, and simulated ones a quarter.
+are used. Trials with uncertain laws get half as many logs, and simulated ones a fifth.
 """
 
 import sys
@@ -19,7 +19,7 @@ _OF_LOGS = ("regular", "exponential", "skewed", "heavy", "shutdowns", "censored"
 CASES = [
     *((plant, size, "exact", 1) for plant in _OF_LOGS for size in (150, 1000)),
     *((plant, 500, laws, 1 / 2) for plant in ("exponential", "many parts") for laws in list(_LAWS)[1:]),
-    *(("weibull", 150, laws, 1 / 4) for laws in ("exact", "records")),
+    *(("weibull", 150, laws, 1 / 5) for laws in ("exact", "records")),
 ]
 
 

@@ -17,6 +17,8 @@ QUANTITIES = {
     "mean_down_time": "length of an outage",
     "shortfall": "lost supply",
     "cost_rate": "cost",
+    "gain": "gain",
+    "downtime_saved": "downtime saved",
 }
 _COUNTED = {"start": "realization", "rate": "failure", "shape": "failure", "repair": "repair"}
 

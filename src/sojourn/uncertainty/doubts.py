@@ -25,6 +25,7 @@ class Doubt(NamedTuple):
     component: str | None = None
     state: str | None = None
     block: str | None = None
+    unseen: bool = False  # whether it is only the half a failure that stands for none
 
 
 def wear_change(

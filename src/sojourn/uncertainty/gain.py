@@ -19,15 +19,23 @@ def gain_ends(now: Propagation, advised: Propagation, keep: int | None) -> np.nd
     gain, moves = after - before, [even_moves(np.hypot(now.errors[:1], advised.errors[:1]))]
     if observed and now.influence:
         influence = now.influence.first(-before)
-        if advised.influence:
+        if after and advised.influence:
             slopes, shares = advised.influence.stretches[:1].copy(), observed.process.shares
             if keep is not None:
                 slopes[:, keep] -= slopes.sum()
             holding = long_run_gradient(observed.process, -slopes / np.where(shares > 0, shares, np.inf))
             influence = influence.plus(advised.influence.plus(observed.influence(holding)).first(after))
         moves.append(observed.moves(influence))
-    relative = drawn_moves(
-        now.evidence.doubts, closed(advised.doubt_moves[..., :1]) - closed(now.doubt_moves[..., :1])
-    )
-    gains = np.exp(now.draws[:, :1]) * (after * np.exp(relative) - before)
+    gains = before * np.exp(now.draws[:, :1]) * (_drawn_ratios(now, advised) - 1)
     return gain + combined(np.concatenate([*moves, ends_of(gains)[None] - gain])).ends[:, 0]
+
+
+def _drawn_ratios(now: Propagation, advised: Propagation) -> np.ndarray | float:
+    """Of the advised figure to the present one. Doubts that only scale a gain must not make it a loss."""
+    if not advised.estimates[0]:
+        return 0.0
+    usual, doubts = np.log(advised.estimates[0] / now.estimates[0]), now.evidence.doubts
+    moves = closed(advised.doubt_moves[..., :1]) - closed(now.doubt_moves[..., :1])
+    if (moves / usual > -1).all() and usual:
+        return np.exp(usual * np.exp(drawn_moves(doubts, np.log1p(moves / usual))))
+    return np.exp(usual + drawn_moves(doubts, moves))

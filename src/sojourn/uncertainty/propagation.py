@@ -5,6 +5,7 @@ straight line, so the model is solved again at each end of its interval, for `su
 the figures' logarithms, and `combination` joins those of the log, the laws and the simulation.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
@@ -19,6 +20,7 @@ from sojourn.models.transitions import Transitions
 from sojourn.uncertainty import TAIL
 from sojourn.uncertainty.combination import Combined, closed, combined, opened
 from sojourn.uncertainty.differences import MOST_STATES, differenced
+from sojourn.uncertainty.doubts import Doubt
 from sojourn.uncertainty.evidence import Evidence
 from sojourn.uncertainty.influence import Influence
 from sojourn.uncertainty.surface import drawn_moves, ends_of, fitted_powers
@@ -34,6 +36,10 @@ class Response(Protocol):
 
     def gradient(self, problem: Problem) -> Gradient | None:
         """Of their logarithms, where the solver has one."""
+
+    def curved(self, problem: Problem, ends: np.ndarray) -> np.ndarray:
+        """The (2, figures) moves that the gradient gives, mended where the figures are known to bend."""
+        return ends
 
 
 def even_moves(errors: np.ndarray) -> np.ndarray:
@@ -57,11 +63,18 @@ class Propagation:
     @cached_property
     def interval(self) -> Combined:
         """Its ends are the figures' own."""
-        observed, of_laws = self.evidence.observed, opened(ends_of(self.draws), self.doubt_moves)[None]
-        of_log = [observed.moves(self.influence)] if observed and self.influence else []
-        ends, shares = combined(np.concatenate([*of_log, of_laws, even_moves(self.errors / self.estimates)]))
-        by_doubt = shares[-2] * combined(self.doubt_moves).shares
-        return Combined(self.estimates * np.exp(ends), np.vstack([shares[:-2], by_doubt, shares[-1]]))
+        observed, size = self.evidence.observed, len(self.estimates)
+        of_log = combined(
+            observed.moves(self.influence) if observed and self.influence else np.empty((0, 2, size))
+        )
+        parts = [
+            self.response.curved(self.problem, of_log.ends) if self.influence else of_log.ends,
+            self._law_ends(),
+            *even_moves(self.errors / self.estimates),
+        ]
+        ends, (log, laws, noise) = combined(np.array(parts))
+        shares = np.vstack([log * of_log.shares, laws * combined(self.doubt_moves).shares, noise])
+        return Combined(self.estimates * np.exp(ends), shares)
 
     @cached_property
     def draws(self) -> np.ndarray:
@@ -70,12 +83,8 @@ class Propagation:
         leading = np.nan_to_num(moves[..., np.isfinite(self.estimates).argmax()])
         if np.count_nonzero(leading.any(axis=1)) < 2:
             return drawn_moves(doubts, moves)
-        order, together = leading.argsort(axis=1), []
-        for sides in order.T:
-            problem = self.problem
-            for doubt, side in zip(doubts, sides, strict=True):
-                problem = doubt.ends[side](problem)
-            together.append(self.moves(problem))
+        order = leading.argsort(axis=1)
+        together = [self._together(zip(doubts, sides, strict=True)) for sides in order.T]
         corners = np.take_along_axis(moves, order[..., None], axis=1)
         return drawn_moves(doubts, moves, fitted_powers(corners, np.array(together)))
 
@@ -111,6 +120,20 @@ class Propagation:
         shares = {**self.problem.shares, **dict(zip(process.states, process.shares, strict=True))}
         process = replace(process, initial=process.shares) if self.evidence.from_long_run else process
         return replace(self.problem, transitions=process, shares=shares)
+
+    def _law_ends(self) -> np.ndarray:
+        """Rates that rest on no failure at all may well all be near 0 at once."""
+        ends = opened(ends_of(self.draws), self.doubt_moves)
+        if len(unseen := [each for each in self.evidence.doubts if each.unseen]) < 2:
+            return ends
+        least = self._together((each, 0) for each in unseen)
+        return np.array([np.minimum(ends[0], least), np.maximum(ends[1], least)])
+
+    def _together(self, sides: Iterable[tuple[Doubt, int]]) -> np.ndarray:
+        problem = self.problem
+        for doubt, side in sides:
+            problem = doubt.ends[side](problem)
+        return self.moves(problem)
 
     @cached_property
     def _unmoved(self) -> np.ndarray:

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from sojourn.models.gradient import Gradient, long_run_gradient
 from sojourn.models.interface import Problem, Solution
@@ -19,11 +20,13 @@ from sojourn.models.switching.exact.inversion import most_terms
 from sojourn.models.switching.exact.laplace import BromwichLine
 from sojourn.models.switching.exact.lifetime import ExactLifetime
 from sojourn.models.switching.exact.sensitivity import mean_gradient, risk_gradient
+from sojourn.uncertainty.propagation import Response
 
 _TERMS, _DAMPING = 32, 20.0
 _WINDOW = 0.3, 0.7  # of a line's length, within which so few terms are accurate
 _MOST_LINES = 30
 _MOST_SOJOURNS = 1e10  # of a life; past that, rounding hides the worth of one
+_FAR = 50.0  # a move in log hazard past which nothing changes
 _NUDGE = 1.01  # of a time, for the density
 
 
@@ -33,7 +36,7 @@ def _hazard_slopes(risks: np.ndarray) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class MixtureLife:
+class MixtureLife(Response):
     level: int
     times: np.ndarray
 
@@ -45,15 +48,36 @@ class MixtureLife:
     def gradient(self, problem: Problem) -> Gradient | None:
         assert problem.transitions
         (mixture, shares), (mean, risk_time) = self._mixture(problem), self.figures(problem)[:2]
-        near = np.nan_to_num(risk_time, posinf=1) * np.array([1 / _NUDGE, 1, _NUDGE])
-        (earlier, then, later), risks = self._risks(problem, near).T, self._risks(problem, self.times)
-        climb = shares @ (later - earlier) / (2 * math.log(_NUDGE))
+        (then, climb), risks = self._near(problem, risk_time), self._risks(problem, self.times)
         by_state = [
             mixture.state_moments[0] / mean,
             -then / climb,
             *(risks * _hazard_slopes(shares @ risks)).T,
         ]
         return long_run_gradient(problem.transitions, np.where(shares > 0, by_state, 0))
+
+    def curved(self, problem: Problem, ends: np.ndarray) -> np.ndarray:
+        """The mean moves in log odds between the states' own, as a share does. The risk time is read off the
+        curve, which is nearly flat where the frail states have all failed."""
+        (mixture, shares), (mean, risk_time) = self._mixture(problem), self.figures(problem)[:2]
+        lives, curved = mixture.state_moments[0][shares > 0], ends.copy()
+        if 0 < (place := (mean - lives.min()) / np.ptp(lives)) < 1:
+            steps = ends[:, 0] * mean / (np.ptp(lives) * place * (1 - place))
+            curved[:, 0] = np.log(
+                (lives.min() + np.ptp(lives) * special.expit(special.logit(place) + steps)) / mean
+            )
+        if risk_time < math.inf and np.isfinite(ends[:, 1]).all():
+            permitted = np.array(problem.permitted)
+            steps = ends[:, 1] * self._near(problem, risk_time)[1] * _hazard_slopes(permitted)
+            risks = -np.expm1(-hazards(permitted) * np.exp(steps.clip(-_FAR, _FAR)))
+            curved[:, 1] = np.log(mixture.risk_times(shares, risks) / risk_time)
+        return curved
+
+    def _near(self, problem: Problem, time: float) -> tuple[np.ndarray, float]:
+        """Each state's risk then, and the slope of the mixture's in log time."""
+        times = np.nan_to_num(time, posinf=1) * np.array([1 / _NUDGE, 1, _NUDGE])
+        earlier, then, later = self._risks(problem, times).T
+        return then, self._mixture(problem)[1] @ (later - earlier) / (2 * math.log(_NUDGE))
 
     def _mixture(self, problem: Problem) -> tuple[Mixture, np.ndarray]:
         shares = {state: problem.shares[state] for state in problem.states}
@@ -66,7 +90,7 @@ class MixtureLife:
 
 
 @dataclass(frozen=True, eq=False)
-class ExactLife:
+class ExactLife(Response):
     """`estimates` are the published figures. The risk time is sought from there, unless that one is NaN.
 
     Where the equations are too large for a series, the published curve is exponential, and so follows the
@@ -133,7 +157,7 @@ def _window(exact: ExactLifetime, time: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 @dataclass(frozen=True, eq=False)
-class SimulatedLife:
+class SimulatedLife(Response):
     """Lives that are too long to simulate count as endless."""
 
     solution: Callable[[Problem], Solution | None]
@@ -149,7 +173,7 @@ class SimulatedLife:
         return None
 
 
-class LongRun:
+class LongRun(Response):
     """The `Figures` of the maintained plant, and then an outage's mean length.
 
     Outages that are too rare to simulate count as none.

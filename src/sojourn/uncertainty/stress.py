@@ -26,8 +26,11 @@ class Stress(NamedTuple):
     figure: float
 
 
-def stresses(found: Propagation, figures: int) -> dict[int, Stress]:
-    """By the place of each of the first figures: the state that moves it most, of those with most slope."""
+def stresses(found: Propagation, figures: int, worse: int) -> dict[int, Stress]:
+    """By the place of each of the first figures: the state that moves it most, of those with most slope.
+
+    A move in the `worse` direction, 1 or -1, counts double.
+    """
     (observed, _, unbounded, _), process = found.evidence, found.problem.transitions
     if not (observed and process and found.influence):
         return {}
@@ -36,11 +39,12 @@ def stresses(found: Propagation, figures: int) -> dict[int, Stress]:
     sizes = np.clip(reaches / 2, _ROUNDING, _NOTABLE)
     slopes = np.nan_to_num(np.abs(found.influence.stretches[:figures]) / sizes[:, None]).max(axis=0)
     guesses = slopes * (factors - 1) * ((observed.seen < THIN) | unbounded)
-    worst = {}
+    worst, most = {}, np.zeros(figures)
     for state in np.argsort(-guesses)[: min(_MOST_TRIED, np.count_nonzero(guesses > 1))]:
         stretched = process.scaled(np.where(np.arange(len(factors)) == state, factors, 1))
         moves = found.moves(found.operated(stretched))[:figures]
-        for place in np.flatnonzero(np.isfinite(moves) & (np.abs(moves) > sizes)).tolist():
-            figure, sizes[place] = found.estimates[place] * np.exp(moves[place]), abs(moves[place])
+        weights = np.abs(moves) * (1 + (moves * worse > 0)) * (np.abs(moves) > sizes)
+        for place in np.flatnonzero(np.isfinite(moves) & (weights > most)).tolist():
+            figure, most[place] = found.estimates[place] * np.exp(moves[place]), weights[place]
             worst[place] = Stress(process.states[state], stretched.state_means[state], figure)
     return worst

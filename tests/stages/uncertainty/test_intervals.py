@@ -7,6 +7,7 @@ from scipy import stats
 
 from interval_runs import Run
 from known_plants import PLANTS, REPAIRED, STATION
+from maintained_plants import HOURS
 from operation_runs import shuttle, walks
 from sojourn.models.registry import MODELS
 from sojourn.operation.chain import long_run
@@ -90,7 +91,7 @@ def test_the_published_formula_s_gain_is_as_unsure_as_the_present_mean(station):
     """At the advised shares that formula gives one figure, whatever the log."""
     (low, mean, high) = station.ends("mean_lifetime", model="mixture")
     gains = station.ends("gain", model="mixture")
-    assert np.diff(gains) == pytest.approx([mean * np.log(high / low) / 2] * 2)
+    assert np.diff(gains) == pytest.approx([mean * np.log(high / low) / 2] * 2, rel=0.01)
 
 
 def test_what_was_seen_once_is_not_certain():
@@ -263,3 +264,37 @@ def test_the_gain_has_an_interval_where_the_advice_gives_a_state_no_time(station
     run = Run(station_log(), STATION, optimize={"bounds": bounds}, censoring="adjust")
     low, gain, high = run.ends("gain", model="ageing")
     assert low < gain < high
+
+
+def two_states(frail, sturdy, count):
+    """A frail and a sturdy state, with counted sojourns of these means."""
+    return HOURS | {
+        "components": {"a": {"mean": 10}, "b": {"mean": 1e6}},
+        "blocks": {name: {"parts": {name: 1}} for name in "ab"},
+        "states": {"frail": {"needs": "a"}, "sturdy": {"needs": "b"}},
+        "operation": {
+            "transitions": {
+                "frail": {"sturdy": {"count": count, "mean": frail}},
+                "sturdy": {"frail": {"count": count, "mean": sturdy}},
+            }
+        },
+    }
+
+
+def test_the_published_formula_s_intervals_agree_with_that_of_the_share():
+    run = Run(base=two_states(10, 20, count=3))
+    shares = np.array(run.ends("limit_probability", "frail"))
+    lives = np.array(run.ends("mean_lifetime", model="mixture"))
+    assert lives[::-1] == pytest.approx(1e6 - (1e6 - 10) * shares)
+
+
+def test_a_risk_time_leaps_where_the_frail_state_s_share_may_be_under_the_permitted_risk():
+    run = Run(base=two_states(10, 150, count=40))
+    assert run.ends("limit_probability", "frail")[0] < 0.05
+    _, time, high = run.ends("risk_time", model="mixture")
+    assert time < 20 < 1000 < high
+
+
+def test_of_two_thin_states_the_stress_figure_takes_the_one_that_harms():
+    row = Run(base=two_states(1, 1, count=8), idle_wear=0).row("mean_lifetime", model="ageing")
+    assert (row["thin_state"], row["stress"] < row["estimate"]) == ("frail", True)

@@ -145,6 +145,8 @@ def test_a_simulated_plant_s_interval_is_nearly_the_exact_one():
     life, nearly = {"mean": 100, "error_factor": 3}, {"family": "gamma", "mean": 10, "sd": 9.999}
     exact = Run(base=one_state(life, repair=10, **block))
     simulated = Run(base=one_state(life, repair=nearly, **block), simulation={"runs": 20_000})
+    low, _, high = simulated.ends("mean_down_time", model="maintained")
+    assert low < 5 < high  # the rest of the quicker of two repairs, whatever the rate
     for quantity in ("unavailability", "mean_lifetime"):
         assert simulated.row(quantity, model="maintained")["covers"] == "rates, simulation"
         assert simulated.ends(quantity, model="maintained") == approx(
@@ -156,3 +158,43 @@ def test_a_simulated_plant_s_interval_is_nearly_the_exact_one():
 def test_a_wrong_error_factor_of_a_repair_is_placed(factor):
     with pytest.raises(InputError, match=r"blocks\.unit\.repair\.error_factor"):
         load_study(one_state({"mean": 1000}, repair={"mean": 10, "error_factor": factor}))
+
+
+def test_many_parts_that_never_failed_leave_a_long_life_possible():
+    names = [f"part {number}" for number in range(12)]
+    run = Run(
+        base=HOURS,
+        outputs=exposed(*((name, None, 0, 1000) for name in names)),
+        components={name: {"learn": "rate"} for name in names},
+        blocks={"unit": {"parts": dict.fromkeys(names, 1)}},
+        states={"on": {"needs": "unit"}},
+    )
+    assert run.ends("mean_lifetime", model="mixture")[2] == approx(1000 / 12 / stats.gamma(0.5).ppf(0.025))
+    assert "6 in all" in run.findings["half_failures_add_up"]
+
+
+def test_the_band_widens_before_the_risk_time_where_the_shape_is_unsure():
+    ages = pd.DataFrame(
+        {"component": "part", "entry": 0, "age": np.arange(40, 160, 10), "parts": 1, "failures": 1}
+    )
+    run = Run(base=one_state({"learn": "weibull"}), outputs=exposed(("part", None, 12, 1140), ages=ages))
+    band = run.output[RISK_BAND].query("model == 'mixture' and risk > 0")
+    early, at_risk_time = np.interp([0.001, 0.05], band["risk"], band["high"] / band["risk"])
+    assert early > 2 * at_risk_time
+
+
+def advised(life, **keys):
+    """`off` needs nothing, and the best mix stays there as long as it may."""
+    given = {"probability": 1, "mean": 10}
+    return one_state(life, **keys) | {
+        "states": {"on": {"needs": "unit"}, "off": {"needs": "nothing"}},
+        "operation": {"transitions": {"on": {"off": given}, "off": {"on": given}}},
+        "optimize": {"bounds": {"on": [0, 1], "off": [0, 1]}},
+    }
+
+
+def test_a_mix_with_no_downtime_saves_all_that_there_is():
+    run = Run(base=advised({"mean": 1000, "error_factor": 3}, repair=5))
+    assert run.ends("downtime_saved", model="maintained") == approx(
+        run.ends("unavailability", model="maintained")
+    )

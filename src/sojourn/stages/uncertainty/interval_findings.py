@@ -120,6 +120,14 @@ def of_figures(
             f"The intervals take {' and '.join(exact)} as exact, though such figures are often far less sure "
             "than the log. Give each an `error_factor`, or `learn` it from failure records.",
         )
+    if len(unseen := [each.component for each in errors.evidence.doubts if each.unseen]) > 1:
+        yield Finding(
+            "warning",
+            "half_failures_add_up",
+            f"{listing(unseen)} never failed, and each counts as half a failure: {len(unseen) / 2:g} in all, "
+            "where none was seen. So the figures and the worse ends of their intervals may be far too "
+            "gloomy. Learn like parts as one component, or give them an expert's `rate` and `error_factor`.",
+        )
     if (worst := leading_sources(sources)).empty:
         return
     quantity, model = worst["quantity"].iloc[0], worst["model"].fillna("").iloc[0]

@@ -1,6 +1,6 @@
 """From the tables of laws to how unsure each rate, Weibull shape and repair time is."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from sojourn.distributions.survival import variation
 from sojourn.learning.rates import estimate_rate, expert_ends
 from sojourn.learning.weibull import Ages
 from sojourn.models.interface import Problem
+from sojourn.plant.equipment import Plant
 from sojourn.plant.maintenance import Policy
 from sojourn.stages.equipment.component_records import ComponentRecords
 from sojourn.study.components import Learning
@@ -40,13 +41,12 @@ def law_doubts(
     if problem is None:
         return LawDoubts([], [], [])
     plant, laws = problem.lifetimes.plant, component_laws[COMPONENT_LAWS]
-    used = (
-        set[str]().union(*(plant.under(plant.needs[state]) for state in problem.states)) & plant.blocks.keys()
-    )
-    laws = laws[laws["component"].isin({kind for name in used for kind in plant.blocks[name].parts})]
-    doubts = list(_wear_doubts(laws, exposure, learning))
-    exact = laws.loc[
-        (laws["rate"] > 0) & ~laws["component"].isin([each.component for each in doubts]), "component"
+    used = _blocks_of(plant, problem.states)
+    # A best mix may give time to a state that is never visited.
+    doubts = list(_wear_doubts(_laws_of(laws, plant, _blocks_of(plant, plant.needs)), exposure, learning))
+    laws = _laws_of(laws, plant, used)
+    exact = laws["component"][
+        (laws["rate"] > 0) & ~laws["component"].isin([each.component for each in doubts])
     ]
     policies = problem.upkeep.maintenance.policies if problem.upkeep else {}
     repaired = {
@@ -57,6 +57,14 @@ def law_doubts(
     return LawDoubts(
         doubts, list(exact.unique()), list(dict.fromkeys(origins[b] for b in repaired if b not in unsure))
     )
+
+
+def _blocks_of(plant: Plant, states: Iterable[str]) -> set[str]:
+    return set[str]().union(*(plant.under(plant.needs[state]) for state in states)) & plant.blocks.keys()
+
+
+def _laws_of(laws: pd.DataFrame, plant: Plant, blocks: Iterable[str]) -> pd.DataFrame:
+    return laws[laws["component"].isin({kind for name in blocks for kind in plant.blocks[name].parts})]
 
 
 def _wear_doubts(laws: pd.DataFrame, exposure: Output, learning: Mapping[str, Learning]) -> Iterator[Doubt]:
@@ -75,7 +83,8 @@ def _wear_doubts(laws: pd.DataFrame, exposure: Output, learning: Mapping[str, Le
             for row in own:
                 if row.rate > 0:
                     yield _rate(name, _ends(row), row.failures, {row.state})._replace(state=row.state)
-            yield _rate(name, _ends(usual), usual.failures, others)
+            unseen = usual.source == "records" and not usual.failures
+            yield _rate(name, _ends(usual), usual.failures, others)._replace(unseen=unseen)
 
 
 def _apart(factors: np.ndarray) -> np.ndarray:

@@ -46,7 +46,7 @@ class ModelIntervals:
                 self._add(found, LIFE, life.model, life.level)
         for life in lives[now & critical].itertuples():
             curve = curves[(curves["scenario"] == "current") & (curves["level"] == self._level)]
-            times, hazards = band_points(curve, life.risk_time)
+            times, hazards = band_points(curve, life.risk_time, early=life.risk_time_method == "exact")
             for found in self._figures.life(life, times, hazards):
                 rows = self._add(found, LIFE, life.model, life.level)
                 if rows and len(found.estimates) > len(LIFE):
@@ -75,7 +75,7 @@ class ModelIntervals:
     def _add(self, found: Propagation, quantities: Sequence[str], model: str, level: int) -> dict[str, _Row]:
         """Only headline figures get stress figures and sources."""
         rows, (ends, shares), headline = {}, found.interval, MODELS[model].headline and level == self._level
-        stressed = stresses(found, len(quantities)) if headline else {}
+        stressed = stresses(found, len(quantities), worse=-1 if quantities == LIFE else 1) if headline else {}
         for place, quantity in enumerate(quantities):
             if not found.estimates[place] > 0:
                 continue
@@ -117,7 +117,9 @@ class ModelIntervals:
             else None
         )
         low, high = np.sort(sign * gain_ends(now, advised, now.problem.states.index(keep) if keep else None))
-        if not np.isnan(high):
+        if np.isnan(high):
+            self.missing.setdefault(row["model"], []).append((row["quantity"], self._level))
+        else:
             figures = {"estimate": sign * (advised.estimates[0] - now.estimates[0]), "low": low, "high": high}
             keys = {key: row[key] for key in ("quantity", "model", "level", "covers")}
             self.tables[INTERVALS].append(keys | figures | {"scenario": scenario})

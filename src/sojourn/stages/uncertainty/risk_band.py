@@ -8,15 +8,20 @@ import pandas as pd
 from sojourn.models.risk_curve import hazards
 
 _RISKS = np.array([0.5, 0.95])  # as shares of the curve's last
+_EARLY = 0.02  # of the permitted risk
 _OPEN = 50.0  # a move in log hazard that stands for an infinite one
 
 
-def band_points(curve: pd.DataFrame, risk_time: float) -> tuple[np.ndarray, np.ndarray]:
-    """Those times, among them the risk time, and the cumulative hazard at each."""
+def band_points(curve: pd.DataFrame, risk_time: float, early: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Those times, among them the risk time, and the cumulative hazard at each.
+
+    A simulation sees too few failures for an `early` one.
+    """
     times, risks = curve["time"].to_numpy(), curve["risk"].to_numpy()
     if not risks.any():
         return np.empty(0), np.empty(0)
-    chosen = np.append(times[np.searchsorted(risks, _RISKS * risks[-1])], risk_time)
+    wanted = [*_RISKS * risks[-1], *[_EARLY * np.interp(risk_time, times, risks)] * early]
+    chosen = np.append(times[np.searchsorted(risks, np.nan_to_num(wanted))], risk_time)
     chosen = np.unique(chosen[(chosen > 0) & (chosen < math.inf)])
     return chosen, hazards(np.interp(chosen, times, risks))
 
