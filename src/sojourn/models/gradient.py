@@ -63,7 +63,7 @@ def long_run_gradient(
 ) -> Gradient:
     """`rates` is w as (figures, states), and `lumps` is c as (figures, transitions)."""
     sources, states = transitions.sources, len(transitions.states)
-    visits, changes = np.bincount(sources, transitions.frequencies), transitions.change_rates
+    visits, changes = transitions.visits, transitions.change_rates
     means = (changes * (rates[:, sources] * transitions.means + lumps)).sum(axis=1)
     excess = rates[:, sources] - means[:, None]
     earned = transitions.probabilities * (excess * transitions.means + lumps)

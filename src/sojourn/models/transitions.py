@@ -78,6 +78,11 @@ class Transitions:
         return visits[self.sources] * self.probabilities
 
     @cached_property
+    def visits(self) -> np.ndarray:
+        """Each state's share of all sojourns, pi_b."""
+        return np.bincount(self.sources, self.frequencies)
+
+    @cached_property
     def change_rates(self) -> np.ndarray:
         """How often each transition is made in the long run."""
         return self.frequencies / (self.frequencies @ self.means)

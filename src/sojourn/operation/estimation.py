@@ -62,14 +62,14 @@ class StateSojourns:
             filled = counts[row] > 0
             times[row, filled] = np.add.reduceat(durations, cuts[:-1][filled])
         total = counts.sum() + len(censored)
-        heirs = _sums_after(counts.sum(axis=0)) + np.arange(len(censored))[::-1]
+        heirs = sums_after(counts.sum(axis=0)) + np.arange(len(censored))[::-1]
         weights = np.cumprod(np.append(1 / total, 1 + 1 / np.maximum(heirs, 1)))
         left = float(weights[-2]) if len(censored) and heirs[-1] == 0 else 0.0
         masses = counts * weights
         probabilities = masses.sum(axis=1) / masses.sum()
         end = censored[-1] if left else 0.0
         means = (times * weights).sum(axis=1) / probabilities + left * end
-        later = _sums_after(masses) + left * probabilities[:, None]
+        later = sums_after(masses) + left * probabilities[:, None]
         return Adjusted(probabilities, means, left, later / later.sum(axis=0))
 
     def sample(self, next_state: int, adjust: bool) -> Sample:
@@ -81,7 +81,8 @@ class StateSojourns:
         return Sample(self.completed[next_state], self.censored[telling], weights[telling])
 
 
-def _sums_after(values: np.ndarray) -> np.ndarray:
+def sums_after(values: np.ndarray) -> np.ndarray:
+    """Along the last axis, for each place but the last."""
     return np.cumsum(values[..., :0:-1], axis=-1)[..., ::-1]
 
 

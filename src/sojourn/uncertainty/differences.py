@@ -53,6 +53,6 @@ def differenced(
     # How each p_bl changes as each state is made likelier to come next.
     into = np.eye(len(states))[targets]
     tilts = process.probabilities[:, None] * (into - process.matrix(process.probabilities)[sources])
-    visits = np.bincount(sources, process.frequencies)[sources]
+    visits = process.visits[sources]
     worths = (entries - slopes * process.means @ tilts) @ np.linalg.pinv(into.T * visits @ tilts, 1e-10)
     return Gradient.straight(visits * worths[:, targets], slopes, process)._replace(starts=starts)

@@ -13,6 +13,8 @@ N. Reid, "Influence functions for censored data", 1981.
 
 import numpy as np
 
+from sojourn.operation.estimation import sums_after
+
 
 class ProductLimit:
     """Of sojourns in rising order that each stand for so many. `left` is the mass that outlasts them all."""
@@ -32,6 +34,5 @@ class ProductLimit:
 
 
 def _sums_after(values: np.ndarray) -> np.ndarray:
-    sums = np.zeros_like(values)
-    sums[..., :-1] = np.cumsum(values[..., :0:-1], axis=-1)[..., ::-1]
-    return sums
+    """With a 0 for the last sojourn."""
+    return np.insert(sums_after(values), values.shape[-1] - 1, 0, axis=-1)

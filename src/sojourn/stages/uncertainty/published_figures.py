@@ -46,9 +46,8 @@ class PublishedFigures:
 
         estimates = np.array([outages[quantity] for quantity in LONG_RUN])
         errors = np.nan_to_num([outages.get(column, 0.0) for column in LONG_RUN.values()])
-        errors[-1] = np.nan_to_num(
-            estimates[-1] * np.hypot(*errors[:2] / estimates[:2])
-        )  # a ratio's, at most
+        # An outage's length is the ratio of the first two, and its error is at most this.
+        errors[-1] = np.nan_to_num(estimates[-1] * np.hypot(*errors[:2] / estimates[:2]))
         return Propagation(LongRun(), self.problems[outages["scenario"]], estimates, errors, self.evidence)
 
     def _life(self, life: Any, method: str, estimates: np.ndarray, times: np.ndarray) -> Propagation | None:

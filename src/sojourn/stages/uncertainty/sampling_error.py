@@ -111,7 +111,7 @@ def share_rows(observed: Observations) -> tuple[pd.DataFrame, np.ndarray]:
             )
     uncounted = process.frequencies * (observed.counts == 0)
     unsure = np.maximum(*(np.bincount(ends, uncounted, size) for ends in (process.sources, process.targets)))
-    known = inside[(unsure <= MOST_UNCOUNTED * np.bincount(process.sources, process.frequencies))[inside]]
+    known = inside[(unsure <= MOST_UNCOUNTED * process.visits)[inside]]
     steps = combined(moves[..., known] / (shares * (1 - shares))[known]).ends
     states = pd.DataFrame({"state": np.array(process.states, object)[known]})
     rows = _rows(

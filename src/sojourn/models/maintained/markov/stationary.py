@@ -1,8 +1,8 @@
 """The long run of a maintained plant, over (operation state b, equipment state x).
 
 K and O are what one sojourn does: see `sojourns`. K(0) is the chain that is seen at each change of state.
-With v its stationary law, the time spent in (b, y) is in proportion to the sum over x of v(b, x) O_b(0)(x,
-y). The gradient is that of `models.gradient`, with (b, x) for the state.
+With v its stationary law, the time spent in (b, y) is in proportion to the sum over x of
+v(b, x) O_b(0)(x, y). The gradient is that of `models.gradient`, with (b, x) for the state.
 
 E. Cinlar, "Introduction to Stochastic Processes", 1975.
 """
