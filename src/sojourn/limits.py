@@ -23,3 +23,4 @@ CAPACITY_STEPS = 2**53  # a supply's total capacity, in units of the capacities'
 SIMULATION_RUNS = 10_000_000
 RESAMPLES = 100_000
 BINS = 1_000
+OUTLOOK_PERIODS = 12

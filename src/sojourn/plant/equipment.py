@@ -77,6 +77,11 @@ class Plant:
     gates: Mapping[str, Gate]
     needs: Mapping[str, str | None]
 
+    def copies_named(self, name: str) -> list[tuple[str, int]]:
+        """Each one's block and number there. The study's name stands for those in all copied structures."""
+        blocks = {own: block for own, block in self.blocks.items() if name in (own, block.origin)}
+        return [(own, number) for own, block in blocks.items() for number in range(block.copies)]
+
     def under(self, gate: str | None) -> set[str]:
         """The gate and all gates and blocks inside it."""
         found: set[str] = set()

@@ -19,6 +19,7 @@ from sojourn.study.failures import EquipmentNames, Failures
 from sojourn.study.log import Log, Window
 from sojourn.study.maintenance import MaintenanceSpec
 from sojourn.study.operation import Fits, Operation
+from sojourn.study.outlook import Outlook
 from sojourn.study.section import Misplaced, Name, Place, Section, Share
 from sojourn.study.settings import Forecast, Optimize, Renewal, Risk, Simulation, TimeUnits, Uncertainty
 from sojourn.study.sources import Source, SourceName
@@ -56,6 +57,7 @@ class Study(Section):
     simulation: Simulation = Simulation()
     uncertainty: Uncertainty = Uncertainty()
     forecast: Forecast = Forecast()
+    outlook: Outlook | None = None
 
     @cached_property
     def plant(self) -> Plant | None:
@@ -171,12 +173,20 @@ class Study(Section):
                     "or remove `maintenance`.",
                     "maintenance",
                 )
+            if self.outlook is not None:
+                raise Misplaced(
+                    "an outage is the equipment's. Add `components`, `blocks` and what each state `needs`, "
+                    "or remove `outlook`.",
+                    "outlook",
+                )
         elif self.critical_level > self.plant.levels:
             raise Misplaced(
                 f"the components have {self.plant.levels} level(s). Choose from 1 to {self.plant.levels}.",
                 "risk",
                 "critical_level",
             )
+        elif self.outlook is not None:
+            self.outlook.check_names(self.plant)
         _ = self.upkeep  # which checks its names as it is built
         return self
 

@@ -87,6 +87,15 @@ _OF_OUTAGES = (
     ),
 )
 
+_OF_OUTLOOK = (
+    Column("outlook_as_of", "timestamp", "The latest `as_of` in `outlook`."),
+    Column("outlook_period", "number", "Its shortest period.", LIFETIME_UNIT),
+    Column("outlook_probability", "number", "The greatest of the units' risks in that period.", PROBABILITY),
+    Column("outlook_method", "text", "Whether that is `exact`, `simulated` or a `bound`."),
+    Column("outlook_unit", "text", "The unit that has it."),
+    Column("down_now", "boolean", "Whether any unit is down now."),
+)
+
 HEADLINE = Table(
     "headline",
     "The main figures, with a row for each version so far. Lifetimes are at the critical level.",
@@ -104,6 +113,7 @@ HEADLINE = Table(
         Column("permitted_risk", "number", "The permitted risk of that.", PROBABILITY),
         Column("leading_model", "text", "The model to go by. The others are for comparison."),
         Column("assumes_no_repair", "boolean", "Whether that model repairs no block of this plant."),
+        *_OF_OUTLOOK,
         *_OF_OUTAGES,
         *(column for model in HEADLINE_MODELS for column in _model_columns(model)),
         Column("best_scenario", "text", "`attainable` where there is one, else `optimal`."),
