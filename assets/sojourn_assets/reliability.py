@@ -3,6 +3,7 @@
 from functools import partial
 
 from sojourn.stages.reliability.availability import availability
+from sojourn.stages.reliability.best_policies import best_policies
 from sojourn.stages.reliability.importance import importance
 from sojourn.stages.reliability.maintained import maintained
 from sojourn.stages.reliability.risk import risk
@@ -17,6 +18,7 @@ GROUP = "5_reliability"
 system_reliability_asset = StageAsset(system_reliability, GROUP)
 risk_asset = StageAsset(risk, GROUP, extra=partial(risk_chart, stages=(risk,)))
 switching_lifetimes_asset = StageAsset(switching_lifetimes, GROUP)
+best_policies_asset = StageAsset(best_policies, GROUP)
 maintained_asset = StageAsset(
     maintained,
     GROUP,

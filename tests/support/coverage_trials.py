@@ -78,7 +78,9 @@ def intervals_from(study, outputs: dict[str, Output], exact: bool) -> pd.DataFra
         problem = current_problem(operation, run.output("component_laws"), *settings)
         if problem is None:
             return INTERVALS.frame()
-        upkeep = upkeep_from(study.upkeep, run.output("repair_laws"), study.duties, 1)
+        upkeep = upkeep_from(
+            study.upkeep, run.output("repair_laws"), run.output("best_policies"), study.duties, 1
+        )
         found = solved(replace(problem, upkeep=upkeep))
         keys = {"scenario": "current", "level": 1, "method": "exact", "risk_time_method": "exact"}
         lives = [

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from sojourn.distributions.base import Law
 
@@ -24,6 +24,17 @@ class Costs(NamedTuple):
     inspect: float = 0.0
 
 
+REPLACE_AGE, INSPECT_EVERY = "replace.age", "inspect.every"
+_FIELDS = {REPLACE_AGE: "replace_age", INSPECT_EVERY: "inspect_every"}
+
+
+class Sought(NamedTuple):
+    """A key that is given as `best`. All the plant's blocks that come from the study's `block` share it."""
+
+    block: str
+    key: str  # `REPLACE_AGE` or `INSPECT_EVERY`
+
+
 @dataclass(frozen=True)
 class Policy:
     """How one block is maintained. Without a `repair` law it is never repaired, unless it is to be learnt."""
@@ -39,6 +50,11 @@ class Policy:
     replace_age: float = math.inf
     replace_takes: float = 0.0
     costs: Costs = field(default_factory=Costs)
+    sought: tuple[Sought, ...] = ()  # it cannot be solved until these have values
+
+    def with_values(self, values: Mapping[Sought, float]) -> "Policy":
+        given: dict[str, Any] = {_FIELDS[each.key]: values[each] for each in self.sought if each in values}
+        return replace(self, **given, sought=tuple(each for each in self.sought if each not in values))
 
 
 @dataclass(frozen=True)
@@ -55,3 +71,10 @@ class Maintenance:
         return bool(
             self.outage_costs or self.shortfall_costs or any(any(p.costs) for p in self.policies.values())
         )
+
+    @property
+    def sought(self) -> tuple[Sought, ...]:
+        return tuple(dict.fromkeys(each for policy in self.policies.values() for each in policy.sought))
+
+    def with_values(self, values: Mapping[Sought, float]) -> "Maintenance":
+        return replace(self, policies={name: own.with_values(values) for name, own in self.policies.items()})

@@ -31,6 +31,7 @@ def maintained(
     fit_tests: Output,
     component_laws: Output,
     repair_laws: Output,
+    best_policies: Output,
     optimization: Output,
     upkeep: Maintenance | None,
     duties: dict[str, Duty],
@@ -50,7 +51,7 @@ def maintained(
         return Output()
     from sojourn.models.maintained.solver import Maintained  # imports numba
 
-    kept = upkeep_from(upkeep, repair_laws, duties, critical_level)
+    kept = upkeep_from(upkeep, repair_laws, best_policies, duties, critical_level)
     problems = scenarios(current, optimization, start_from(transition_probabilities, limit_probabilities))
     solved = {scenario: Maintained(problem, kept) for scenario, problem in problems}
     tables: Records = {table: [] for table in _TABLES}

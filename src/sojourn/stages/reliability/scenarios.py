@@ -5,11 +5,12 @@ from dataclasses import replace
 
 from sojourn.models.interface import Problem, Upkeep
 from sojourn.models.transitions import Transitions
-from sojourn.plant.maintenance import Duty, Maintenance
+from sojourn.plant.maintenance import Duty, Maintenance, Sought
 from sojourn.stages.equipment.component_laws import lifetimes_in
 from sojourn.stages.equipment.repair_laws import repairs_in
 from sojourn.stages.operation.process import Start, process_from
 from sojourn.study.settings import Simulation, TimeUnits
+from sojourn.tables.choices import BEST_POLICIES
 from sojourn.tables.lifetimes import OPTIMUM
 from sojourn.tables.operation import STATES
 from sojourn.tables.output import Output
@@ -36,12 +37,20 @@ def current_problem(
 
 
 def upkeep_from(
-    maintenance: Maintenance, repair_laws: Output, duties: Mapping[str, Duty], level: int
+    maintenance: Maintenance,
+    repair_laws: Output,
+    best_policies: Output,
+    duties: Mapping[str, Duty],
+    level: int,
 ) -> Upkeep:
-    """With the repair times that were learnt."""
+    """With the repair times that were learnt, and the `best` values that were found."""
     laws = repairs_in(repair_laws)
     policies = {name: replace(policy, repair=laws.get(name)) for name, policy in maintenance.policies.items()}
-    return Upkeep(replace(maintenance, policies=policies), duties, level)
+    found = {
+        Sought(block, key): value
+        for block, key, value in best_policies[BEST_POLICIES][["block", "key", "value"]].to_numpy()
+    }
+    return Upkeep(replace(maintenance, policies=policies).with_values(found), duties, level)
 
 
 def scenarios(current: Problem, optimization: Output, start: Start) -> Iterator[tuple[str, Problem]]:

@@ -43,6 +43,7 @@ def intervals(
     exposure: Output,
     component_laws: Output,
     repair_laws: Output,
+    best_policies: Output,
     risk: Output,
     optimization: Output,
     switching_lifetimes: Output,
@@ -71,7 +72,9 @@ def intervals(
     stages, unit = (transition_probabilities, limit_probabilities, fit_tests), time_units.sojourn_in_lifetime
     current = current_problem(stages, component_laws, time_units, idle_wear, permitted, simulation)
     if current and upkeep:
-        current = replace(current, upkeep=upkeep_from(upkeep, repair_laws, duties, critical_level))
+        current = replace(
+            current, upkeep=upkeep_from(upkeep, repair_laws, best_policies, duties, critical_level)
+        )
     process, start = current.transitions if current else None, start_from(*stages[:2])
     if not current and (bare := process_from(*stages)):
         process = Transitions.of(bare, unit)
