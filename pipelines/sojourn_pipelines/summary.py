@@ -1,6 +1,5 @@
 """A version's summary for the terminal."""
 
-import re
 import textwrap
 from collections.abc import Iterator
 
@@ -17,9 +16,8 @@ from sojourn.report.sureness import Sureness, how_sure, sureness
 from sojourn.report.verdict import verdict
 from sojourn.store.reading import StoredTables
 from sojourn.study.schema import Study
-from sojourn_pipelines.terminal import grid
+from sojourn_pipelines.terminal import WIDTH, filled, grid
 
-_WIDTH = 100
 _STATES_SHOWN, _CAUSES_SHOWN = 15, 5
 _LABEL_WIDTH = 40
 
@@ -36,7 +34,7 @@ def summary(study: Study, tables: StoredTables) -> str:
         source = "From the figures in study.yaml"
     lines = [heading, source]
     if version.number > 1:
-        lines.append(textwrap.fill(f"Since version {version.number - 1}: {version.changes}.", _WIDTH))
+        lines.append(textwrap.fill(f"Since version {version.number - 1}: {version.changes}.", WIDTH))
     shares = [_shares(answers)] if top["states"] and not answers.one_state else []
     figures = _as_maintained(answers) if answers.maintained else _lifetimes(answers)
     return "\n\n".join(["\n".join(lines), *figures, *shares])
@@ -79,15 +77,6 @@ def _counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def _filled(*paragraphs: str, indent: str = "") -> str:
-    """Code in backticks stays on one line, so that it can be copied."""
-    glued = (re.sub("`[^`]*`", lambda code: code[0].replace(" ", "\0"), text) for text in paragraphs)
-    lines = (
-        textwrap.fill(text, _WIDTH, initial_indent=indent, subsequent_indent=2 * indent) for text in glued
-    )
-    return "\n".join(lines).replace("\0", " ")
-
-
 def _as_maintained(answers: Answers) -> Iterator[str]:
     study, outages = answers.study, Outages(answers)
     level = f", at level {study.critical_level} or better" if study.plant and study.plant.levels > 1 else ""
@@ -98,15 +87,15 @@ def _as_maintained(answers: Answers) -> Iterator[str]:
         rows += [["  95% interval", "", each.sure.interval]] * bool(each.sure.interval)
         rows += [[_stressed(each.sure), "", each.sure.stress]] * bool(each.sure.stress)
     yield grid([title, "", ""], rows, [False] * 3)
-    yield _filled(how_sure(answers))
+    yield filled(how_sure(answers))
     if outages.why_missing:
-        yield _filled(outages.why_missing)
-    yield "Maintenance assumed\n" + _filled(*assumed(answers), indent="  ")
+        yield filled(outages.why_missing)
+    yield "Maintenance assumed\n" + filled(*assumed(answers), indent="  ")
     yield from _causes(outages)
     if (judged := verdict(answers)) and not answers.one_state:
-        yield _filled(judged) + _best_mix(outages.beside_best_mix())
+        yield filled(judged) + _best_mix(outages.beside_best_mix())
     if comparison := answers.comparison():
-        yield _filled(f"For comparison. {comparison}")
+        yield filled(f"For comparison. {comparison}")
 
 
 def _stressed(sure: Sureness) -> str:
@@ -130,7 +119,7 @@ def _causes(outages: Outages) -> Iterator[str]:
             header = [title, *(name.replace("outage", "outages") for name in columns)]
             lines = [grid(header, rows, [False, *(True for _ in columns)])]
             lines += [f"... and {causes.omitted:,} more, in the `downtime` table"] * bool(causes.omitted)
-            lines += [_filled(outages.at_changes)] if by == "block" and outages.at_changes else []
+            lines += [filled(outages.at_changes)] if by == "block" and outages.at_changes else []
             yield "\n".join(lines)
 
 
@@ -147,7 +136,7 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
     study, top, models = answers.study, answers.headline, answers.models
     mean = span(answers.mean(models[-1]), answers.unit)
     lead = f"With no repair, the mean lifetime {models[-1].attribution} is {mean}."
-    yield _filled(lead, *assumed(answers), *filter(None, [assumed_start(answers)]))
+    yield filled(lead, *assumed(answers), *filter(None, [assumed_start(answers)]))
     rows = []
     for title, column, quantity in (
         ("Mean lifetime", "mean", "mean_lifetime"),
@@ -171,9 +160,9 @@ def _lifetimes(answers: Answers) -> Iterator[str]:
     level = f"At level {study.critical_level} or better" if study.plant and study.plant.levels > 1 else ""
     header = [level, *(f"{model.title} ({model.name})" for model in models)]
     yield grid(header, [row for row in rows if any(row[1:])], [False] * len(header))
-    yield _filled(how_sure(answers))
+    yield filled(how_sure(answers))
     if reason := answers.why_models_differ():
-        yield textwrap.fill(reason, _WIDTH)
+        yield textwrap.fill(reason, WIDTH)
 
 
 def _shares(answers: Answers) -> str:

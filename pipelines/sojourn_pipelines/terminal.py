@@ -2,10 +2,12 @@
 
 import re
 import sys
+import textwrap
 from collections.abc import Iterable, Sequence
 
 from sojourn.findings import Finding
 
+WIDTH = 100
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _SHOWN = 20
 
@@ -30,6 +32,15 @@ def tell_findings(findings: Iterable[Finding], rest_in: str = "") -> None:
         tell(f"{'note' if finding.severity == 'info' else finding.severity}: {finding}")
     if rest_in and len(listed) > _SHOWN:
         tell(f"... and {len(listed) - _SHOWN} more: {rest_in}")
+
+
+def filled(*paragraphs: str, indent: str = "") -> str:
+    """Code in backticks stays on one line, so that it can be copied."""
+    glued = (re.sub("`[^`]*`", lambda code: code[0].replace(" ", "\0"), plain(text)) for text in paragraphs)
+    lines = (
+        textwrap.fill(text, WIDTH, initial_indent=indent, subsequent_indent=2 * indent) for text in glued
+    )
+    return "\n".join(lines).replace("\0", " ")
 
 
 def grid(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[bool]) -> str:

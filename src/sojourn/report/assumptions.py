@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sojourn.findings import listing
 from sojourn.models.registry import HOW_TO_ADD_REPAIR
 from sojourn.report.answers import Answers
-from sojourn.report.quantities import easy_unit, in_unit
+from sojourn.report.quantities import short_span
 from sojourn.report.rows import Row, matching, records
 from sojourn.study.upkeep import POOL
 
@@ -43,9 +43,7 @@ def assumed_start(answers: Answers) -> str:
 
 def _clauses(row: Row, unit: str) -> Iterator[str]:
     def time(column: str) -> str:
-        easy = easy_unit(row[column], unit)
-        number = f"{in_unit(row[column], unit, easy):,.3g}"
-        return f"{number} {easy}{'s' * (number != '1')}"
+        return short_span(row[column], unit)
 
     if row["repair_mean"] is None:
         yield "never repaired"

@@ -36,10 +36,18 @@ def share_up(down: float, rounding_down: bool = False) -> str:
     """An availability from its complement, which may be too small to subtract from 1."""
     if 0 < down < _LEAST_SHARE:
         return f"over {1 - _LEAST_SHARE:.9%}"
-    if rounding_down:  # so that a lower bound stays one
-        steps = 100 * 10 ** _decimals(min(down, 1 - down))
-        down = math.ceil(round(down * steps, 6)) / steps
-    return percent(1 - down)
+    return percent(1 - (_rounded_up(down) if rounding_down else down))
+
+
+def chance(probability: float, method: str | None) -> str:
+    """A probability, or the upper bound that stands for it."""
+    return f"at most {percent(_rounded_up(probability))}" if method == "bound" else percent(probability)
+
+
+def _rounded_up(share: float) -> float:
+    """To the digits that are shown, so that a bound stays one."""
+    steps = 100 * 10 ** _decimals(min(share, 1 - share))
+    return math.ceil(round(share * steps, 6)) / steps
 
 
 def portion(value: float) -> str:
@@ -71,6 +79,14 @@ def easy_span(value: float, unit: str) -> str:
     """A length of time in the unit that is easiest to picture."""
     easy = easy_unit(value, unit)
     return span(in_unit(value, unit, easy), easy, familiar=False)
+
+
+def short_span(value: float, unit: str) -> str:
+    """As `easy_span`, without the zeros that a setting like 7 days has no use for."""
+    easy = easy_unit(value, unit)
+    number = rounded(float(f"{in_unit(value, unit, easy):.12g}"))
+    number = number.rstrip("0").rstrip(".") if "." in number and "e" not in number else number
+    return f"{number} {easy}{'s' * (number != '1')}"
 
 
 def span(value: float, unit: str, familiar: bool = True) -> str:

@@ -1,0 +1,160 @@
+"""Today's risk, worded for the terminal, the report and the index."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+import pandas as pd
+
+from sojourn.report.noise import Shown, clearly_less
+from sojourn.report.quantities import chance, in_unit, rounded, short_span
+from sojourn.report.rows import Row, records
+from sojourn.study.settings import TimeUnits
+
+Standing: TypeAlias = Literal["over", "within", "too close to tell", "not known"]
+
+LAWS_AS_EXACT = "The outlook takes the failure, repair and operation laws as exact."
+ONLY_SIMULATION = "A standard error (s.e.) is the simulation's alone."
+BOUND = '"At most" is an upper bound: too few outages were simulated.'
+
+
+@dataclass(frozen=True)
+class Risk:
+    """The chance of an outage within a period, and the downtime expected in it. Times are in `unit`."""
+
+    period: float
+    unit: str
+    probability: float
+    error: float | None
+    method: str
+    downtime: float | None = None
+    downtime_error: float | None = None
+
+    @classmethod
+    def of(cls, row: Row, unit: str) -> "Risk":
+        """From a row of `outlook` or of `outlook_actions`."""
+        columns = ("outage_probability", "standard_error", "method", "expected_downtime", "downtime_error")
+        return cls(row["period"], unit, *(row[column] for column in columns))
+
+    @property
+    def bound(self) -> bool:
+        return self.method == "bound"
+
+    @property
+    def within(self) -> str:
+        return short_span(self.period, self.unit)
+
+    @property
+    def chance(self) -> Shown:
+        error = f"{rounded(100 * self.error, 2)}%" if self.error and not self.bound else ""
+        return Shown(chance(self.probability, self.method), error)
+
+    @property
+    def hours_down(self) -> Shown:
+        if self.downtime is None:
+            return Shown("not known")
+        hours = in_unit(1, self.unit, "hour")
+        error = rounded(self.downtime_error * hours, 2) if self.downtime_error else ""
+        return Shown(f"{rounded(self.downtime * hours)} hours", error)
+
+    def less_likely_than(self, other: "Risk") -> bool:
+        """Beyond noise. Nothing is known to be under a bound."""
+        return not other.bound and clearly_less(self.probability, other.probability, self.error, other.error)
+
+    def less_down_than(self, other: "Risk") -> bool:
+        if self.downtime is None or other.downtime is None:
+            return False
+        return clearly_less(self.downtime, other.downtime, self.downtime_error, other.downtime_error)
+
+    def against(self, permitted: float) -> Standing:
+        """Whatever the estimate puts over the limit is over it, as for the check. Within needs a margin."""
+        if self.probability > permitted:
+            return "not known" if self.bound else "over"
+        near = self.error and not clearly_less(self.probability, permitted, self.error)
+        return "too close to tell" if near else "within"
+
+
+def worst_standing(risks: list[Risk], permitted: float | None) -> Standing | None:
+    """The limit holds for every period."""
+    found = [] if permitted is None else [risk.against(permitted) for risk in risks]
+    return min(found, key=("over", "not known", "too close to tell", "within").index, default=None)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One unit's condition now, and its risks from the shortest period on."""
+
+    unit: str | None
+    as_of: datetime | None
+    state: str | None
+    time_in_state: str
+    down: str | None
+    down_now: bool
+    permitted: float | None
+    risks: list[Risk]
+    with_nothing_down: list[Risk]  # empty if nothing is down
+
+    @property
+    def standing(self) -> Standing | None:
+        return worst_standing(self.risks, self.permitted)
+
+    @property
+    def when(self) -> str:
+        return f"{self.as_of.day} {self.as_of:%B %Y, %H:%M} UTC" if self.as_of else ""
+
+    @property
+    def in_state(self) -> str:
+        if self.state is None:
+            return "The operation state is not known."
+        return f"In '{self.state}'{f' for {self.time_in_state}' * bool(self.time_in_state)}."
+
+    @property
+    def what_is_down(self) -> str:
+        return f"Down: {self.down}." if self.down else "No equipment is known to be down."
+
+    @property
+    def against_limit(self) -> str:
+        """A sentence, which is empty where the study permits no level."""
+        if self.permitted is None:
+            return ""
+        limit = f"the permitted {100 * self.permitted:g}%"
+        period = next(risk.within for risk in self.risks if risk.against(self.permitted) == self.standing)
+        return {
+            "over": f"Over {limit} within {period}.",
+            "not known": f"Not known to be under {limit} within {period}.",
+            "too close to tell": f"Too close to {limit} within {period} to tell.",
+        }.get(str(self.standing), f"Under {limit}{' in every period' * (len(self.risks) > 1)}.")
+
+
+def outlooks(rows: pd.DataFrame, units: TimeUnits) -> list[Outlook]:
+    """From the `outlook` table: units that are down first, and then by their risk in the shortest period."""
+    by_unit: dict[str | None, list[Row]] = {}
+    for row in records(rows.dropna(subset="outage_probability").sort_values("period", kind="stable")):
+        by_unit.setdefault(row["unit"], []).append(row)
+    return sorted(
+        (_outlook(own, units) for own in by_unit.values()),
+        key=lambda each: (not each.down_now, -each.risks[0].probability, -(each.risks[0].downtime or 0)),
+    )
+
+
+def caveats(risks: list[Risk]) -> str:
+    """What the figures' accuracy does and does not cover."""
+    simulated, bound = any(risk.chance.error for risk in risks), any(risk.bound for risk in risks)
+    return " ".join([LAWS_AS_EXACT, *[ONLY_SIMULATION] * simulated, *[BOUND] * bound])
+
+
+def _outlook(rows: list[Row], units: TimeUnits) -> Outlook:
+    now = rows[0]
+    columns = ("nothing_down_probability", "nothing_down_error", "nothing_down_method")
+    compared = now["down"] and all(row[columns[0]] is not None for row in rows)
+    return Outlook(
+        now["unit"],
+        now["as_of"],
+        now["state"],
+        short_span(now["time_in_state"], units.sojourn) if now["time_in_state"] else "",
+        now["down"],
+        bool(now["down_now"]),
+        now["permitted"],
+        [Risk.of(row, units.lifetime) for row in rows],
+        [Risk(row["period"], units.lifetime, *(row[name] for name in columns)) for row in rows if compared],
+    )
