@@ -10,7 +10,7 @@ from scipy import stats
 from maintained_plants import PUMPS_AND_VALVE, model_of, one_state, random_study
 from sojourn.models.maintained.simulation.estimates import (
     risk_bound,
-    simulated_curve,
+    risk_time_lives,
     simulated_lives,
     simulated_long_run,
 )
@@ -45,9 +45,9 @@ def test_the_first_outages_standard_errors_are_honest():
     for seed in range(150):
         simulator = Simulator(model.equipment, seed, 1)
         sample = simulated_lives(simulator, size)
-        curve = simulated_curve(simulator, sample, size, 0.05)
+        time, error = risk_time_lives(simulator, sample, size, 0.05).quantile(0.05)
         means.append((sample.moments[0] - model.first_outage.mean) / sample.moments[2])
-        times.append((curve.risk_time - model.first_outage.curve.risk_time) / curve.risk_time_error)
+        times.append((time - model.first_outage.curve.risk_time) / error)
     assert honest(means)
     assert honest(times)
 

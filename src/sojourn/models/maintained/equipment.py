@@ -30,6 +30,7 @@ class Equipment:
     @classmethod
     def of(cls, problem: Problem, upkeep: Upkeep) -> "Equipment":
         """A plant with one state is given sojourns that lead back to it, which change nothing."""
+        assert not upkeep.maintenance.sought, "each `best` key needs its value first"
         whole, states = _with_flat_series(problem.lifetimes.plant), problem.states
         used = set[str]().union(*(whole.under(whole.needs[state]) for state in states))
         plant = replace(

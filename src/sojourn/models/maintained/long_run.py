@@ -60,6 +60,14 @@ class Rates(NamedTuple):
         return work.sum(axis=1) + lost, work.sum(axis=0) + lost @ blamed
 
 
+class Histories(NamedTuple):
+    """What a simulated long run rests on. With one seed, those of two plants are pairs."""
+
+    warm_up: float
+    length: float  # of each after that
+    figures: np.ndarray  # (histories, figures)
+
+
 class LongRun(NamedTuple):
     """`errors` are the standard errors of simulated figures. Where they are only bounds, `rates` is None."""
 
@@ -68,6 +76,7 @@ class LongRun(NamedTuple):
     errors: Figures | None = None
     settled: bool = True  # whether a simulation's warm-up was long enough to forget the new plant
     cause: str = ""  # why it had to be simulated
+    histories: Histories | None = None
 
     @property
     def method(self) -> str:

@@ -16,7 +16,7 @@ from sojourn.models.gradient import Gradient
 from sojourn.models.interface import Problem, Solution, Upkeep
 from sojourn.models.maintained.equipment import Equipment
 from sojourn.models.maintained.independent import are_independent, independent_gradient, independent_rates
-from sojourn.models.maintained.long_run import LongRun, Rates
+from sojourn.models.maintained.long_run import Histories, LongRun, Rates
 from sojourn.models.maintained.markov.chain import Chain, why_not_markov
 from sojourn.models.maintained.markov.renewal_equations import FirstOutage
 from sojourn.models.maintained.markov.stationary import Stationary
@@ -26,7 +26,7 @@ from sojourn.models.risk_curve import LAST_RELIABILITY, NO_CURVE, Curve, thinned
 from sojourn.models.switching.exact.inversion import RISK_TIME_TOLERANCE, Inversion
 from sojourn.models.switching.exact.lifetime import ExactLifetime, Summary
 from sojourn.models.switching.exact.state_space import TooLarge
-from sojourn.models.switching.simulation.sampling import SampleSize
+from sojourn.models.switching.simulation.sampling import FinishedLives, SampleSize, staircase
 from sojourn.models.switching.solver import Switching, ageing
 from sojourn.plant.structure.errors import TooComplex
 
@@ -40,6 +40,8 @@ _RARE = 1_000  # times the longest mean repair or sojourn: a mean life past whic
 class FirstOutageSolution(Solution):
     failures: np.ndarray  # (states,): the probability that it begins in each
     cause: str = ""  # why anything had to be simulated
+    sample: FinishedLives | None = None  # the lives behind a simulated mean
+    risk_time_sample: FinishedLives | None = None  # and behind a simulated risk time, where they are known
 
 
 def solve(problem: Problem) -> list[Solution | None]:
@@ -66,13 +68,18 @@ class Maintained:
     @cached_property
     def long_run(self) -> LongRun | None:
         """None if a block is never repaired."""
+        return self.long_run_like(None)
+
+    def long_run_like(self, histories: Histories | None) -> LongRun | None:
+        """If it is simulated, then where possible over the same period as another plant's histories."""
         equipment = self.equipment
         if equipment.unrepaired:
             return None
         try:
             rates = self._independent or self._stationary.rates()
         except TooLarge as refusal:
-            return estimates.simulated_long_run(self._simulator, self._size)._replace(cause=str(refusal))
+            found = estimates.simulated_long_run(self._simulator, self._size, histories)
+            return found._replace(cause=str(refusal))
         return LongRun(rates.figures(equipment), rates)
 
     def long_run_gradient(self) -> Gradient | None:
@@ -140,11 +147,20 @@ class Maintained:
     def simulated(self, cause: str = "") -> FirstOutageSolution | None:
         if (sample := estimates.simulated_lives(self._simulator, self._size)) is None:
             return None
-        curve = estimates.simulated_curve(self._simulator, sample, self._size, self.problem.permitted)
+        early = estimates.risk_time_lives(self._simulator, sample, self._size, self.problem.permitted)
+        curve = Curve(*staircase(sample.lives.lengths), *early.quantile(self.problem.permitted))
         mean, sd, error = sample.moments
         failures = sample.lives.failures / sample.runs
         return FirstOutageSolution(
-            mean, sd, curve, error, curve_simulated=True, failures=failures, cause=cause
+            mean,
+            sd,
+            curve,
+            error,
+            curve_simulated=True,
+            failures=failures,
+            cause=cause,
+            sample=sample,
+            risk_time_sample=early,
         )
 
     def _exponential_limit(self, exact: Summary) -> Curve | None:
@@ -184,6 +200,8 @@ class Maintained:
             found = next(iter(ageing(problem)[level - 1 :]), None)
         if found is None:
             return None
+        sample = found.sample
+        own_risk_time = sample and sample.quantile(problem.permitted)[0] == found.curve.risk_time
         return FirstOutageSolution(
             found.mean,
             found.sd,
@@ -192,4 +210,6 @@ class Maintained:
             found.curve_simulated,
             failures=found.failures,
             cause=found.cause,
+            sample=sample,
+            risk_time_sample=sample if own_risk_time else None,
         )

@@ -15,10 +15,9 @@ import numpy as np
 from scipy import special
 
 from sojourn.models.maintained.equipment import Equipment
-from sojourn.models.maintained.long_run import Figures, LongRun, Rates
+from sojourn.models.maintained.long_run import Figures, Histories, LongRun, Rates
 from sojourn.models.maintained.simulation.simulator import BATCHES, Simulator
-from sojourn.models.risk_curve import Curve
-from sojourn.models.switching.simulation.sampling import MIN_RUNS, FinishedLives, SampleSize, staircase
+from sojourn.models.switching.simulation.sampling import MIN_RUNS, FinishedLives, SampleSize
 
 CONFIDENCE = 0.95  # of a bound
 _PILOT_SHARE = 1 / 50  # of the steps
@@ -36,20 +35,31 @@ class _Run(NamedTuple):
     absences: np.ndarray  # (blocks,): how long a copy is down for, on average
 
 
-def simulated_long_run(simulator: Simulator, size: SampleSize) -> LongRun:
-    """Aims at the relative error that `size.max_runs` exponential lives would give their mean."""
+def simulated_long_run(simulator: Simulator, size: SampleSize, like: Histories | None = None) -> LongRun:
+    """Aims at the relative error that `size.max_runs` exponential lives would give their mean.
+
+    Histories pair best over the same period. So that of `like` is taken, if it is at least half of what this
+    plant needs, and within twice its steps.
+    """
     equipment, steps = simulator.equipment, size.max_steps / BATCHES
     (trial,) = simulator.batches(1, max_steps=steps * _PILOT_SHARE, stream=1)
     if math.isinf(short := float(trial.times[0])):  # nothing ever happens
         return LongRun(Rates.zeros(equipment).figures(equipment), Rates.zeros(equipment))
     pilot = _run(simulator, _WARM_UP * short, (1 - _WARM_UP) * short, steps, stream=2)
-    run = _run(simulator, *_planned(equipment, pilot, size.max_runs), steps, stream=3)
+    warm_up, length = _planned(equipment, pilot, size.max_runs)
+    enough = like and 2 * like.warm_up >= warm_up and 2 * like.length >= length
+    if like and enough and like.warm_up + like.length < 2 * short / _PILOT_SHARE:
+        warm_up, length = like.warm_up, like.length
+    run = _run(simulator, warm_up, length, steps, stream=3)
+    histories = Histories(run.warm_up, run.length, run.by_history)
     # The pilot's own estimate of the settling time is rough, so half of this run's will do.
     settled = 2 * run.warm_up >= _settling_time(equipment, run)
     if not _told(run):
-        return LongRun(_bounds(equipment, run), None, settled=settled)
+        return LongRun(_bounds(equipment, run), None, settled=settled, histories=histories)
     means, errors = _mean_and_error(run.by_history)
-    return LongRun(Figures(*means.tolist()), run.rates, Figures(*errors.tolist()), settled)
+    return LongRun(
+        Figures(*means.tolist()), run.rates, Figures(*errors.tolist()), settled, histories=histories
+    )
 
 
 def _planned(equipment: Equipment, pilot: _Run, runs: int) -> tuple[float, float]:
@@ -131,21 +141,19 @@ def simulated_lives(simulator: Simulator, size: SampleSize) -> FinishedLives | N
     return FinishedLives(lives) if lives.finished else None
 
 
-def simulated_curve(simulator: Simulator, sample: FinishedLives, size: SampleSize, permitted: float) -> Curve:
-    """Where few lives end by the risk time, that comes from more lives, which are cut off soon after it."""
-    lengths, rank, best = sample.lives.lengths, permitted * sample.runs, sample.quantile(permitted)
+def risk_time_lives(
+    simulator: Simulator, sample: FinishedLives, size: SampleSize, permitted: float
+) -> FinishedLives:
+    """The sample, or if few of it end by the risk time, it and more lives, all cut off soon after that."""
+    lengths, rank = sample.lives.lengths, permitted * sample.runs
     past = int(1.2 * rank + 5 * math.sqrt(rank)) + 5
-    if rank < _ENOUGH_FAILURES and past < sample.runs:
-        steps = simulator.lives(BATCHES, size.max_steps, lengths[past], stream=4).steps
-        runs = SampleSize(int(min(_ENOUGH_FAILURES / permitted, 20 * size.max_runs)), size.max_steps).runs(
-            steps
-        )
-        early = FinishedLives(simulator.lives(runs, size.max_steps, lengths[past], stream=5)).quantile(
-            permitted
-        )
-        if math.isfinite(early[0]) and early[1] < best[1]:
-            best = early
-    return Curve(*staircase(lengths), *best)
+    if rank >= _ENOUGH_FAILURES or past >= sample.runs:
+        return sample
+    steps = simulator.lives(BATCHES, size.max_steps, lengths[past], stream=4).steps
+    runs = SampleSize(int(min(_ENOUGH_FAILURES / permitted, 20 * size.max_runs)), size.max_steps).runs(steps)
+    early = FinishedLives(simulator.lives(runs, size.max_steps, lengths[past]))
+    time, error = early.quantile(permitted)
+    return early if math.isfinite(time) and error < sample.quantile(permitted)[1] else sample
 
 
 class RiskBound(NamedTuple):
