@@ -136,6 +136,25 @@ def run(
 
 
 @app.command()
+def outlook(
+    study: Study,
+    state: Annotated[
+        str | None, typer.Option(metavar="S", help="Take the plant to have just entered this state.")
+    ] = None,
+    down: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="BLOCK", help="A copy that is down, in place of the open orders; once for each."
+        ),
+    ] = None,
+) -> None:
+    """Print today's risk and what each repair would gain, also for a case that the records do not show."""
+    from sojourn_pipelines.commands.outlook import show_outlook
+
+    raise typer.Exit(show_outlook(study, state, down or []))
+
+
+@app.command()
 def show(
     study: Study,
     table: Annotated[

@@ -113,7 +113,23 @@ def watched_ages(
     """
     pieces = overlaps(lives.start, lives.end, *timeline.observed)
     times = np.stack([lives.start[pieces.first], pieces.start, pieces.end])
-    numbers = lives.number[pieces.first]
+    worn = wear_until(timeline, copies, out, lives.number[pieces.first], speeds, times)
+    ended = np.where(pieces.end == lives.end[pieces.first], failures[pieces.first], 0)
+    entry, age = worn[1:] - worn[0]
+    kept = age > entry
+    # Where a life was idle at its end, the failure falls on the last stretch in which it aged.
+    return Ages(entry[kept], age[kept], np.ones(kept.sum()), _moved_back(ended, kept, pieces.first))
+
+
+def wear_until(
+    timeline: Timeline,
+    copies: Copies,
+    out: Spells,
+    numbers: np.ndarray,
+    speeds: np.ndarray,
+    times: np.ndarray,
+) -> np.ndarray:
+    """The integral of a copy's wear up to each time. `times` has a column for each of the `numbers`."""
     # Copies below the least number that ever run together wear alike, whichever others are down.
     alike = (
         copies.size if copies.idle_wear == 1 else copies.running[copies.running > 0].min(initial=copies.size)
@@ -122,11 +138,7 @@ def watched_ages(
     for number in np.unique(numbers[numbers >= alike]):
         own = numbers == number
         worn[:, own] = _standby_wear(timeline, copies, number, out, speeds, times[:, own])
-    ended = np.where(pieces.end == lives.end[pieces.first], failures[pieces.first], 0)
-    entry, age = worn[1:] - worn[0]
-    kept = age > entry
-    # Where a life was idle at its end, the failure falls on the last stretch in which it aged.
-    return Ages(entry[kept], age[kept], np.ones(kept.sum()), _moved_back(ended, kept, pieces.first))
+    return worn
 
 
 def _moved_back(failures: np.ndarray, kept: np.ndarray, lives: np.ndarray) -> np.ndarray:

@@ -15,6 +15,7 @@ from sojourn.refresh.standing import failing_sources, shown_rows, staleness
 from sojourn.store import latest
 from sojourn.store.disk import write_json
 from sojourn.store.layout import Store
+from sojourn.tables.outlook import OUTLOOK
 from sojourn.tables.record import FINDINGS
 
 WEBHOOK_VARIABLE = "SOJOURN_WEBHOOK_URL"
@@ -83,8 +84,17 @@ def _result_troubles(store: Store) -> Troubles:
         "risk_past_limit": _whole_study(
             row["message"] for row in rows if row["code"] == "risk_time_too_short"
         ),
+        "outlook_past_limit": _by_unit(
+            store, [row["message"] for row in rows if row["code"] == "outlook_past_limit"]
+        ),
         "stale": _whole_study(finding.message for finding in staleness(store)),
     }
+
+
+def _by_unit(store: Store, messages: list[str]) -> dict[str, str]:
+    """There is one for each unit that is over the limit, in the table's order."""
+    rows = shown_rows(store, OUTLOOK) if messages else []  # an older version has no such table
+    return dict(zip({row["unit"] or "": None for row in rows if row["over_limit"]}, messages, strict=True))
 
 
 def _file_of(finding: dict) -> str:

@@ -35,6 +35,7 @@ OUTLOOK = Table(
         Column("nothing_down_error", "number", "Its standard error, where it is simulated.", PROBABILITY),
         Column("nothing_down_method", "text", "Its `method`."),
         Column("permitted", "number", "The study's `outlook.permitted`.", PROBABILITY),
+        Column("over_limit", "boolean", "Whether the probability is over that. A bound never is."),
     ),
 )
 
@@ -59,12 +60,13 @@ OUTLOOK_ACTIONS = Table(
 
 ITEMS_NOW = Table(
     "items_now",
-    "Each item of the work orders, at the latest time in the records.",
+    "Each copy of a block that the work orders cover, in each unit, at the unit's latest record.",
     (
         _UNIT,
         _BLOCK,
         _ITEM,
         Column("number", "integer", "Its place among its block's copies, from 0."),
+        Column("latest", "number", "The time of its unit's latest order, as `failures.start`.", SOJOURN_UNIT),
         Column("down_since", "number", "When its open order began, as `failures.start`.", SOJOURN_UNIT),
         Column(
             "age",

@@ -90,7 +90,7 @@ _OF_OUTAGES = (
 _OF_OUTLOOK = (
     Column("outlook_as_of", "timestamp", "The latest `as_of` in `outlook`."),
     Column("outlook_period", "number", "Its shortest period.", LIFETIME_UNIT),
-    Column("outlook_probability", "number", "The greatest of the units' risks in that period.", PROBABILITY),
+    Column("outlook_probability", "number", "The greatest risk in it of any unit in service.", PROBABILITY),
     Column("outlook_method", "text", "Whether that is `exact`, `simulated` or a `bound`."),
     Column("outlook_unit", "text", "The unit that has it."),
     Column("down_now", "boolean", "Whether any unit is down now."),

@@ -14,7 +14,7 @@ _SIGNIFICANCE = 0.01
 
 def unknown_ages(history: BlockHistory, component: str, speeds: np.ndarray) -> Finding | None:
     """Why the component's ages in this block cannot be told, if they cannot."""
-    if history.declared > 1 and set(history.items["item"]) == {history.block}:
+    if history.untagged:
         message = (
             f"The orders do not say which copy of '{history.block}' failed, so the ages of '{component}' are "
             "not known there. Give each copy a tag under `failures.items`."

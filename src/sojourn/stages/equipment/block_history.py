@@ -14,6 +14,7 @@ from sojourn.learning.exposure import (
     last_wearing,
     on_standby,
     watched_ages,
+    wear_until,
 )
 from sojourn.learning.timeline import UNKNOWN, UNOBSERVED
 from sojourn.learning.weibull import Ages
@@ -93,6 +94,16 @@ class BlockHistory:
         return watched_ages(
             self.timeline, self.copies, self._out, lives, again * np.roll(failures, -1), speeds
         )
+
+    def running_time(self, numbers: np.ndarray, since: np.ndarray, until: np.ndarray) -> np.ndarray:
+        """Of the copies with these numbers, in which idle time counts at `idle_wear`."""
+        speeds, times = np.ones(len(self.copies.running)), np.stack([since, np.maximum(since, until)])
+        return np.diff(wear_until(self.timeline, self.copies, self._out, numbers, speeds, times), axis=0)[0]
+
+    @property
+    def untagged(self) -> bool:
+        """Whether the orders do not say which of several copies failed."""
+        return self.declared > 1 and set(self.items["item"]) == {self.block}
 
     def on_standby(self, component: str, speeds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Of its failures, unless all copies age alike whichever of them runs."""

@@ -14,6 +14,7 @@ from sojourn.plant.maintenance import Duty
 from sojourn.stages.equipment import age_findings, exposure_findings
 from sojourn.stages.equipment.bare_dates import at_noon
 from sojourn.stages.equipment.block_history import BlockHistory, copies_of
+from sojourn.stages.equipment.items_now import items_now, units_now
 from sojourn.stages.equipment.observed_time import ObservedTime, observed_time
 from sojourn.stages.stage import stage
 from sojourn.study import STUDY_FILE
@@ -24,10 +25,11 @@ from sojourn.tables.failures import FAILURES, ITEM_SPANS, RECORD_PERIOD
 from sojourn.tables.laws import AGES, EXPOSURE
 from sojourn.tables.logs import LOG_CLOCK, SOJOURNS
 from sojourn.tables.operation import STATES
+from sojourn.tables.outlook import ITEMS_NOW
 from sojourn.tables.output import Output
 
 
-@stage(EXPOSURE, AGES)
+@stage(EXPOSURE, AGES, ITEMS_NOW)
 def exposure(
     failures: Output,
     sojourns: Output,
@@ -41,7 +43,7 @@ def exposure(
     time_units: TimeUnits,
 ) -> Output:
     """How often each component failed in the observed time and in each state, and for how long its parts were
-    at risk."""
+    at risk. Also which items are down now, and how old the others are."""
     if plant is None or failure_options is None or failures[RECORD_PERIOD].empty:
         return Output()
     tally = _Tally(plant, learning, critical_level, replaced_blocks)
@@ -57,12 +59,15 @@ def exposure(
                 tally.findings.append(exposure_findings.one_zone(period["zoned"]))
         orders, tick = _placed(orders, observed), time_units.sojourn_in_lifetime / observed.clock.ticks
         guessed = any(finding.code == "assumed_component" for finding in failures.findings)
+        units = units_now(observed, orders, sojourns[SOJOURNS])
         by_block, histories = orders.groupby("block", observed=True).indices, []
         for block, names in _covered(plant, learning, failure_options, observed).items():
             tags = [tag for tag, owner in failure_options.items.items() if owner == block]
             own = orders.take(by_block.get(block, []))
             histories.append(BlockHistory(block, copies_of(plant, duties, names), tags, own, observed))
-            tally.add_block(histories[-1], plant.blocks[names[0]].parts, tick, guessed)
+            parts = plant.blocks[names[0]].parts
+            tally.add_block(histories[-1], parts, tick, guessed)
+            tally.items.append(items_now(histories[-1], units, tick, tally.tells_ages(histories[-1], parts)))
         tally.findings += exposure_findings.of_observed_time(
             observed, orders, histories, tick, time_units.lifetime
         )
@@ -80,6 +85,8 @@ class _Tally:
     replaced: tuple[str, ...]
     rows: list[pd.DataFrame] = field(default_factory=list)
     ages: list[pd.DataFrame] = field(default_factory=list)
+    items: list[pd.DataFrame] = field(default_factory=list)
+    ageless: set[str] = field(default_factory=set)  # blocks whose ages cannot be told
     at_rest: list[int] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
@@ -110,15 +117,23 @@ class _Tally:
                 if learnt:
                     doubts = age_findings.of_ages(history, component, count, history.block in self.replaced)
                     self.findings += [unknown] if unknown else doubts
-                if not unknown:
+                if unknown:
+                    self.ageless.add(history.block)
+                else:
                     entry, age, watched, failed = history.ages(component, speeds)
                     self._watch(component, Ages(entry * tick, age * tick, watched * count, failed))
+
+    def tells_ages(self, history: BlockHistory, parts: Mapping[str, int]) -> bool:
+        """Whether a block that has been added has ages that matter, and that its orders show."""
+        matter = history.block in self.replaced or any(map(self._is_weibull, parts))
+        return matter and not history.untagged and history.block not in self.ageless
 
     def output(self) -> Output:
         keys = EXPOSURE.joined(self.rows).groupby(["component", "state"], dropna=False, sort=False)
         rows = keys.sum(min_count=1).reset_index()
         metrics = {"components": rows["component"].nunique(), "failures": rows["failures"].sum()}
-        return Output.of({EXPOSURE: rows, AGES: AGES.joined(self.ages)}, self.findings, metrics)
+        tables = {EXPOSURE: rows, AGES: AGES.joined(self.ages), ITEMS_NOW: ITEMS_NOW.joined(self.items)}
+        return Output.of(tables, self.findings, metrics)
 
     def _is_weibull(self, component: str) -> bool:
         lives = self.plant.components[component].lives
@@ -149,7 +164,10 @@ def _shares(limit_probabilities: Output, plant: Plant) -> pd.Series:
 
 
 def _placed(orders: pd.DataFrame, observed: ObservedTime) -> pd.DataFrame:
-    """With their items' rows, and their times on the timeline. One of unknown length takes no time."""
+    """With their items' rows, and their times on the timeline. One of unknown length takes no time.
+
+    `began` keeps the start on the orders' own scale.
+    """
     keys = ["unit", "item"]
     owners = pd.MultiIndex.from_frame(observed.items[keys]).get_indexer(
         pd.MultiIndex.from_frame(orders[keys])
@@ -157,7 +175,9 @@ def _placed(orders: pd.DataFrame, observed: ObservedTime) -> pd.DataFrame:
     places = observed.items["place"].to_numpy()[owners]
     ends = orders["end"].fillna(orders["start"]).mask(orders["open"], np.inf)
     start, end = (observed.clock.at(places, times.to_numpy()) for times in (orders["start"], ends))
-    return orders.assign(owner=owners, start=start, end=end, cell=observed.timeline.cells_before(start))
+    return orders.assign(
+        owner=owners, began=orders["start"], start=start, end=end, cell=observed.timeline.cells_before(start)
+    )
 
 
 def _covered(

@@ -90,9 +90,13 @@ def observed_time(
     )
 
 
+def logged_units(log: pd.DataFrame) -> list[str]:
+    return log["unit"][unit_starts(log)].dropna().tolist()
+
+
 def _unlogged(units: pd.Series, log: pd.DataFrame) -> list[str]:
-    names = log["unit"][unit_starts(log)].dropna().tolist()
-    logged = _places(units, names) < len(names)
+    names = logged_units(log)
+    logged = unit_places(units, names) < len(names)
     return units[~logged].dropna().unique().tolist() if logged.any() else []
 
 
@@ -127,7 +131,7 @@ def _from_log(log: pd.DataFrame, items: pd.DataFrame, states: list[str]) -> tupl
         heads.cumsum() - 1, start, start + log["duration"].to_numpy(), state_codes(log["state"], states)
     )
     named = items["unit"].notna().any()
-    places = _places(items["unit" if named else "item"], names)
+    places = unit_places(items["unit" if named else "item"], names)
     if (places < len(names)).any():
         return stretches, places
     # The log must be of one plant, then. Its units may be periods of it, such as weeks.
@@ -146,15 +150,15 @@ def _from_log(log: pd.DataFrame, items: pd.DataFrame, states: list[str]) -> tupl
 
 def _from_period(log: pd.DataFrame, items: pd.DataFrame, period: np.ndarray) -> tuple[_Stretches, np.ndarray]:
     """The same for each unit. If the log names the orders' units, its other ones count too."""
-    names = log["unit"][unit_starts(log)].dropna().tolist()
-    names = names if (_places(items["unit"], names) < len(names)).any() else []
-    places = _places(items["unit"], names)
+    names = logged_units(log)
+    names = names if (unit_places(items["unit"], names) < len(names)).any() else []
+    places = unit_places(items["unit"], names)
     return _stateless(*np.tile(period[:, None], max(len(names), places.max(initial=0) + 1))), places
 
 
 def _from_rows(items: pd.DataFrame, watched: np.ndarray) -> tuple[_Stretches, np.ndarray]:
     """For each unit, from when its first item was watched until its last was."""
-    places = _places(items["unit"], [])
+    places = unit_places(items["unit"], [])
     since, until = (pd.Series(times).groupby(places) for times in watched.T)
     return _stateless(since.min().to_numpy(), until.max().to_numpy()), places
 
@@ -163,7 +167,7 @@ def _stateless(starts: np.ndarray, ends: np.ndarray) -> _Stretches:
     return _Stretches(np.arange(len(starts)), starts, ends, np.full(len(starts), UNKNOWN))
 
 
-def _places(column: pd.Series, names: list[str]) -> np.ndarray:
+def unit_places(column: pd.Series, names: list[str]) -> np.ndarray:
     """Each value's place among the names, whatever its letter case. Other values get further places."""
     known = {fold(name): name for name in names} | {name: name for name in names}
     values = [known.get(each, known.get(fold(each), each)) if pd.notna(each) else None for each in column]

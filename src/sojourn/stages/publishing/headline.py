@@ -18,6 +18,7 @@ from sojourn.tables.lifetimes import LIFETIMES
 from sojourn.tables.logs import SOJOURNS
 from sojourn.tables.maintained import MAINTENANCE_PLAN, OUTAGES
 from sojourn.tables.operation import STATES, TRANSITIONS
+from sojourn.tables.outlook import OUTLOOK
 from sojourn.tables.output import Output
 from sojourn.tables.record import HEADLINE, INPUTS
 from sojourn.tables.renewal import AVAILABILITY
@@ -38,12 +39,13 @@ def headline(
     switching_lifetimes: Output,
     maintained: Output,
     availability: Output,
+    outlook: Output,
     title: str | None,
     time_units: TimeUnits,
     risk_limits: Risk,
     stale_after: Length | None,
 ) -> Output:
-    """The main figures at the critical level: availability, outages, lifetime, risk time, the best mix."""
+    """The main figures at the critical level: today's risk, availability, outages, lifetime, best mix."""
     row: dict[str, Any] = {
         "title": title,
         "sojourn_unit": time_units.sojourn,
@@ -84,7 +86,7 @@ def headline(
     for uptime in availability[AVAILABILITY].itertuples():
         if uptime.scenario == "current" and uptime.model in _MODELS:
             row[f"{uptime.model}_availability"] = uptime.availability
-    row |= _long_run(maintained[OUTAGES], best, time_units.lifetime)
+    row |= _long_run(maintained[OUTAGES], best, time_units.lifetime) | _today(outlook[OUTLOOK])
     solved = [name for name in _MODELS if pd.notna(row.get(f"{name}_mean"))]
     if leading := next(reversed(solved), None) if maintained[OUTAGES].empty else MAINTAINED.name:
         repairs = leading == MAINTAINED.name and maintained[MAINTENANCE_PLAN]["repair_mean"].count()
@@ -95,7 +97,9 @@ def headline(
     metrics = {
         name: value
         for name, value in row.items()
-        if isinstance(value, float) and name != "permitted_risk" and not math.isnan(value)
+        if isinstance(value, float)
+        and name not in ("permitted_risk", "outlook_period")
+        and not math.isnan(value)
     }
     return Output.of(
         {HEADLINE: [row]}, [*findings, *_too_soon(row, risk_limits, time_units.lifetime)], metrics
@@ -117,6 +121,21 @@ def _long_run(outages: pd.DataFrame, best: str | None, unit: str) -> dict[str, A
         elif each.scenario == best:
             row |= {"best_unavailability": each.unavailability, "best_outage_method": each.method}
     return row
+
+
+def _today(outlook: pd.DataFrame) -> dict[str, Any]:
+    """A unit that has long been silent does not speak for today, unless something of it is down."""
+    if outlook["as_of"].notna().any():
+        outlook = outlook[(outlook["as_of"] == outlook["as_of"].max()) | outlook["down"].notna()]
+    soonest = outlook[outlook["period"] == outlook["period"].min()].dropna(subset="outage_probability")
+    if soonest.empty:
+        return {}
+    worst = soonest.loc[soonest["outage_probability"].idxmax()]
+    columns = {"as_of": "as_of", "period": "period", "probability": "outage_probability"}
+    columns |= {"method": "method", "unit": "unit"}
+    return {f"outlook_{name}": worst[own] for name, own in columns.items()} | {
+        "down_now": outlook["down_now"].any()
+    }
 
 
 def _newest_record(log: pd.DataFrame, unit: str) -> pd.Timestamp | None:

@@ -47,6 +47,12 @@ class Chain:
         self.working = equipment.arrays.copies - self.failed
         self.up = equipment.arrays.states_up(self.working).T  # (operation states, equipment states)
 
+    def numbered(self, failed: np.ndarray) -> np.ndarray:
+        """The equipment state for each row of failed copies by block. Raises `TooLarge`."""
+        if failed[:, ~self._can_fail].any():
+            raise TooLarge("a block that cannot fail is down")
+        return failed @ self._strides
+
     def failures(self, state: int) -> tuple[np.ndarray, np.ndarray]:
         """(equipment states, blocks): the rate at which one copy fails, and that at which all do at once."""
         equipment = self.equipment

@@ -1,4 +1,4 @@
-"""The compiled discrete-event simulation of a maintained plant's histories, each from new."""
+"""The compiled discrete-event simulation of a maintained plant's histories."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,8 @@ from sojourn.models.maintained.simulation.events import (
     start_replacement,
     take_out,
 )
-from sojourn.models.maintained.simulation.records import HIDDEN, NONE, WORKING, Condition, Layout
+from sojourn.models.maintained.simulation.records import HIDDEN, NONE, WORKING, Condition, Layout, Outset
+from sojourn.models.maintained.simulation.starting import start
 from sojourn.models.switching.compiled import inlined
 from sojourn.models.switching.simulation.draws import GAMMA, drawn, mix, uniform
 from sojourn.models.switching.simulation.event_loop import CUT_OFF, UNFINISHED
@@ -38,19 +39,23 @@ class Results(NamedTuple):
     by_state: np.ndarray  # (2, states)
     times: np.ndarray  # (histories,): when each ended
     endings: np.ndarray  # (histories,): the state of its first outage, `CUT_OFF` or `UNFINISHED`
+    downtimes: np.ndarray  # (histories,): each one's in all, or NaN if it had no outage
 
 
 @inlined
-def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, results: Results) -> int:
+def simulate(
+    plan: Plan, layout: Layout, outset: Outset, now: Condition, first_history: int, results: Results
+) -> int:
     """Fill in the results, up to any unfinished history. Returns the steps."""
     total, one_state = 0, len(layout.kinds) == 1
     for history in range(len(results.times)):
         # A history's numbers depend on the seed and its own number alone.
         seed = mix(plan.key + uint64(first_history + history) * GAMMA)
         path_random, blame_random = mix(seed), mix(seed - GAMMA)
-        state = _start(layout, now, seed, uniform(mix(path_random)))
+        state = start(layout, outset, now, seed, uniform(mix(path_random)))
         time, change, outcome, steps = 0.0, np.inf, uint64(0), 0
         ending, down, pause = UNFINISHED, False, plan.warm_up
+        stopped, downtime = False, 0.0
         counted, by_block, by_state = False, results.by_block[0], results.by_state[0]
         if not one_state:
             path_random += GAMMA
@@ -61,6 +66,7 @@ def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, res
             time = min(due, min(change, pause))
             if down and time > before:
                 blame_random += GAMMA
+                downtime += time - before
                 by_block[state, _blamed(layout, now, root, blame_random)].downtime += time - before
                 by_state[state].shortfall += _missing(layout, now, state) * (time - before)
                 steps += now.absent[-1]
@@ -87,37 +93,16 @@ def simulate(plan: Plan, layout: Layout, now: Condition, first_history: int, res
                 change, root = time + length, uint64(layout.structure.roots[state])
                 by_state[state].at_change += not down and now.spares[root] < 0
             down = now.spares[root] < 0
+            stopped |= down
             if down and plan.to_first_outage:
                 ending = int(int64(state))
                 break
         results.times[history], results.endings[history] = time, ending
+        results.downtimes[history] = downtime if stopped else np.nan
         total += steps + len(now.copies) + len(now.spares) // 8
         if ending == UNFINISHED:
             break
     return total
-
-
-@inlined
-def _start(layout: Layout, now: Condition, seed: uint64, luck: float) -> uint64:
-    """Make the plant new. Returns its first state."""
-    state = uint64(0)
-    for cumulative in layout.sojourns.initial:
-        state += uint64(cumulative <= luck)
-    for gate in range(len(now.spares)):
-        now.spares[gate] = layout.structure.spares[gate]
-    now.absent[-1] = 0
-    for number in range(len(now.blocks)):
-        block = now.blocks[number]
-        block.queued = block.served = 0
-        for copy in range(block.copies):
-            now.copies[block.first_copy + copy].random = mix(
-                mix(seed + uint64(number + 1) * GAMMA) + uint64(copy)
-            )
-            draw_life(layout, now, block.first_copy + copy, state)
-            start_life(layout, now, block.first_copy + copy, state, 0.0)
-        if block.standby:
-            assign(layout, now, number, state, 0.0, False)
-    return state
 
 
 @inlined

@@ -163,7 +163,8 @@ def fail(layout: Layout, now: Condition, copy: int, state: int, time: float) -> 
     own.since = time
     if block.inspect_every:
         own.status = HIDDEN
-        schedule(now, copy, (np.floor(time / block.inspect_every) + 1) * block.inspect_every)
+        inspections = np.floor((time - block.last_inspected) / block.inspect_every) + 1
+        schedule(now, copy, block.last_inspected + inspections * block.inspect_every)
     else:
         order_repair(layout, now, copy, state, time)
     draw_life(layout, now, copy, state)

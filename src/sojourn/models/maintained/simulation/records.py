@@ -31,7 +31,7 @@ def _record(integers: str, numbers: str = "", counters: str = "") -> np.dtype:
 # that are known, and the first `served` of them are being repaired.
 BLOCK = _record(
     "first_copy copies first_mode modes strikes standby crew next_in_crew crew_size law steps queued served",
-    "idle_wear repair_mean inspect_every replace_takes",
+    "idle_wear repair_mean inspect_every last_inspected replace_takes",
 )
 # A block in a state. It wears alike in states with the same `wear`.
 SETTING = _record("running repairable wear")
@@ -46,6 +46,23 @@ TALLY = _record("", "downtime outages repairs replacements absence")
 STATE_TALLY = _record("", "at_change shortfall")
 # `reached` is the least capacity that meets the supply, at which its gate has no spare weight.
 SUPPLY = _record("gate", "supply step reached")
+# A copy of a plant that is not new. `row` is that of its age in `Outset.times`, or of its work left if it is
+# down. It runs for the share `pace` of the time. Since the last inspection, made once in `every`, it may have
+# failed unseen, but not in more running time than `unseen`.
+USED = _record("row", "pace every unseen")
+
+
+class Outset(NamedTuple):
+    """How a history begins. With no `copies`, as new."""
+
+    copies: np.ndarray
+    down: np.ndarray  # the copies that are down, in the order in which they failed
+    times: np.ndarray  # (rows, equally likely values)
+    modes: np.ndarray  # (modes,): how each has worn so far, for a unit of running time
+    longest_interval: float  # between inspections
+
+
+NEW = Outset(np.zeros(0, USED), np.zeros(0, np.uint32), np.zeros((0, 0)), np.zeros(0, MODE), 0.0)
 
 
 class Layout(NamedTuple):

@@ -15,7 +15,15 @@ import numpy as np
 from sojourn.models.maintained.equipment import Equipment
 from sojourn.models.maintained.long_run import Rates
 from sojourn.models.maintained.simulation.event_loop import Plan, Results, simulate
-from sojourn.models.maintained.simulation.records import STATE_TALLY, TALLY, Condition, Layout, layout_of
+from sojourn.models.maintained.simulation.records import (
+    NEW,
+    STATE_TALLY,
+    TALLY,
+    Condition,
+    Layout,
+    Outset,
+    layout_of,
+)
 from sojourn.models.switching.compiled import thread_count
 from sojourn.models.switching.simulation.event_loop import UNFINISHED
 from sojourn.models.switching.simulation.simulator import Lives
@@ -30,6 +38,7 @@ class Batch(NamedTuple):
     absence: np.ndarray  # (blocks,): the time that copies were down for, likewise
     times: np.ndarray  # (histories,): when each ended
     endings: np.ndarray
+    downtimes: np.ndarray
     steps: int
 
 
@@ -48,22 +57,24 @@ class Simulator:
         to_first_outage: bool = False,
         max_steps: float = 2**62,
         stream: int = 0,
+        outset: Outset = NEW,
     ) -> Iterator[Batch]:
         """At most `BATCHES`, in order. Each `stream` has its own random numbers."""
         key = np.random.SeedSequence([self.seed, stream]).generate_state(1, np.uint64)[0]
         plan = Plan(key, float(warm_up), float(until), to_first_outage, int(max_steps))
-        layout, size, real = self._layout, math.ceil(histories / BATCHES), len(self.equipment.policies)
+        layout, size, real = self.layout, math.ceil(histories / BATCHES), len(self.equipment.policies)
 
         def batch(first: int) -> Batch:
             count, shape = min(size, histories - first), (2, *layout.settings.shape)
             tallies = np.zeros(shape, TALLY), np.zeros(shape[:2], STATE_TALLY)
-            found = Results(*tallies, np.zeros(count), np.full(count, UNFINISHED))
-            steps = simulate(plan, layout, Condition.of(layout), first, found)
+            found = Results(*tallies, np.zeros(count), np.full(count, UNFINISHED), np.zeros(count))
+            steps = simulate(plan, layout, outset, Condition.of(layout), first, found)
             by_block, by_state = found.by_block[1, :, :real], found.by_state[1]
             fields = [by_block[name] for name in Rates._fields[:4]] + [
                 by_state[name] for name in Rates._fields[4:]
             ]
-            return Batch(Rates(*fields), by_block["absence"].sum(axis=0), found.times, found.endings, steps)
+            absence = by_block["absence"].sum(axis=0)
+            return Batch(Rates(*fields), absence, found.times, found.endings, found.downtimes, steps)
 
         with ThreadPoolExecutor(self.threads or thread_count()) as pool:
             yield from pool.map(batch, range(0, histories, size))
@@ -78,5 +89,5 @@ class Simulator:
         return Lives(np.concatenate(times), np.concatenate(endings), states, sum(steps) / runs)
 
     @cached_property
-    def _layout(self) -> Layout:
+    def layout(self) -> Layout:
         return layout_of(self.equipment)

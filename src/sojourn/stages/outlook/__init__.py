@@ -1,0 +1,1 @@
+"""The risk from now on."""
