@@ -50,6 +50,7 @@ def _inspect(store: Store) -> tuple[list[Finding], str]:
         run.output("optimization")
     outputs = {name: output for name, output in run.outputs.items() if run.stages[name].published}
     findings = [finding for output in outputs.values() for finding in output.findings]
+    findings += [finding for entry in run.study.what_if_entries for finding in entry.findings]
     transitions = outputs["transition_probabilities"][TRANSITIONS]["count"].sum()
     contents = (
         f"{len(states)} states, {len(outputs['sojourns'][SOJOURNS]):,} sojourns, {transitions:,} transitions."

@@ -56,21 +56,38 @@ class StudyRun(Run):
         self.on_result(stage.name, self.results[stage.name])
         return output
 
-    def _cached(self, stage: Stage) -> tuple[Output, str, bool]:
+    def _key(self, stage: Stage, **instead: object) -> str:
         # An empty output is the same whatever it was made from. So the log reaches the equipment's stages
         # only in a study that has failure records.
         earlier = [self.results[name].fingerprint for name in stage.upstream if not self.outputs[name].empty]
-        key = fingerprint(
-            code_version(), stage.name, [self.setting(name) for name in stage.settings], earlier
-        )
+        settings = {name: self.setting(name) for name in stage.settings} | instead
+        return fingerprint(code_version(), stage.name, list(settings.values()), earlier)
+
+    def _cached(self, stage: Stage) -> tuple[Output, str, bool]:
+        key = self._key(stage)
         kept = Cache(self.intake.store.cache / stage.name, read_only=not self.intake.keep)
         unsettled = any(self.deliveries[name].unsettled for name in stage.settings if name in self.deliveries)
         if not unsettled and (output := kept.load(key)) is not None:
             return output, key, True
-        kept.keep_only(())
-        output = super().compute(stage)
+        if stage.each:
+            output = self._by_item(stage, stage.each, kept)
+        else:
+            kept.keep_only(())
+            output = super().compute(stage)
         kept.save(key, output)
         return output, key, False
+
+    def _by_item(self, stage: Stage, setting: str, kept: Cache) -> Output:
+        """Each item is kept under a fingerprint of its own, and the stage is given only the new ones."""
+        arguments = self.arguments(stage)
+        items = {self._key(stage, **{setting: item}): item for item in arguments[setting]}
+        kept.keep_only(items)
+        outputs = {key: output for key in items if (output := kept.load(key)) is not None}
+        new = {key: item for key, item in items.items() if key not in outputs}
+        for key, output in zip(new, stage.by_item(**arguments | {setting: (*new.values(),)}), strict=True):
+            kept.save(key, output)
+            outputs[key] = output
+        return stage.joined([outputs[key] for key in items])
 
     def _written(self, stage: Stage) -> tuple[Output, str, bool]:
         """The store is its cache: it counts as reused if it left the store as it was."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import cache, cached_property
 from graphlib import TopologicalSorter
+from typing import Any
 
 import pandas as pd
 
@@ -48,8 +49,11 @@ class Run:
         return self.outputs[name]
 
     def compute(self, stage: Stage) -> Output:
+        return stage(**self.arguments(stage))
+
+    def arguments(self, stage: Stage) -> dict[str, Any]:
         settings = {name: self.setting(name) for name in stage.settings}
-        return stage(**settings, **{name: self.outputs[name] for name in stage.upstream})
+        return settings | {name: self.outputs[name] for name in stage.upstream}
 
     def setting(self, name: str) -> object:
         return NoDeliveries() if name in INPUT_FOLDERS else getattr(self.study, name)

@@ -7,6 +7,9 @@ from pydantic.json_schema import GenerateJsonSchema
 
 from sojourn.study.schema import Study
 from sojourn.study.section import as_list
+from sojourn.study.what_if.entry import KEYS
+
+_PARTLY = "Changed"
 
 
 class _AsWritten(GenerateJsonSchema):
@@ -28,4 +31,25 @@ class _AsWritten(GenerateJsonSchema):
 def schema_text() -> str:
     schema = Study.model_json_schema(schema_generator=_AsWritten)
     schema["$defs"]["StateSpec"]["type"] = ["object", "null"]
+    schema["$defs"] |= {_PARTLY + name: _partly(section) for name, section in schema["$defs"].items()}
+    entry = {"type": "object", "properties": {key: schema["properties"][key] for key in KEYS}}
+    schema["properties"]["what_if"]["additionalProperties"] = _partly(entry | {"additionalProperties": False})
     return json.dumps({"$schema": _AsWritten.schema_dialect, **schema}, indent=1) + "\n"
+
+
+def _partly(schema: dict[str, Any]) -> dict[str, Any]:
+    """As a `what_if` entry may write it: any key may be left out, or be null."""
+
+    def or_null(inner: dict[str, Any]) -> dict[str, Any]:
+        return {"anyOf": [_partly(inner), {"type": "null"}]}
+
+    loose = {key: value for key, value in schema.items() if key not in ("required", "default")}
+    if "$ref" in schema:
+        loose["$ref"] = schema["$ref"].replace("$defs/", f"$defs/{_PARTLY}")
+    if "properties" in schema:
+        loose["properties"] = {key: or_null(inner) for key, inner in schema["properties"].items()}
+    if isinstance(schema.get("additionalProperties"), dict):
+        loose["additionalProperties"] = or_null(schema["additionalProperties"])
+    for key in schema.keys() & {"anyOf", "oneOf"}:
+        loose["anyOf"] = [_partly(inner) for inner in loose.pop(key)]
+    return loose

@@ -14,6 +14,7 @@ from sojourn.study.document import Document, decode
 from sojourn.study.messages import explain
 from sojourn.study.schema import Study
 from sojourn.study.settings import TimeUnits
+from sojourn.study.what_if.reading import read_entry
 
 
 def load_study(source: str | PathLike[str] | Mapping[str, Any]) -> Study:
@@ -60,6 +61,16 @@ def _validate(content: Any, document: Document) -> Study:
         content = {
             key: value for key, value in content.items() if value is not None or key not in Study.model_fields
         }
+    study = _study(content, document)
+    entries = {
+        name: read_entry(name, written, study, content, document, _study)
+        for name, written in study.what_if.items()
+    }
+    return study.model_copy(update={"what_if": entries})
+
+
+def _study(content: Any, document: Document) -> Study:
+    """Its `what_if` entries are still as they are written."""
     try:
         return Study.model_validate(content, context={"lifetime_unit": _lifetime_unit(content)})
     except ValidationError as error:

@@ -24,6 +24,7 @@ from sojourn.study.section import Misplaced, Name, Place, Section, Share
 from sojourn.study.settings import Forecast, Optimize, Renewal, Risk, Simulation, TimeUnits, Uncertainty
 from sojourn.study.sources import Source, SourceName
 from sojourn.study.upkeep import duties_of, maintenance_of
+from sojourn.study.what_if.entry import Entry, WhatIf
 from sojourn.units import SECONDS
 
 FORMAT = 1
@@ -58,6 +59,9 @@ class Study(Section):
     uncertainty: Uncertainty = Uncertainty()
     forecast: Forecast = Forecast()
     outlook: Outlook | None = None
+    what_if: dict[Name, Entry] = Field(
+        default_factory=dict, max_length=limits.WHAT_IF, description="Changes to set beside the study."
+    )
 
     @cached_property
     def plant(self) -> Plant | None:
@@ -74,6 +78,10 @@ class Study(Section):
         if self.plant is None:
             return None
         return maintenance_of(self.plant, self.blocks, self.states, self.maintenance, self.components)
+
+    @property
+    def what_if_entries(self) -> tuple[WhatIf, ...]:
+        return tuple(self.what_if.values())
 
     @property
     def block_origins(self) -> dict[str, str]:

@@ -1,0 +1,1 @@
+"""What a change to the equipment or its maintenance would buy."""

@@ -1,0 +1,107 @@
+"""The stage that sets each `what_if` entry beside the study as it is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from sojourn.models.interface import Problem, Upkeep
+from sojourn.models.registry import AGEING, MAINTAINED
+from sojourn.plant.equipment import Plant
+from sojourn.plant.lifetime import Lifetimes
+from sojourn.plant.maintenance import Duty, Maintenance, Policy
+from sojourn.stages.choices.what_if_findings import unsolved, what_if_findings
+from sojourn.stages.reliability.best_policies import searched
+from sojourn.stages.reliability.scenarios import current_problem, upkeep_from
+from sojourn.stages.stage import stage
+from sojourn.study.settings import Simulation, TimeUnits
+from sojourn.study.what_if.entry import Variant, WhatIf
+from sojourn.tables.choices import BEST_POLICIES, COST_CURVE, WHAT_IF
+from sojourn.tables.output import Output
+
+if TYPE_CHECKING:
+    from sojourn.models.maintained.solver import Maintained
+
+
+@stage(WHAT_IF, BEST_POLICIES, COST_CURVE, each="what_if_entries")
+def what_if(
+    transition_probabilities: Output,
+    limit_probabilities: Output,
+    fit_tests: Output,
+    component_laws: Output,
+    repair_laws: Output,
+    best_policies: Output,
+    what_if_entries: tuple[WhatIf, ...],
+    upkeep: Maintenance | None,
+    duties: dict[str, Duty],
+    time_units: TimeUnits,
+    idle_wear: float,
+    critical_level: int,
+    permitted: float,
+    simulation: Simulation,
+) -> Iterator[Output]:
+    """What each change under `what_if` would do to the lifetime, the outages and the cost, beside the study
+    as it is."""
+    current = None
+    operation = transition_probabilities, limit_probabilities, fit_tests
+    if any(entry.variant for entry in what_if_entries) and (
+        problem := current_problem(operation, component_laws, time_units, idle_wear, permitted, simulation)
+    ):
+        from sojourn.models.maintained.solver import Maintained  # imports numba
+
+        maintenance = upkeep or _never_repaired(problem.lifetimes.plant)
+        kept = upkeep_from(maintenance, repair_laws, best_policies, duties, critical_level)
+        current = Maintained(problem, kept)  # which keeps its solution for the next entry
+    for entry in what_if_entries:
+        if entry.variant is None:
+            yield Output(findings=entry.findings)
+        elif current is None:
+            yield Output(findings=(*entry.findings, unsolved(entry.name)))
+        else:
+            yield _beside(current, entry, entry.variant, upkeep is not None, time_units)
+
+
+def _beside(
+    current: Maintained, entry: WhatIf, variant: Variant, maintained: bool, units: TimeUnits
+) -> Output:
+    from sojourn.models.maintained.comparison import compare  # imports numba
+
+    problem = _changed_problem(current.problem, variant)
+    upkeep, search = searched(problem, _changed_upkeep(current, variant), units, entry.name)
+    changed = replace(current, problem=problem, upkeep=upkeep)
+    differences = compare(current, changed)
+    keys = {"name": entry.name, "model": (MAINTAINED if maintained or variant.upkeep else AGEING).name}
+    rows = [{**keys, "quantity": quantity, **each._asdict()} for quantity, each in differences.items()]
+    findings = what_if_findings(entry, current, changed, differences, maintained, units.lifetime)
+    return Output(
+        {WHAT_IF.name: WHAT_IF.frame(rows), **search.tables}, (*entry.findings, *search.findings, *findings)
+    )
+
+
+def _never_repaired(plant: Plant) -> Maintenance:
+    """With this, the `maintained` model is `ageing`."""
+    return Maintenance(dict.fromkeys(plant.blocks, Policy()))
+
+
+def _changed_problem(current: Problem, variant: Variant) -> Problem:
+    """With the laws that were learnt from the plant as it is."""
+    learnt = {name: current.lifetimes.plant.components[name] for name in variant.learnt}
+    plant = replace(variant.plant, components={**variant.plant.components, **learnt})
+    return replace(current, lifetimes=Lifetimes(plant), idle_wear=variant.idle_wear)
+
+
+def _changed_upkeep(current: Maintained, variant: Variant) -> Upkeep:
+    """With the repair times that were learnt, also for a block in a further copy of a structure."""
+    before, after = _origins(current.problem.lifetimes.plant), _origins(variant.plant)
+    laws = {before[name]: policy.repair for name, policy in current.upkeep.maintenance.policies.items()}
+    maintenance = variant.upkeep or _never_repaired(variant.plant)
+    policies = {
+        name: replace(policy, repair=laws[after[name]]) if policy.learn_repair else policy
+        for name, policy in maintenance.policies.items()
+    }
+    return Upkeep(replace(maintenance, policies=policies), variant.duties, current.upkeep.level)
+
+
+def _origins(plant: Plant) -> Mapping[str, str]:
+    return {name: block.origin or name for name, block in plant.blocks.items()}
