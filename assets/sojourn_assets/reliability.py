@@ -18,7 +18,17 @@ GROUP = "5_reliability"
 system_reliability_asset = StageAsset(system_reliability, GROUP)
 risk_asset = StageAsset(risk, GROUP, extra=partial(risk_chart, stages=(risk,)))
 switching_lifetimes_asset = StageAsset(switching_lifetimes, GROUP)
-best_policies_asset = StageAsset(best_policies, GROUP)
+best_policies_asset = StageAsset(
+    best_policies,
+    GROUP,
+    [
+        Check(
+            "best_policies_are_sound",
+            "Each `best` value is a true optimum, was simulated for long enough, and prices downtime.",
+            ("best_policy_at_edge", "best_policy_rough", "best_policies_not_converged", "downtime_is_free"),
+        )
+    ],
+)
 maintained_asset = StageAsset(
     maintained,
     GROUP,

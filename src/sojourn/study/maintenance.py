@@ -1,9 +1,9 @@
 """The `maintenance` section, and the keys that say how a block is run and maintained."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from sojourn import limits
 from sojourn.study.durations import PositiveTime, Time
@@ -26,6 +26,22 @@ Crews = Annotated[
 ]
 
 
+def _time_or_word(written: Any) -> str:
+    return "(word)" if isinstance(written, str) and not any(map(str.isdigit, written)) else "(one)"
+
+
+def _best(written: str) -> str:
+    if written.strip().casefold() != "best":
+        raise ValueError(f"'{written}' is not a length of time. Write one like 90 days, or `best`.")
+    return "best"
+
+
+TimeOrBest = Annotated[
+    Annotated[PositiveTime, Tag("(one)")] | Annotated[Literal["best"], BeforeValidator(_best), Tag("(word)")],
+    Discriminator(_time_or_word),
+]
+
+
 class MaintenanceSpec(Section):
     """What holds for all blocks."""
 
@@ -36,13 +52,13 @@ class MaintenanceSpec(Section):
 class Inspect(Section):
     """A failure stays hidden until the next inspection."""
 
-    every: PositiveTime
+    every: TimeOrBest = Field(description="A time, or `best` for that of least long-run cost.")
 
 
 class Replace(Section):
     """A copy is renewed at an age, and is down for the time that this takes."""
 
-    age: PositiveTime
+    age: TimeOrBest = Field(description="A time, or `best` for that of least long-run cost.")
     takes: Time = 0.0
 
 

@@ -15,7 +15,7 @@ _EXAMPLES = {
     "format": "format: 1",
     "time_units": "time_units: {sojourn: minute, lifetime: year}",
 }
-_MAPPING = "this takes keys and values, as in {key: value}, with a space after each colon."
+_MAPPING = "this takes keys and values, as in {{key: value}}, with a space after each colon."
 _WORDING = {
     "float_parsing": "'{input}' is not a number. Write it like 0.05 or 1e-5, with a point and no unit.",
     "float_type": "this takes one number.",
@@ -81,7 +81,9 @@ def _describe(problem: Mapping[str, Any]) -> tuple[Place, str]:
 
 
 def _without_tags(location: Place) -> Place:
-    return tuple(key for key in location if key not in ("(name)", "(structure)", "(one)", "(each)", "[key]"))
+    return tuple(
+        key for key in location if key not in ("(name)", "(structure)", "(one)", "(each)", "(word)", "[key]")
+    )
 
 
 def _unknown_key(place: Place) -> str:

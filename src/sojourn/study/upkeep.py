@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 
 from sojourn.distributions.families import law_from
-from sojourn.findings import suggestion
+from sojourn.findings import listing, suggestion
 from sojourn.plant.equipment import Plant
-from sojourn.plant.maintenance import Costs, Duty, Maintenance, Policy
+from sojourn.plant.maintenance import INSPECT_EVERY, REPLACE_AGE, Costs, Duty, Maintenance, Policy, Sought
 from sojourn.study.components import ComponentSpec
 from sojourn.study.equipment import BlockSpec, StateSpec
 from sojourn.study.maintenance import MaintenanceSpec
@@ -54,7 +54,34 @@ def maintenance_of(
         name: by_origin[origins[name]] for name in sorted(origins, key=lambda name: ranks[origins[name]])
     }
     crews = {POOL: common.crews} if isinstance(common.crews, int) else common.crews or {}
-    return Maintenance(policies, crews, outage, shortfall)
+    maintenance = Maintenance(policies, crews, outage, shortfall)
+    for block, key in maintenance.sought:
+        if fault := _why_no_best(maintenance, origins, key):
+            raise Misplaced(f"{fault}, or give a time in place of `best`.", "blocks", block, *key.split("."))
+    return maintenance
+
+
+def _why_no_best(maintenance: Maintenance, origins: Mapping[str, str], key: str) -> str:
+    policies = maintenance.policies
+    if lost := {
+        origins[name]: None for name, own in policies.items() if not (own.repair or own.learn_repair)
+    }:
+        return (
+            f"`best` is the least cost in the long run, which needs every block to be repaired. Give "
+            f"{listing(lost)} a `repair` time"
+        )
+    losses = any([*maintenance.outage_costs.values(), *maintenance.shortfall_costs.values()])
+    if key == INSPECT_EVERY and not losses:
+        return (
+            "`best` is the least cost, and while downtime is free it is cheapest never to inspect. Give the "
+            "states an `outage_cost` and this block `costs: {inspect: ...}`"
+        )
+    if not (losses or any(own.costs.repair for own in policies.values())):
+        return (
+            "`best` is the least cost, and here a failure costs nothing. Give this block "
+            "`costs: {repair: ..., replace: ...}` and the states any `outage_cost`"
+        )
+    return ""
 
 
 def _policy(
@@ -65,6 +92,7 @@ def _policy(
         raise Misplaced(message, "blocks", name, "common_cause")
     repair = common.repair if spec.repair is None else spec.repair
     given = repair if isinstance(repair, GivenRepair) else None
+    every, age = spec.inspect.every if spec.inspect else 0.0, spec.replace.age if spec.replace else math.inf
     return Policy(
         repair=law_from(given.spec) if given else None,
         repair_error_factor=given.error_factor if given else None,
@@ -73,10 +101,13 @@ def _policy(
         crew=_crew(name, spec.crew, common),
         repair_in=spec.repair_in,
         common_cause=spec.common_cause or 0.0,
-        inspect_every=spec.inspect.every if spec.inspect else 0.0,
-        replace_age=spec.replace.age if spec.replace else math.inf,
+        inspect_every=0.0 if every == "best" else every,
+        replace_age=math.inf if age == "best" else age,
         replace_takes=spec.replace.takes if spec.replace else 0.0,
         costs=Costs(**spec.costs.model_dump()) if spec.costs else Costs(),
+        sought=tuple(
+            Sought(name, key) for key, own in ((REPLACE_AGE, age), (INSPECT_EVERY, every)) if own == "best"
+        ),
     )
 
 

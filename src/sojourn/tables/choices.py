@@ -45,8 +45,13 @@ BEST_POLICIES = Table(
             "saving", "number", "The cost of running to failure, less that; for a replacement.", _PER_TIME
         ),
         Column("saving_error", "number", "The standard error of a simulated saving.", _PER_TIME),
-        Column("low", "number", "The least value that costs at most 1% more than the best.", LIFETIME_UNIT),
+        Column(
+            "low", "number", "The least value not seen to cost over 1% more than the best.", LIFETIME_UNIT
+        ),
         Column("high", "number", "The greatest such value.", LIFETIME_UNIT),
+        Column(
+            "at_edge", "boolean", "Whether the shortest or longest value tried does as well: no true optimum."
+        ),
         Column("method", "text", "`exact` or `simulated`."),
     ),
 )
@@ -57,8 +62,15 @@ COST_CURVE = Table(
     (
         *_SEARCH,
         Column("value", "number", "The age or interval; infinite for running to failure.", LIFETIME_UNIT),
-        Column("cost_rate", "number", "The whole plant's long-run cost.", _PER_TIME),
+        Column(
+            "cost_rate", "number", "The whole plant's long-run cost; if simulated, by a short run.", _PER_TIME
+        ),
         Column("standard_error", "number", "That of a simulated cost.", _PER_TIME),
-        Column("unavailability", "number", "The share of time for which the plant is down.", PROBABILITY),
+        Column(
+            "unavailability",
+            "number",
+            "The share of time down; missing if too few outages were seen.",
+            PROBABILITY,
+        ),
     ),
 )

@@ -15,7 +15,7 @@ from sojourn.findings import Finding, InputError, Severity, refuse
 from sojourn.inputs.failure_records.remarks import about
 from sojourn.learning.exposure import Spells
 from sojourn.learning.repairs import exponential, fit_repairs, outlying
-from sojourn.plant.maintenance import Maintenance, Policy
+from sojourn.plant.maintenance import INSPECT_EVERY, Maintenance, Policy, Sought
 from sojourn.stages.equipment.bare_dates import whole_days
 from sojourn.stages.equipment.hidden_time import of_hidden_time
 from sojourn.stages.stage import stage
@@ -84,7 +84,8 @@ def repair_laws(
     findings += [each for block, sample in samples.items() for each in _outliers(block, sample, hours)]
     # Told here and not by `exposure`, on which all models rest and which therefore cannot take `upkeep`.
     for block, policy in {block_origins[name]: policy for name, policy in upkeep.policies.items()}.items():
-        if policy.inspect_every and set(equipment_names.blocks[block]) & set(equipment_names.learnt):
+        inspected = policy.inspect_every or Sought(block, INSPECT_EVERY) in policy.sought
+        if inspected and set(equipment_names.blocks[block]) & set(equipment_names.learnt):
             stops = _stops(orders.take(by_block.get(block, [])), now)
             span = now - failures[ITEM_SPANS]["start"].min()
             findings += of_hidden_time(

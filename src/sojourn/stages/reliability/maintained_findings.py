@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     Solved = Mapping[str, Maintained]
 
 _NOISE = 3  # standard errors
-_LONGER = "Setting `simulation.runs` allows a simulation 20 times as long."
+LONGER = "Setting `simulation.runs` allows a simulation 20 times as long."
 
 
 def unrepaired_reason(equipment: Equipment) -> str:
@@ -58,14 +58,14 @@ def maintained_findings(solved: Solved, unit: str) -> Iterator[Finding]:
             "too_few_outages",
             f"The simulation of {few} saw too few outages to measure them. Unavailability and frequency are "
             "upper bounds, at 95% confidence if an outage lasts no longer than a copy is usually down for. "
-            f"The cost leaves outages out. {_LONGER} Exponential lives and repairs are solved exactly.",
+            f"The cost leaves outages out. {LONGER} Exponential lives and repairs are solved exactly.",
         )
     if young := mixes(lambda model: model.long_run and not model.long_run.settled):
         yield Finding(
             "warning",
             "simulation_not_settled",
             f"The simulation of {young} was too short to forget that the plant started new: some blocks "
-            f"live long beside its sojourns or its other events. Its long run may be too good. {_LONGER}",
+            f"live long beside its sojourns or its other events. Its long run may be too good. {LONGER}",
         )
     for scenario, model in solved.items():
         if model.first_outage is None:
@@ -74,12 +74,12 @@ def maintained_findings(solved: Solved, unit: str) -> Iterator[Finding]:
                 "warning",
                 "first_outage_not_found",
                 f"In the {scenario} mix the first outage comes too late to simulate. The probability of one "
-                f"within {time:.3g} {unit}s is at most {risk:.2g}, at 95% confidence. {_LONGER}",
+                f"within {time:.3g} {unit}s is at most {risk:.2g}, at 95% confidence. {LONGER}",
                 data={"scenario": scenario, "time": time, "risk": risk},
             )
     if untimed := mixes(lambda model: model.first_outage and math.isnan(model.first_outage.curve.risk_time)):
         message = f"The maintained plant's risk time for {untimed} is out of reach. Raise `risk.permitted`."
-        yield Finding("warning", "maintained_risk_time_not_found", f"{message} {_LONGER}")
+        yield Finding("warning", "maintained_risk_time_not_found", f"{message} {LONGER}")
     for scenario, model in solved.items():
         if harms := list(_harms(now, model, unit)):
             yield Finding(
