@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from plants import STUDY, deliver, edit, events, make_study, refresh, stored
+from plants import STUDY, deliver, edit, events, learn_from, make_study, refresh, stored, work_orders
 from sojourn.findings import Finding
 from sojourn.refresh.alerts import announce, run_troubles, source_troubles
 from sojourn.refresh.standing import staleness
@@ -79,3 +79,21 @@ def test_a_study_is_stale_once_its_newest_record_is_older_than_it_allows(tmp_pat
 def test_a_log_without_dates_cannot_pass_for_fresh_in_silence(tmp_path):
     refresh(make_study(tmp_path, STUDY + "stale_after: 6", log=events(30).assign(time=range(30))))
     assert "freshness_unknown" in set(stored(tmp_path)["findings"]["code"])
+
+
+def test_a_unit_whose_outlook_passes_the_limit_is_told_of_until_its_order_closes(station, webhook):
+    def run():
+        refresh(station, "report")
+        assert announce(Store(station), {}) is None
+        return news(webhook)
+
+    learn_from(station, past=work_orders(2))
+    edit(
+        station, "blocks:", "maintenance: {repair: 1 day}\noutlook: {periods: 1 day, permitted: 0.4}\nblocks:"
+    )
+    order = pd.DataFrame({"unit": ["B"], "item": "L2", "failed": "2026-01-08 12:00", "restored": None})
+    assert run() == []
+    deliver(station, "opened", order, "failures")
+    assert run() == [("outlook_past_limit", "B", "began")]
+    deliver(station, "closed", order.assign(restored="2026-01-08 18:00"), "failures")
+    assert run() == [("outlook_past_limit", "B", "ended")]
