@@ -6,17 +6,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from sojourn.findings import InputError
 from sojourn.models.interface import Problem, Upkeep
 from sojourn.models.registry import AGEING, MAINTAINED
 from sojourn.plant.equipment import Plant
 from sojourn.plant.lifetime import Lifetimes
 from sojourn.plant.maintenance import Duty, Maintenance, Policy
-from sojourn.stages.choices.what_if_findings import unsolved, what_if_findings
+from sojourn.stages.choices.what_if_findings import what_if_findings
 from sojourn.stages.reliability.best_policies import searched
 from sojourn.stages.reliability.scenarios import current_problem, upkeep_from
 from sojourn.stages.stage import stage
 from sojourn.study.settings import Simulation, TimeUnits
-from sojourn.study.what_if.entry import Variant, WhatIf
+from sojourn.study.what_if.entry import Variant, WhatIf, about
 from sojourn.tables.choices import BEST_POLICIES, COST_CURVE, WHAT_IF
 from sojourn.tables.output import Output
 
@@ -57,7 +58,7 @@ def what_if(
         if entry.variant is None:
             yield Output(findings=entry.findings)
         elif current is None:
-            yield Output(findings=(*entry.findings, unsolved(entry.name)))
+            yield _unsolved(entry, "the operation has no single long-run mix. See the finding on that.")
         else:
             yield _beside(current, entry, entry.variant, upkeep is not None, time_units)
 
@@ -66,10 +67,14 @@ def _beside(
     current: Maintained, entry: WhatIf, variant: Variant, maintained: bool, units: TimeUnits
 ) -> Output:
     from sojourn.models.maintained.comparison import compare  # imports numba
+    from sojourn.models.maintained.paired import Paired
 
     problem = _changed_problem(current.problem, variant)
-    upkeep, search = searched(problem, _changed_upkeep(current, variant), units, entry.name)
-    changed = replace(current, problem=problem, upkeep=upkeep)
+    try:
+        upkeep, search = searched(problem, _changed_upkeep(current, variant), units, entry.name)
+    except InputError as error:
+        return _unsolved(entry, " ".join(each.message for each in error.findings))
+    changed = Paired(problem, upkeep, current.long_run.histories if current.long_run else None)
     differences = compare(current, changed)
     keys = {"name": entry.name, "model": (MAINTAINED if maintained or variant.upkeep else AGEING).name}
     rows = [{**keys, "quantity": quantity, **each._asdict()} for quantity, each in differences.items()]
@@ -77,6 +82,10 @@ def _beside(
     return Output(
         {WHAT_IF.name: WHAT_IF.frame(rows), **search.tables}, (*entry.findings, *search.findings, *findings)
     )
+
+
+def _unsolved(entry: WhatIf, cause: str) -> Output:
+    return Output(findings=(*entry.findings, about(entry.name, "error", "what_if_not_solved", cause)))
 
 
 def _never_repaired(plant: Plant) -> Maintenance:

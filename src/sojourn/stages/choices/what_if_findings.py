@@ -7,20 +7,13 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from sojourn.findings import Finding
-from sojourn.stages.reliability.maintained_findings import unrepaired_reason
+from sojourn.stages.reliability.maintained_findings import LONGER, unrepaired_reason
 from sojourn.stages.reliability.maintenance_checks import maintenance_checks
 from sojourn.study.what_if.entry import WhatIf, about
 
 if TYPE_CHECKING:
     from sojourn.models.maintained.comparison import Difference
     from sojourn.models.maintained.solver import Maintained
-
-_LONGER = "Setting `simulation.runs` allows a longer simulation."
-
-
-def unsolved(name: str) -> Finding:
-    message = "this is not solved, as the operation has no single long-run mix. See the finding on that."
-    return about(name, "error", "what_if_not_solved", message)
 
 
 def what_if_findings(
@@ -49,12 +42,15 @@ def what_if_findings(
     if any(each.method == "bound" for each in differences.values()):
         message = (
             "the simulation saw too few outages to measure them. Unavailability and frequency are upper "
-            f"bounds, the cost leaves outages out, and no change is given for them. {_LONGER}"
+            f"bounds, the cost leaves outages out, and no change is given for them. {LONGER}"
         )
         yield about(name, "warning", "what_if_too_few_outages", message)
+    if changed.long_run and not changed.long_run.settled:
+        message = "the simulation was too short to forget that the plant started new, so its long run may be"
+        yield about(name, "warning", "what_if_simulation_not_settled", f"{message} too good. {LONGER}")
     if missing := [f"`{quantity}`" for quantity, each in differences.items() if math.isnan(each.value)]:
         message = f"the first outage comes too late to simulate, so it has no {' or '.join(missing)}."
-        yield about(name, "warning", "what_if_first_outage_not_found", f"{message} {_LONGER}")
+        yield about(name, "warning", "what_if_first_outage_not_found", f"{message} {LONGER}")
     if "cost_rate" in differences:
         yield Finding(
             "info",

@@ -37,7 +37,7 @@ class WhatIf:
 
 
 def about(name: str, severity: Severity, code: str, message: str, line: int | None = None) -> Finding:
-    return Finding(severity, code, f"what_if '{name}': {message}", STUDY_FILE, line, data={"what_if": name})
+    return Finding(severity, code, f"What if '{name}': {message}", STUDY_FILE, line, data={"what_if": name})
 
 
 def _left_to_the_loader(written: Any, info: ValidationInfo) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from sojourn.findings import suggestion
+from sojourn.study.components import ComponentSpec
 from sojourn.study.schema import Study
 from sojourn.study.section import Misplaced, Place, as_list
 from sojourn.study.what_if.entry import KEYS, STATE_KEYS
@@ -82,7 +83,7 @@ def _check_component(name: str, written: dict[str, Any], study: Study) -> None:
     if name not in study.components:
         remedy = f"{suggestion(name, study.components)} A new one needs a `rate`, `mean` or `weibull`."
         raise Misplaced(f"the study has no such component. {remedy}", "components", name)
-    if study.components[name].learn:
+    if study.components[name].learn and written.keys() <= ComponentSpec.model_fields.keys():
         raise Misplaced(
             "its law is learnt, and can only be replaced whole. Give it a `rate`, `mean` or `weibull` too.",
             *("components", name, next(iter(written))),
