@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag
+from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema
 
 from sojourn import limits
 from sojourn.study.durations import PositiveTime, Time
@@ -39,6 +39,7 @@ def _best(written: str) -> str:
 TimeOrBest = Annotated[
     Annotated[PositiveTime, Tag("(one)")] | Annotated[Literal["best"], BeforeValidator(_best), Tag("(word)")],
     Discriminator(_time_or_word),
+    WithJsonSchema({"anyOf": [{"const": "best"}, {"type": ["string", "number"]}]}),
 ]
 
 

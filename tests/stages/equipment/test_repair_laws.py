@@ -115,3 +115,9 @@ def test_the_bias_from_hidden_failures_is_told_with_its_size(tmp_path, seal, tol
     pump = {"inspect": {"every": 1}, "repair": 0.1}
     found = Repairs(tmp_path, lasting(0 * days, 1440 * days), pump, seal=seal).findings
     assert ["about 25% too low" in each.message for each in found.values()] == [True] * told
+
+
+def test_that_bias_has_no_size_where_the_interval_is_to_be_found(tmp_path):
+    pump, states = {"inspect": {"every": "best"}, "repair": 0.1}, {"on": {"needs": "pump", "outage_cost": 1}}
+    found = Repairs(tmp_path, TIMED, pump, seal={"learn": "rate"}, states=states).findings
+    assert "its learnt rates are too low, and" in found["hidden_time_counted"].message

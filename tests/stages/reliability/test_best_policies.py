@@ -63,6 +63,13 @@ def test_the_textbooks_age_is_found_and_used_by_every_later_stage():
     assert "best_policy_assumes" in set(tables["findings"]["code"])
 
 
+def test_the_outlook_is_for_the_age_found():
+    study = one_state(WEIBULL, repair=0, **AGE, **COSTS) | {"outlook": {"state": "on", "periods": [800]}}
+    (row,) = evaluate("outlook", load_study(study), {"sojourns": Output()}).tables["outlook"].itertuples()
+    lasting = (1 - cycle(493.05)[0]) * (1 - cycle(800 - 493.05)[0])
+    assert row.outage_probability == pytest.approx(1 - lasting, abs=4 * row.standard_error)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_no_age_costs_less_than_the_one_found(seed):
     scale, shape, repair = np.exp(np.random.default_rng(seed).uniform((-5, 0.1, 0.05), (12, 2.5, 5))).tolist()
