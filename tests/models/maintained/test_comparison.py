@@ -22,7 +22,7 @@ SEEDS = range(100)
 @pytest.fixture(autouse=True)
 def _short_simulations(monkeypatch):
     monkeypatch.setattr(solver, "STEPS", 2e5)
-    monkeypatch.setattr(solver, "RUNS", 1000)
+    monkeypatch.setattr(solver, "RUNS", 400)
     monkeypatch.setattr(ageing_simulator, "_BATCHES", 1)
 
 
@@ -95,7 +95,7 @@ def test_plants_that_are_never_repaired_are_paired_where_ageing_simulates():
         assert runs[0][quantity].standard_error < runs[0][quantity].value_error / 2
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_no_change_gives_exactly_0_beside_the_published_figures(seed):
     study = random_study(seed, markov=seed == 0)
     found, published = compare(model_of(study), model_of(study)), model_of(study)

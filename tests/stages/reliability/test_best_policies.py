@@ -64,10 +64,14 @@ def test_the_textbooks_age_is_found_and_used_by_every_later_stage():
 
 
 def test_the_outlook_is_for_the_age_found():
-    study = one_state(WEIBULL, repair=0, **AGE, **COSTS) | {"outlook": {"state": "on", "periods": [800]}}
-    (row,) = evaluate("outlook", load_study(study), {"sojourns": Output()}).tables["outlook"].itertuples()
-    lasting = (1 - cycle(493.05)[0]) * (1 - cycle(800 - 493.05)[0])
-    assert row.outage_probability == pytest.approx(1 - lasting, abs=4 * row.standard_error)
+    def risk(age):
+        study = one_state(WEIBULL, repair=0, replace={"age": age}, **COSTS)
+        study = load_study(study | {"outlook": {"state": "on", "periods": [800]}})
+        return (
+            evaluate("outlook", study, {"sojourns": Output()}).tables["outlook"]["outage_probability"].item()
+        )
+
+    assert risk("best") == pytest.approx(risk(493.05), rel=0.05)
 
 
 @pytest.mark.parametrize("seed", range(8))
