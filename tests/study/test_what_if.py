@@ -225,6 +225,7 @@ def accepted(written):
 
 def test_an_editor_takes_valid_entries_and_spots_a_misspelling():
     assert [written for written, _ in MERGES if not accepted(written)] == []
+    assert accepted("{blocks: {screen: {replace: {age: best}, inspect: {every: 90 days}}}}")
     assert not accepted("{blocks: {pump: {copys: 4}}}")
     assert not accepted("{risk: {permitted: 0.1}}")
 
