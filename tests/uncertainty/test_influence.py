@@ -200,3 +200,28 @@ def test_two_sojourns_in_a_state_get_students_interval():
     only_mean = gradient._replace(worths=(process.sources == 2)[None, :, None] * gradient.knots)
     ends = combined(observed.moves(observed.influence(only_mean))).ends.ravel()
     assert 2 + ends == pytest.approx(stats.ttest_1samp([1, 3], 0).confidence_interval())
+
+
+def simulated_beside_exact(problem, walk, starts=None, copies=1):
+    """The `ageing` model's propagations, from a log that holds the walk so many times."""
+    log = tuple(np.tile(part, copies) for part in walk)
+    exact = propagation(response_of(AGEING, problem), problem, log, starts)
+    errors = exact.estimates * [0.003, 0.01, 0]
+    return replace(exact, response=response_of(AGEING, problem, exact=False), errors=errors), exact
+
+
+def test_a_long_logs_short_simulations_give_nearly_the_adjoints_width():
+    model, walk = model_of(random_study(1)), walk_of(1, 300, scale=0.5)
+    found = simulated_beside_exact(under(model, process_of(walk, np.ones(300))), walk, copies=200)
+    simulated, exact = (np.linalg.norm(each.influence.sojourns[0]) for each in found)
+    assert simulated == pytest.approx(exact, rel=0.25)
+
+
+@pytest.mark.parametrize("scale", [0.002, 0.5, 30])
+def test_a_simulations_slopes_in_the_start_are_the_adjoints(scale):
+    model, walk, starts = model_of(random_study(1)), walk_of(1, scale=scale), np.array([12.0, 6, 2])
+    problem = under(model, process_of(walk, np.ones(45), starts / 20))
+    simulated, exact = (
+        20 * each.influence.starts[:2] for each in simulated_beside_exact(problem, walk, starts)
+    )
+    assert simulated == pytest.approx(exact, rel=0.25, abs=0.05)

@@ -19,7 +19,7 @@ def interval(figure, estimates, ends, records=None):
     """`ends` is (2, rates)."""
     alone = np.where(np.eye(len(estimates), dtype=bool)[:, None], ends, estimates)
     moves, together = (np.log(figure(each) / figure(estimates))[..., None] for each in (alone, ends))
-    doubts = [Doubt("rate", factors, (), records) for factors in (ends / estimates).T]
+    doubts = [Doubt("rate", factors, None, records) for factors in (ends / estimates).T]
     return figure(estimates) * np.exp(
         ends_of(drawn_moves(doubts, moves, fitted_powers(moves, together))).ravel()
     )

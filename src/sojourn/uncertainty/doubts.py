@@ -1,4 +1,4 @@
-"""Uncertain rates and repair times, each as the two problems that the ends of its own interval give."""
+"""Uncertain rates and repair times, each with its own interval and the way in which it changes a problem."""
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -8,24 +8,37 @@ import numpy as np
 
 from sojourn.models.interface import Problem
 from sojourn.plant.equipment import Component, Life
+from sojourn.uncertainty.reruns import STEP
 
 Change: TypeAlias = Callable[[Problem], Problem]
+NARROW = 1.05  # a factor within which a figure is taken as a power of the rate or time
 
 
 class Doubt(NamedTuple):
-    """`factors` are the ends of its interval over its estimate, and `ends` the changes to those.
+    """`factors` are the ends of its interval over its estimate, and `change` multiplies it by one.
 
     `records` counts the failures or repairs behind it, if there are any.
     """
 
     source: str  # `rate`, `shape` or `repair`
     factors: np.ndarray
-    ends: tuple[Change, ...]
+    change: Callable[[float], Change]
     records: int | None = None
     component: str | None = None
     state: str | None = None
     block: str | None = None
     unseen: bool = False  # whether it is only the half a failure that stands for none
+    power: float = 1.0  # of the factor, in the hazard: a Weibull law's shape
+
+    @property
+    def narrow(self) -> bool:
+        """Whether it is known so well that its slope is enough."""
+        return bool(self.power * np.abs(np.log(self.factors)).max() < np.log(NARROW))
+
+    @property
+    def step(self) -> float:
+        """The factor for a simulation's slope."""
+        return STEP ** (1 / self.power)
 
 
 def wear_change(

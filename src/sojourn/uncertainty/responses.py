@@ -6,7 +6,8 @@ are its mean, its risk time, and its cumulative hazard -log R at some `times`.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 from scipy import special
@@ -21,9 +22,11 @@ from sojourn.models.switching.exact.laplace import BromwichLine
 from sojourn.models.switching.exact.lifetime import ExactLifetime
 from sojourn.models.switching.exact.sensitivity import mean_gradient, risk_gradient
 from sojourn.uncertainty.propagation import Response
+from sojourn.uncertainty.reruns import EFFORT
 
 _TERMS, _DAMPING = 32, 20.0
 _WINDOW = 0.3, 0.7  # of a line's length, within which so few terms are accurate
+_NEAR = 0.8, 1.25  # of a time: well inside the window around it
 _MOST_LINES = 30
 _MOST_SOJOURNS = 1e10  # of a life; past that, rounding hides the worth of one
 _FAR = 50.0  # a move in log hazard past which nothing changes
@@ -105,8 +108,13 @@ class ExactLife(Response):
         exact = self.lifetime(problem)
         if self._too_large(exact):
             return self.estimates * (exact.summary.mean / self.estimates[0]) ** self._powers
-        risks = np.array([np.interp(time, *_window(exact, time)) for time in self.times])
-        return np.array([exact.summary.mean, self._crossing(exact, problem.permitted)[0], *hazards(risks)])
+        window = cache(partial(_window, exact))  # the published risk time is among the band's times
+        risks = np.array([np.interp(time, *window(time)) for time in self.times])
+        risk_time = self._crossing(exact, problem.permitted, window)[0]
+        return np.array([exact.summary.mean, risk_time, *hazards(risks)])
+
+    def without_band(self) -> Response:
+        return replace(self, times=self.times[:0], estimates=self.estimates[:2])
 
     def gradient(self, problem: Problem) -> Gradient | None:
         exact, lives = self.lifetime(problem), self.estimates[:2]
@@ -115,7 +123,7 @@ class ExactLife(Response):
         of_mean = mean_gradient(exact)
         if self._too_large(exact):
             return of_mean.mapped(self._powers[:, None] / exact.summary.mean)
-        time, climb = self._crossing(exact, problem.permitted)
+        time, climb = self._crossing(exact, problem.permitted, partial(_window, exact))
         of_risks = [
             risk_gradient(exact, _line(at), at) if at < math.inf else of_mean for at in (time, *self.times)
         ]
@@ -130,14 +138,16 @@ class ExactLife(Response):
         time = self.estimates[1]
         return bool(0 < time < math.inf and most_terms(exact, _line(time).length) < _TERMS)
 
-    def _crossing(self, exact: ExactLifetime, risk: float) -> tuple[float, float]:
+    def _crossing(
+        self, exact: ExactLifetime, risk: float, window: Callable[[float], tuple[np.ndarray, np.ndarray]]
+    ) -> tuple[float, float]:
         """When the risk is reached, and its slope in log time there."""
         change = exact.summary.mean / self.estimates[0]
-        guess = self.estimates[1] * (change if 0 < change < math.inf else 1)
+        guess = self.estimates[1] * (change if 0 < change < _NEAR[0] or _NEAR[1] < change < math.inf else 1)
         if risk >= exact.summary.failures.sum():
             return math.inf, math.nan
         for _ in range(_MOST_LINES if 0 < guess < math.inf else 0):
-            times, risks = _window(exact, guess)
+            times, risks = window(guess)
             if risks[0] < risk < risks[-1]:
                 time = float(np.interp(risk, risks, times))
                 return time, time * float(np.interp(time, times, np.gradient(risks, times)))
@@ -179,9 +189,13 @@ class LongRun(Response):
     Outages that are too rare to simulate count as none.
     """
 
+    depends_on_start = False
+
     def figures(self, problem: Problem) -> np.ndarray:
         found = Maintained.of(problem).long_run
         assert found
+        if problem.effort < EFFORT and not found.settled:  # a longer run is to be had
+            return np.full(len(found.figures) + 1, math.nan)
         figures = np.array(found.figures) if found.rates else np.array([0, 0, 0, found.figures.cost_rate])
         return np.append(figures, figures[0] / figures[1])
 

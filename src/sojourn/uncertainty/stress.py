@@ -42,7 +42,7 @@ def stresses(found: Propagation, figures: int, worse: int) -> dict[int, Stress]:
     worst, most = {}, np.zeros(figures)
     for state in np.argsort(-guesses)[: min(_MOST_TRIED, np.count_nonzero(guesses > 1))]:
         stretched = process.scaled(np.where(np.arange(len(factors)) == state, factors, 1))
-        moves = found.moves(found.operated(stretched))[:figures]
+        moves = found.first_moves(found.operated(stretched), figures)
         weights = np.abs(moves) * (1 + (moves * worse > 0)) * (np.abs(moves) > sizes)
         for place in np.flatnonzero(np.isfinite(moves) & (weights > most)).tolist():
             figure, most[place] = found.estimates[place] * np.exp(moves[place]), weights[place]

@@ -1,6 +1,7 @@
 """From the tables of laws to how unsure each rate, Weibull shape and repair time is."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from sojourn.study.components import Learning
 from sojourn.tables.laws import COMPONENT_LAWS, REPAIR_LAWS
 from sojourn.tables.output import Output
 from sojourn.uncertainty.analytic_intervals import MeanError
-from sojourn.uncertainty.doubts import Doubt, repair_change, wear_change
+from sojourn.uncertainty.doubts import Change, Doubt, repair_change, wear_change
 from sojourn.uncertainty.transition_statistics import gamma_moments
 
 
@@ -99,26 +100,23 @@ def _ends(law: Any) -> np.ndarray:
 def _rate(
     name: str, factors: np.ndarray, count: int | None = None, only: set[str | None] | None = None
 ) -> Doubt:
-    factors = _apart(factors)
-    return Doubt(
-        "rate", factors, tuple(wear_change(name, each, only=only or ()) for each in factors), count, name
-    )
+    return Doubt("rate", _apart(factors), partial(wear_change, name, only=only or ()), count, name)
 
 
 def _weibull(law: Any, ages: Ages) -> Iterator[Doubt]:
     """The hazard at the fitted shape, and the shape with its own best scale, which are uncorrelated."""
     failures = int(ages.failures.sum())
     hazard = estimate_rate(failures, failures)
-    yield _rate(law.component, np.array([hazard.low, hazard.high]) ** (1 / law.shape), failures)
-    ends = (
-        wear_change(
-            law.component, (failures / ages.expected_failures(1 / law.scale, shape)) ** (1 / shape), shape
-        )
-        for shape in (law.shape_low, law.shape_high)
-    )
-    yield Doubt(
-        "shape", np.array([law.shape_low, law.shape_high]) / law.shape, tuple(ends), failures, law.component
-    )
+    factors = np.array([hazard.low, hazard.high]) ** (1 / law.shape)
+    yield _rate(law.component, factors, failures)._replace(power=law.shape)
+
+    def reshaped(factor: float) -> Change:
+        shape = factor * law.shape
+        speed = (failures / ages.expected_failures(1 / law.scale, shape)) ** (1 / shape)
+        return wear_change(law.component, speed, shape)
+
+    factors = np.array([law.shape_low, law.shape_high]) / law.shape
+    yield Doubt("shape", factors, reshaped, failures, law.component)
 
 
 def _repair_doubts(
@@ -140,7 +138,4 @@ def _repair_doubts(
             moments = gamma_moments(np.array([variation(policy.repair)]), seen)
             measured = np.array([policy.repair.name != "exponential"])
             factors = MeanError.of(seen, moments, np.ones(1), measured).factors().ravel()
-        factors = _apart(factors)
-        yield Doubt(
-            "repair", factors, tuple(repair_change(blocks, each) for each in factors), count, block=origin
-        )
+        yield Doubt("repair", _apart(factors), partial(repair_change, blocks), count, block=origin)
