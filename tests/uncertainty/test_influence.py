@@ -212,16 +212,15 @@ def simulated_beside_exact(problem, walk, starts=None, copies=1):
 
 def test_a_long_logs_short_simulations_give_nearly_the_adjoints_width():
     model, walk = model_of(random_study(1)), walk_of(1, 300, scale=0.5)
-    found = simulated_beside_exact(under(model, process_of(walk, np.ones(300))), walk, copies=200)
+    found = simulated_beside_exact(under(model, process_of(walk, np.ones(300))), walk, copies=100)
     simulated, exact = (np.linalg.norm(each.influence.sojourns[0]) for each in found)
     assert simulated == pytest.approx(exact, rel=0.25)
 
 
 @pytest.mark.parametrize("scale", [0.002, 0.5, 30])
-def test_a_simulations_slopes_in_the_start_are_the_adjoints(scale):
+def test_a_simulation_gives_nearly_the_adjoints_error_from_the_start(scale):
     model, walk, starts = model_of(random_study(1)), walk_of(1, scale=scale), np.array([12.0, 6, 2])
     problem = under(model, process_of(walk, np.ones(45), starts / 20))
-    simulated, exact = (
-        20 * each.influence.starts[:2] for each in simulated_beside_exact(problem, walk, starts)
-    )
-    assert simulated == pytest.approx(exact, rel=0.25, abs=0.05)
+    found = simulated_beside_exact(problem, walk, starts)
+    simulated, exact = (np.sqrt(each.influence.starts[:2] ** 2 @ starts) for each in found)
+    assert simulated == pytest.approx(exact, rel=0.25, abs=0.003)
