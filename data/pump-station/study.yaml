@@ -44,3 +44,10 @@ states:
     needs: {series: [inlet_and_power, {supply: 120, from: [pump]}]}
     outage_cost: 4000/h
   idle: {label: No inflow, needs: switchboard}
+
+outlook: {periods: [7 days, 30 days], permitted: 0.06}
+
+what_if:
+  fourth pump: {blocks: {pump: {copies: 4}}}
+  second crew: {maintenance: {crews: {fitters: 2}}}
+  renew the screens: {blocks: {screen: {replace: {age: best}, costs: {replace: 400}}}}

@@ -56,9 +56,7 @@ def test_every_step_is_a_described_partitioned_asset(tmp_path):
         assert {dep.asset_key.path[0] for dep in specs[name].deps} == {
             *(stage.upstream or [folders.get(name)])
         } - {None}
-        group = specs[name].group_name[2:]
-        packages = ("choices", "outlook") if group == "decisions" else (group,)
-        assert stage.function.__module__ in [f"sojourn.stages.{package}.{name}" for package in packages]
+        assert stage.function.__module__ == f"sojourn.stages.{specs[name].group_name[2:]}.{name}"
     for spec in specs.values():
         assert spec.description
         assert spec.partitions_def == study_partitions()

@@ -1,7 +1,7 @@
 """How the plant is run and maintained. Times and rates are in the lifetime unit."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -65,6 +65,11 @@ class Maintenance:
     crews: Mapping[str, int] = field(default_factory=dict)
     outage_costs: Mapping[str, float] = field(default_factory=dict)
     shortfall_costs: Mapping[str, float] = field(default_factory=dict)  # for each unit of supply
+
+    @classmethod
+    def without_repair(cls, blocks: Iterable[str]) -> "Maintenance":
+        """With this, the `maintained` model is `ageing`."""
+        return cls(dict.fromkeys(blocks, Policy()))
 
     @property
     def has_costs(self) -> bool:

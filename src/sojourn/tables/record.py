@@ -88,8 +88,8 @@ _OF_OUTAGES = (
 )
 
 _OF_OUTLOOK = (
-    Column("outlook_as_of", "timestamp", "The latest `as_of` in `outlook`."),
-    Column("outlook_period", "number", "Its shortest period.", LIFETIME_UNIT),
+    Column("outlook_as_of", "timestamp", "The `as_of` of the unit in `outlook_unit`."),
+    Column("outlook_period", "number", "The shortest period in `outlook`.", LIFETIME_UNIT),
     Column("outlook_probability", "number", "The greatest risk in it of any unit in service.", PROBABILITY),
     Column("outlook_method", "text", "Whether that is `exact`, `simulated` or a `bound`."),
     Column("outlook_unit", "text", "The unit that has it."),

@@ -62,11 +62,10 @@ def compare(current: Maintained, changed: Maintained) -> dict[str, Difference]:
     Without a long run, only `mean_lifetime` and `risk_time` are given. Their `value` is missing where the
     first outage comes too late to simulate.
     """
+    changed = changed.beside(current)
     before, after = _of_first_outage(current.first_outage), _of_first_outage(changed.first_outage)
-    before |= _of_long_run(current, current.long_run)
-    after |= _of_long_run(
-        changed, changed.long_run_like(current.long_run.histories if current.long_run else None)
-    )
+    before |= _of_long_run(current)
+    after |= _of_long_run(changed)
     return {name: _difference(before.get(name, _MISSING), own) for name, own in after.items()}
 
 
@@ -88,8 +87,8 @@ def _difference(before: Estimate, after: Estimate) -> Difference:
     return Difference(before.value, after.value, change, error, value_error, after.method)
 
 
-def _of_long_run(model: Maintained, long_run: LongRun | None) -> dict[str, Estimate]:
-    if long_run is None:
+def _of_long_run(model: Maintained) -> dict[str, Estimate]:
+    if (long_run := model.long_run) is None:
         return {}
     found = {}
     for name in ("unavailability", "frequency", *["cost_rate"] * model.upkeep.maintenance.has_costs):

@@ -158,9 +158,8 @@ class PolicySearch:
         """A short simulation, if any, over the same period as the best of the curve so far."""
         if (key := tuple(values.values())) not in self._tried:
             problem = replace(self.problem, seed=self.problem.seed + 1, effort=self.problem.effort * _EFFORT)
-            found = self._model(problem, values).long_run_like(
-                curve[_least(curve)].histories if curve else None
-            )
+            like = curve[_least(curve)].histories if curve else None
+            found = replace(self._model(problem, values), like=like).long_run
             assert found
             self._tried[key] = found
         return self._tried[key]

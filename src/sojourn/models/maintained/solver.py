@@ -53,13 +53,21 @@ def solve(problem: Problem) -> list[Solution | None]:
 
 @dataclass(frozen=True, eq=False)
 class Maintained:
+    """A long run that is simulated covers, where it can, the same period as the histories `like`."""
+
     problem: Problem
     upkeep: Upkeep
+    like: Histories | None = None
 
     @classmethod
     def of(cls, problem: Problem) -> "Maintained":
         assert problem.upkeep
         return cls(problem, problem.upkeep)
+
+    def beside(self, other: "Maintained") -> "Maintained":
+        """This plant, with its histories paired to the other's."""
+        like = other.long_run.histories if other.long_run else None
+        return self if like is self.like else replace(self, like=like)
 
     @cached_property
     def equipment(self) -> Equipment:
@@ -68,17 +76,13 @@ class Maintained:
     @cached_property
     def long_run(self) -> LongRun | None:
         """None if a block is never repaired."""
-        return self.long_run_like(None)
-
-    def long_run_like(self, histories: Histories | None) -> LongRun | None:
-        """If it is simulated, then where possible over the same period as another plant's histories."""
         equipment = self.equipment
         if equipment.unrepaired:
             return None
         try:
             rates = self._independent or self._stationary.rates()
         except TooLarge as refusal:
-            found = estimates.simulated_long_run(self._simulator, self._size, histories)
+            found = estimates.simulated_long_run(self._simulator, self._size, self.like)
             return found._replace(cause=str(refusal))
         return LongRun(rates.figures(equipment), rates)
 

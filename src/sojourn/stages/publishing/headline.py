@@ -133,9 +133,8 @@ def _today(outlook: pd.DataFrame) -> dict[str, Any]:
     worst = soonest.loc[soonest["outage_probability"].idxmax()]
     columns = {"as_of": "as_of", "period": "period", "probability": "outage_probability"}
     columns |= {"method": "method", "unit": "unit"}
-    return {f"outlook_{name}": worst[own] for name, own in columns.items()} | {
-        "down_now": outlook["down_now"].any()
-    }
+    row = {f"outlook_{name}": worst[own] for name, own in columns.items() if pd.notna(worst[own])}
+    return row | {"down_now": outlook["down_now"].any()}
 
 
 def _newest_record(log: pd.DataFrame, unit: str) -> pd.Timestamp | None:

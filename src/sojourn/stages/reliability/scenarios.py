@@ -37,14 +37,14 @@ def current_problem(
 
 
 def upkeep_from(
-    maintenance: Maintenance,
+    maintenance: Maintenance | None,
     repair_laws: Output,
     best_policies: Output,
     duties: Mapping[str, Duty],
     level: int,
 ) -> Upkeep:
     """With the repair times that were learnt, and the `best` values that were found."""
-    laws = repairs_in(repair_laws)
+    maintenance, laws = maintenance or Maintenance.without_repair(duties), repairs_in(repair_laws)
     policies = {name: replace(policy, repair=laws.get(name)) for name, policy in maintenance.policies.items()}
     found = {
         Sought(block, key): value

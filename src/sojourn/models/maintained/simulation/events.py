@@ -68,7 +68,8 @@ def draw_life(layout: Layout, now: Condition, copy: int, state: int) -> None:
     block = now.blocks[own.block]
     for number in range(block.modes):
         clock, mode = now.clocks[own.first_clock + number], layout.modes[state, block.first_mode + number]
-        own.random += GAMMA
+        if mode.shape < np.inf:  # a replacement takes no luck, so adding one leaves the stream as it is
+            own.random += GAMMA
         hazard = exponential(own.random) * mode.per_part
         clock.limit = hazard if mode.shape == 1 else hazard ** (1 / mode.shape)
         clock.age, clock.shape = 0.0, mode.shape

@@ -9,10 +9,10 @@ from typing import Any
 
 from sojourn import limits
 from sojourn.models.maintained.outlook.present import Chance, Copies
-from sojourn.plant.maintenance import Duty, Maintenance, Policy
+from sojourn.plant.maintenance import Duty, Maintenance
+from sojourn.stages.decisions.outlook_actions import actions_on, nothing_down
+from sojourn.stages.decisions.units_now import UnitNow, units_now
 from sojourn.stages.equipment.component_laws import lifetimes_in
-from sojourn.stages.outlook.actions import actions_on, nothing_down
-from sojourn.stages.outlook.units_now import UnitNow, units_now
 from sojourn.stages.reliability.scenarios import current_problem, upkeep_from
 from sojourn.stages.stage import stage
 from sojourn.study.outlook import Outlook
@@ -52,15 +52,14 @@ def outlook(
         return Output()
     # These import numba.
     from sojourn.models.maintained.outlook.solver import OutlookSolver
-    from sojourn.stages.outlook import outlook_findings
+    from sojourn.stages.decisions import outlook_findings
 
     operation = transition_probabilities, limit_probabilities, fit_tests
     problem = current_problem(operation, component_laws, time_units, idle_wear, 0.05, Simulation(seed=seed))
     if problem is None:
         return Output(findings=(outlook_findings.no_process(asked=outlook is not None),))
     settings, plant = outlook or Outlook(), lifetimes.plant
-    unmaintained = Maintenance(dict.fromkeys(plant.blocks, Policy()))
-    kept = upkeep_from(upkeep or unmaintained, repair_laws, best_policies, duties, critical_level)
+    kept = upkeep_from(upkeep, repair_laws, best_policies, duties, critical_level)
     found = units_now(log, items, bool(failures[RECORD_PERIOD]["dated"].any()), plant, time_units)
     recorded = list(islice(found, limits.OUTLOOK_UNITS + 1))
     units = [unit.overridden(settings, plant) for unit in recorded[: limits.OUTLOOK_UNITS]]

@@ -11,8 +11,8 @@ from sojourn.models.interface import Problem, Upkeep
 from sojourn.models.registry import AGEING, MAINTAINED
 from sojourn.plant.equipment import Plant
 from sojourn.plant.lifetime import Lifetimes
-from sojourn.plant.maintenance import Duty, Maintenance, Policy
-from sojourn.stages.choices.what_if_findings import what_if_findings
+from sojourn.plant.maintenance import Duty, Maintenance
+from sojourn.stages.decisions.what_if_findings import what_if_findings
 from sojourn.stages.reliability.best_policies import searched
 from sojourn.stages.reliability.scenarios import current_problem, upkeep_from
 from sojourn.stages.stage import stage
@@ -51,8 +51,7 @@ def what_if(
     ):
         from sojourn.models.maintained.solver import Maintained  # imports numba
 
-        maintenance = upkeep or _never_repaired(problem.lifetimes.plant)
-        kept = upkeep_from(maintenance, repair_laws, best_policies, duties, critical_level)
+        kept = upkeep_from(upkeep, repair_laws, best_policies, duties, critical_level)
         current = Maintained(problem, kept)  # which keeps its solution for the next entry
     for entry in what_if_entries:
         if entry.variant is None:
@@ -67,14 +66,13 @@ def _beside(
     current: Maintained, entry: WhatIf, variant: Variant, maintained: bool, units: TimeUnits
 ) -> Output:
     from sojourn.models.maintained.comparison import compare  # imports numba
-    from sojourn.models.maintained.paired import Paired
 
     problem = _changed_problem(current.problem, variant)
     try:
         upkeep, search = searched(problem, _changed_upkeep(current, variant), units, entry.name)
     except InputError as error:
         return _unsolved(entry, " ".join(each.message for each in error.findings))
-    changed = Paired(problem, upkeep, current.long_run.histories if current.long_run else None)
+    changed = replace(current, problem=problem, upkeep=upkeep).beside(current)
     differences = compare(current, changed)
     keys = {"name": entry.name, "model": (MAINTAINED if maintained or variant.upkeep else AGEING).name}
     rows = [{**keys, "quantity": quantity, **each._asdict()} for quantity, each in differences.items()]
@@ -88,11 +86,6 @@ def _unsolved(entry: WhatIf, cause: str) -> Output:
     return Output(findings=(*entry.findings, about(entry.name, "error", "what_if_not_solved", cause)))
 
 
-def _never_repaired(plant: Plant) -> Maintenance:
-    """With this, the `maintained` model is `ageing`."""
-    return Maintenance(dict.fromkeys(plant.blocks, Policy()))
-
-
 def _changed_problem(current: Problem, variant: Variant) -> Problem:
     """With the laws that were learnt from the plant as it is."""
     learnt = {name: current.lifetimes.plant.components[name] for name in variant.learnt}
@@ -104,7 +97,7 @@ def _changed_upkeep(current: Maintained, variant: Variant) -> Upkeep:
     """With the repair times that were learnt, also for a block in a further copy of a structure."""
     before, after = _origins(current.problem.lifetimes.plant), _origins(variant.plant)
     laws = {before[name]: policy.repair for name, policy in current.upkeep.maintenance.policies.items()}
-    maintenance = variant.upkeep or _never_repaired(variant.plant)
+    maintenance = variant.upkeep or Maintenance.without_repair(variant.duties)
     policies = {
         name: replace(policy, repair=laws[after[name]]) if policy.learn_repair else policy
         for name, policy in maintenance.policies.items()

@@ -9,7 +9,7 @@ from ruamel.yaml import YAML
 
 from maintained_plants import one_state
 from places import ROOT
-from sojourn import InputError, load_study
+from sojourn import InputError, analyse, load_study
 from sojourn.api import _failures, _sojourns
 from sojourn.stages.run import Run
 from sojourn.tables.outlook import OUTLOOK, OUTLOOK_ACTIONS
@@ -165,6 +165,15 @@ def test_it_needs_equipment_and_a_dated_log_or_the_key():
     asked = Found(plain | {"outlook": {}})
     assert asked.probabilities == pytest.approx(-np.expm1(-0.001 * np.array([168, 720])))
     assert "'unit'" in asked.findings["outlook_without_repair"]
+
+
+def test_the_headline_has_the_shortest_period_also_without_dates():
+    study = load_study(
+        PUMPS | {"outlook": DAY_AND_WEEK | {"state": "normal"}, "uncertainty": {"resamples": 0}}
+    )
+    top = analyse(study)["headline"].iloc[0]
+    assert top[["outlook_period", "outlook_probability"]].tolist() == pytest.approx([24, 0.005238], abs=1e-6)
+    assert pd.isna(top["outlook_as_of"])
 
 
 def test_without_a_log_the_state_is_drawn_by_the_shares_of_time():

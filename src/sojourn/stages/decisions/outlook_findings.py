@@ -12,7 +12,7 @@ from sojourn.models.maintained.equipment import Equipment
 from sojourn.models.maintained.outlook.outset import has_age, is_renewed, work_left
 from sojourn.models.maintained.outlook.present import Chance, still_to_come
 from sojourn.models.maintained.outlook.simulated import ACCURACY, meets_aim
-from sojourn.stages.outlook.units_now import UnitNow
+from sojourn.stages.decisions.units_now import UnitNow
 from sojourn.study import STUDY_FILE
 from sojourn.study.outlook import Outlook
 from sojourn.study.settings import TimeUnits

@@ -1,1 +1,0 @@
-"""What a change to the equipment or its maintenance would buy."""

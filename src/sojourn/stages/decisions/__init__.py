@@ -1,0 +1,1 @@
+"""The risk from now on, and what a change to the equipment or its maintenance would buy."""
