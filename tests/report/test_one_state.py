@@ -44,8 +44,8 @@ def test_the_summary_gives_the_lifetime_alone(edition):
 
 def test_the_report_has_only_the_sections_that_apply(edition):
     page = Page(edition)
-    links = [link.get("href") for link in page.root.find(".//nav")]
-    assert links == ["#lifetime", "#priorities", "#equipment", "#trend", "#quality", "#inputs"]
+    folded = [section.get("id") for section in page.root.findall(".//details/section")]
+    assert folded == ["lifetime", "priorities", "equipment", "trend", "quality", "inputs"]
     assert "it needs no log" in page.text()
     assert "the plant lasts 1.83 years on average." in page.text("answers")
     assert "This plant has one state, so they agree" in page.text("answers")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from sojourn.report.outlook import Outlook, Risk, Standing, worst_standing
+from sojourn.report.outlook import AGAINST_LIMIT, Outlook, Risk, Standing, worst_standing
 from sojourn.report.rows import Row, records
 
 REPAIR_MEANS = "Each is taken to be back now, as new, with the others left as they are."
@@ -31,14 +31,7 @@ class Action:
 
     @property
     def remark(self) -> str:
-        if self.down_now:
-            return "the plant is down"
-        words = {
-            "over": "over the limit",
-            "within": "within the limit",
-            "not known": "not known to be within",
-        }
-        return words.get(str(self.standing), self.standing or "")
+        return "the plant is down" if self.down_now else AGAINST_LIMIT[self.standing]
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,20 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 
 import pandas as pd
 
 from sojourn.models.registry import AGEING, HEADLINE_MODELS, MAINTAINED, MIXTURE, MODELS, Model
+from sojourn.report.actions import Actions, actions_of
+from sojourn.report.outlook import Outlook, outlooks
 from sojourn.report.quantities import in_unit, rounded, span
 from sojourn.report.rows import Excerpt, Row, first, largest, matching, records
 from sojourn.study.schema import Study
 
 LEADING_FIRST = sorted(MODELS.values(), key=lambda model: model.headline)[::-1]
 MOST_RANKED, _MOST_STATES = 15, 40
+_MOST_BESIDE_OUTLOOK = 6
 _NOTABLE_DIFFERENCE = 0.1
 
 
@@ -47,6 +51,19 @@ class Answers:
             and not self.headline["sojourns"]
             and tables["transitions"].empty
         )
+
+    @cached_property
+    def outlooks(self) -> list[Outlook]:
+        return outlooks(self.tables["outlook"], self.study.time_units)
+
+    @cached_property
+    def actions(self) -> list[Actions]:
+        return actions_of(self.outlooks, self.tables["outlook_actions"])
+
+    @property
+    def outlook_findings(self) -> Excerpt:
+        """What the outlook assumes, or why there is none."""
+        return first(matching(self.tables["findings"], stage="outlook"), _MOST_BESIDE_OUTLOOK)
 
     def mean(self, model: Model, best_mix: bool = False) -> float:
         return float(self.headline[f"best_{model.name}_mean" if best_mix else f"{model.name}_mean"])

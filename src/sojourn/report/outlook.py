@@ -13,6 +13,14 @@ from sojourn.study.settings import TimeUnits
 
 Standing: TypeAlias = Literal["over", "within", "too close to tell", "not known"]
 
+AGAINST_LIMIT: dict[Standing | None, str] = {  # from the worst on
+    "over": "over the limit",
+    "not known": "not known to be within",
+    "too close to tell": "too close to tell",
+    "within": "within the limit",
+    None: "",
+}
+HOW_TO_GET_ONE = "It needs equipment, and a log with dates or an `outlook` key."
 LAWS_AS_EXACT = "The outlook takes the failure, repair and operation laws as exact."
 ONLY_SIMULATION = "A standard error (s.e.) is the simulation's alone."
 BOUND = '"At most" is an upper bound: too few outages were simulated.'
@@ -77,7 +85,7 @@ class Risk:
 def worst_standing(risks: list[Risk], permitted: float | None) -> Standing | None:
     """The limit holds for every period."""
     found = [] if permitted is None else [risk.against(permitted) for risk in risks]
-    return min(found, key=("over", "not known", "too close to tell", "within").index, default=None)
+    return min(found, key=list(AGAINST_LIMIT).index, default=None)
 
 
 @dataclass(frozen=True)
@@ -97,6 +105,10 @@ class Outlook:
     @property
     def standing(self) -> Standing | None:
         return worst_standing(self.risks, self.permitted)
+
+    @property
+    def remark(self) -> str:
+        return "down now" if self.down_now else AGAINST_LIMIT[self.standing]
 
     @property
     def when(self) -> str:

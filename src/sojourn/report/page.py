@@ -15,6 +15,7 @@ from sojourn.models.registry import AGEING, MAINTAINED, MIXTURE
 from sojourn.report.charts.axes import in_percent
 from sojourn.report.charts.palette import COLOURED, MODEL_STROKES
 from sojourn.report.edition import Edition
+from sojourn.report.outlook import HOW_TO_GET_ONE
 from sojourn.report.quantities import (
     easy_span,
     easy_unit,
@@ -29,11 +30,14 @@ from sojourn.report.quantities import (
 from sojourn.report.sureness import how_sure, sureness_in
 from sojourn.report.text import shortened, visible, with_code
 
-# In the page's order. Those with a heading follow the list of contents, and are listed in it.
+# In the page's order. Those with a heading are folded away under it.
 SECTIONS = {
     "header": None,
+    "today": None,
+    "actions": None,
     "answers": None,
     "outages": None,
+    "choices": None,
     "downtime": None,
     "advice": None,
     "warnings": None,
@@ -85,6 +89,7 @@ def _environment() -> Environment:
     environment.globals.update(how_sure=how_sure, sureness_in=sureness_in)
     environment.globals.update(MIXTURE=MIXTURE, AGEING=AGEING, MAINTAINED=MAINTAINED)
     environment.globals.update(COLOURED=COLOURED, MODEL_STROKES=MODEL_STROKES)
+    environment.globals.update(HOW_TO_GET_ONE=HOW_TO_GET_ONE)
     environment.globals["show"] = environment.get_template("macros.html").module
     return environment
 

@@ -12,6 +12,7 @@ from sojourn.report.text import told_apart, visible, width
 from sojourn.study.schema import Study
 
 INK, MUTED, RULE, OTHER = "#1b2733", "#566371", "#e1e6eb", "#b4bcc5"
+ACCENT, ALARM = "#004488", "#b3261e"
 # The schemes of Okabe and Ito, and of Paul Tol, each with a colour for text on it.
 _STATE_COLOURS = (
     ("#0072b2", "#fff"),
