@@ -1,6 +1,7 @@
 """The sensor and the schedule. They keep no state: Dagster's record of runs says what has been tried."""
 
 import time
+from pathlib import Path
 
 import dagster as dg
 from dagster._core.definitions.unresolved_asset_job_definition import UnresolvedAssetJobDefinition
@@ -14,6 +15,7 @@ from sojourn.store.layout import Store
 from sojourn_assets.names import partitions_name, study_partitions
 from sojourn_assets.run_tags import INPUTS_TAG, PUBLISHED_TAG, STUDY_TAG, study_tag
 from sojourn_pipelines import run_history
+from sojourn_pipelines.indexing import keep_indexes
 from sojourn_pipelines.resources import StudyFolders
 from sojourn_pipelines.settings import Settings
 
@@ -46,6 +48,7 @@ def arrivals_sensor(job: UnresolvedAssetJobDefinition, settings: Settings) -> dg
                 )
         if unsent:
             context.log.warning(str(unsent))
+        keep_indexes([Path(studies.folder)])  # records go stale, and a killed run cannot renew it
         run_history.purge(instance, stores, settings.keep_runs_days)
         new = sorted(
             stores.keys() - set(instance.get_dynamic_partitions(partitions_name(settings.key_prefix)))

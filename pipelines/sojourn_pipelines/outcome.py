@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sojourn.findings import Finding, InputError
-from sojourn.refresh import alerts
+from sojourn.refresh import alerts, last_run
 from sojourn.refresh.intake import Intake
 from sojourn.refresh.standing import staleness
 from sojourn.store.layout import Store
@@ -86,6 +86,7 @@ def _cause(error: Exception, folder: Path) -> str:
 def _refresh(folder: Path, verbose: bool, report: Callable[[str], None], pull: bool) -> Outcome:
     store = Store(folder)
     with store.writing(on_wait=lambda: report(f"Waiting for another run of {store.name} to end.")):
+        last_run.begin(store)
         intake = Intake.take(store, QUIET_SECONDS, wait=True, pull=pull)
         version = intake.shown_version()
         if version is not None:
@@ -96,6 +97,7 @@ def _refresh(folder: Path, verbose: bool, report: Callable[[str], None], pull: b
             except InputError as error:  # a source that is down, say, may be why records are missing
                 raise InputError(*dict.fromkeys([*error.findings, *intake.notices])) from None
             version = load_version(store)
+        last_run.succeed(store)
     tables = StoredTables(store, version)
     findings = (*findings_of(tables), *intake.notices, *staleness(store))
     latest, name = folder / "results" / "latest", shlex.quote(str(folder))

@@ -21,7 +21,12 @@ def outlook_lines(outlook: pd.DataFrame, actions: pd.DataFrame, time_units: Time
 
 
 def today(outlook: Outlook, one_state: bool = False) -> str:
-    title = ", ".join(filter(None, ["Outlook", outlook.unit, outlook.when and f"as of {outlook.when}"]))
+    title = ", ".join(
+        filter(
+            None,
+            ["Outlook", outlook.unit and f"unit {outlook.unit}", outlook.when and f"as of {outlook.when}"],
+        )
+    )
     condition = ["The plant is DOWN NOW."] * outlook.down_now + [outlook.in_state] * (not one_state)
     columns = {
         "Within": [risk.within for risk in outlook.risks],

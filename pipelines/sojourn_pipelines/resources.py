@@ -8,11 +8,13 @@ import dagster as dg
 from pydantic import PrivateAttr
 
 from sojourn.findings import refuse
+from sojourn.refresh import last_run
 from sojourn.refresh.intake import Intake
 from sojourn.refresh.run import StudyRun
 from sojourn.store.layout import Store
 from sojourn_assets.names import partition_key
 from sojourn_pipelines.folders import studies_in
+from sojourn_pipelines.indexing import keep_indexes
 
 
 def stores_in(folder: Path) -> dict[str, Store]:
@@ -28,12 +30,22 @@ class StudyFolders(dg.ConfigurableResource):
 
     _held: ExitStack = PrivateAttr()
     _runs: dict[str, StudyRun] = PrivateAttr(default_factory=dict)
+    _tried: bool = PrivateAttr(False)
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator["StudyFolders"]:
-        with ExitStack() as self._held:
-            yield self
-        self._runs.clear()
+        try:
+            with ExitStack() as self._held:
+                try:
+                    yield self
+                finally:
+                    for run in self._runs.values():
+                        if run.failure is None and run.intake.shown_version():
+                            last_run.succeed(run.intake.store)
+        finally:
+            self._runs.clear()
+            for finding in keep_indexes([Path(self.folder)])[1] if self._tried else ():
+                dg.get_dagster_logger().warning(str(finding))
 
     def stores(self) -> dict[str, Store]:
         return stores_in(Path(self.folder))
@@ -49,6 +61,8 @@ class StudyFolders(dg.ConfigurableResource):
                 )
             with ExitStack() as lock:  # kept only on success, or the next asset would wait on this one
                 lock.enter_context(store.writing())
+                self._tried = True
+                last_run.begin(store)
                 self._runs[key] = StudyRun(Intake.take(store, self.quiet_seconds, wait=False))
                 self._held.push(lock.pop_all())
         return self._runs[key]

@@ -10,12 +10,13 @@ from sojourn.models.registry import HEADLINE_MODELS, MAINTAINED
 from sojourn.report.answers import Answers, shares_of_time
 from sojourn.report.assumptions import assumed, assumed_start
 from sojourn.report.outages import Figure, Outages
-from sojourn.report.quantities import easy_span, percent, portion, rounded, share_up, span
+from sojourn.report.quantities import chance, easy_span, percent, portion, rounded, share_up, short_span, span
 from sojourn.report.rows import records
 from sojourn.report.sureness import Sureness, how_sure, sureness
 from sojourn.report.verdict import verdict
 from sojourn.store.reading import StoredTables
 from sojourn.study.schema import Study
+from sojourn_pipelines.advice_text import choices, leading
 from sojourn_pipelines.terminal import WIDTH, filled, grid
 
 _STATES_SHOWN, _CAUSES_SHOWN = 15, 5
@@ -37,7 +38,7 @@ def summary(study: Study, tables: StoredTables) -> str:
         lines.append(textwrap.fill(f"Since version {version.number - 1}: {version.changes}.", WIDTH))
     shares = [_shares(answers)] if top["states"] and not answers.one_state else []
     figures = _as_maintained(answers) if answers.maintained else _lifetimes(answers)
-    return "\n\n".join(["\n".join(lines), *figures, *shares])
+    return "\n\n".join(["\n".join(lines), *leading(answers), *figures, *choices(answers), *shares])
 
 
 def brief(tables: StoredTables) -> str:
@@ -63,7 +64,15 @@ def brief(tables: StoredTables) -> str:
     else:
         figures = _counted(top["states"], "state")
     counts = [_counted(top[f"{kind}s"], kind) for kind in ("error", "warning") if top[f"{kind}s"]]
-    return ", ".join([figures, *counts])
+    return ", ".join([*_risk_now(known), figures, *counts])
+
+
+def _risk_now(top: pd.Series) -> list[str]:
+    if "outlook_probability" not in top:
+        return []
+    likely = chance(top["outlook_probability"], top["outlook_method"])
+    period = short_span(top["outlook_period"], top["lifetime_unit"])
+    return ["DOWN NOW" if top["down_now"] else f"{likely} chance of an outage within {period}"]
 
 
 def findings_of(tables: StoredTables) -> list[Finding]:

@@ -13,7 +13,8 @@ from editions import Page, analysed, having, pumps, terminal, walk
 from plants import deliver, events, refresh, stored
 from sojourn.models.registry import AGEING, MIXTURE
 from sojourn.report.sections import advice
-from sojourn.store.changes import Changes, Move
+from sojourn.store.changes import Changes
+from sojourn.store.moves import Move
 
 
 @pytest.fixture(scope="module")
@@ -117,7 +118,7 @@ def test_moves_are_given_in_their_own_terms():
         ["Share of time in z5", "10.0%", "15.0%", "+5.0 points"],
     ]
     assert "The mean lifetime (wear carried over) fell by 20%." in page.text("changes")
-    assert "2 more states moved less" in page.text("changes")
+    assert "2 more figures moved" in page.text("changes")
 
 
 def test_the_matrix_has_the_published_row_of_z1(page):

@@ -10,7 +10,8 @@ from editions import Page, analysed, having, study_of, terminal
 from sojourn.report.formats import cell_text
 from sojourn.report.quantities import percent, share_up
 from sojourn.report.verdict import verdict
-from sojourn.store.changes import Changes, _moves
+from sojourn.store.changes import Changes
+from sojourn.store.moves import moves as moves_of
 from sojourn_pipelines.summary import brief, summary
 
 HOURS = 8760
@@ -147,12 +148,12 @@ def test_the_best_mix_is_judged_by_downtime_and_by_the_warning(factor, columns, 
 
 def test_versions_are_compared_by_the_leading_model_and_never_by_a_bound():
     before, after = station(), station("225 h")
-    moves = [move for move in _moves(before.tables, after.tables) if move.model]
+    moves = [move for move in moves_of(before.tables, after.tables) if move.model]
     assert (moves[0].model.name, moves[0].quantity) == ("maintained", "availability")
     moved = Changes(1, 2, (), tuple(move for move in moves if move.relative))
     assert "unavailability (as maintained) rose by 89%" in Page(replace(after, changes=moved)).text("changes")
     bound = after.tables | {"headline": after.tables["headline"].assign(outage_method="bound")}
-    assert not any(move.relative for move in _moves(before.tables, bound))
+    assert not any(move.relative for move in moves_of(before.tables, bound))
 
 
 def test_what_is_not_certain_never_prints_as_certain():

@@ -26,7 +26,7 @@ def test_the_terminal_has_the_condition_the_risk_and_every_action():
     assert "as of 4 March 2026, 05:00 UTC In 'on' for 5 hours. Down: P-1." in text
     assert "7 days 10.0% (s.e. 0.050%) 1.0% 1.00 hours 30 days 34.4%" in text
     assert "Over the permitted 20% within 30 days." in text
-    assert "P-1 (pump) 1.0% 3.9% 1.00 hours within the limit" in text
+    assert "pump P-1 1.0% 3.9% 1.00 hours within the limit" in text
     assert "valve 100% 100% 1.00 hours the plant is down" in text
     assert "laws as exact" in text and "the simulation's alone" in text
     assert printed([]) == ""
@@ -48,7 +48,12 @@ def test_a_bound_is_never_a_value_nor_over_the_limit():
 
 def test_units_are_ranked_and_one_that_is_down_is_said_to_be():
     text = printed(unit_rows(0.1, unit="a") + unit_rows(1, unit="b\x1b") + unit_rows(0.2, unit="c"))
-    assert text.index("Outlook, b\\x1b") < text.index("DOWN NOW") < text.index(", c,") < text.index(", a,")
+    assert (
+        text.index("Outlook, unit b\\x1b")
+        < text.index("DOWN NOW")
+        < text.index("unit c,")
+        < text.index("unit a,")
+    )
 
 
 @pytest.mark.parametrize(

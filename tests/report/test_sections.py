@@ -16,7 +16,7 @@ REPORT = Path(page.__file__).parent
 
 def test_each_section_has_a_module_and_a_template():
     modules = {path.stem for path in REPORT.glob("sections/*.py")} - {"__init__"}
-    templates = {path.stem for path in REPORT.glob("templates/*.html")} - {"page", "macros"}
+    templates = {path.stem for path in REPORT.glob("templates/*.html")} - {"page", "macros", "index"}
     assert modules == templates == set(page.SECTIONS)
 
 

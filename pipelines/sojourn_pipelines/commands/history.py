@@ -1,13 +1,17 @@
 """`sojourn history` and `sojourn diff`."""
 
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 
 from sojourn.models.registry import HEADLINE_MODELS, MAINTAINED
 from sojourn.report.formats import cell_text
-from sojourn.store.changes import Move, compare
+from sojourn.report.move_text import label, marked, noted
+from sojourn.report.quantities import chance, short_span
+from sojourn.store.changes import compare
 from sojourn.store.layout import Store
+from sojourn.store.moves import Move
 from sojourn.store.reading import StoredTables
 from sojourn.store.versions import load_version
 from sojourn_pipelines.commands.show import print_rows
@@ -31,8 +35,22 @@ def show_history(folder: Path, format: str) -> None:
         rows = rows.append_column(name, pa.array([getattr(version, name) for version in versions]))
     if format == "table":
         figures = _AS_MAINTAINED if rows["leading_model"][-1].as_py() == MAINTAINED.name else _MEANS
+        if rows["outlook_probability"].null_count < len(rows):
+            rows = rows.append_column("outlook", pa.array(map(_outlook, rows.to_pylist())))
+            figures = ["outlook_as_of", "outlook", *figures]
         rows = rows.select(["version", "created_at", "files", "sojourns", *figures, "errors", "changes"])
     print_rows(rows, format)
+
+
+def _outlook(top: dict[str, Any]) -> str:
+    if top["outlook_probability"] is None:
+        return "none"
+    period = short_span(top["outlook_period"], top["lifetime_unit"])
+    return (
+        "down"
+        if top["down_now"]
+        else f"{chance(top['outlook_probability'], top['outlook_method'])} in {period}"
+    )
 
 
 def show_diff(folder: Path, before: int | None, after: int | None) -> None:
@@ -47,6 +65,8 @@ def show_diff(folder: Path, before: int | None, after: int | None) -> None:
     say(f"Version {old.number} ({old.created_at}) to version {new.number} ({new.created_at})\n\nInputs")
     for change in changes.inputs or ("the same",):
         say(f"  {change}")
+    if changes.condition:
+        say("\n  ".join(["\nThe plant now", *changes.condition]))
     if not changes.moves:
         say("\nThe main figures are the same.")
         return
@@ -57,14 +77,13 @@ def show_diff(folder: Path, before: int | None, after: int | None) -> None:
 
 
 def _cells(move: Move) -> tuple[str, ...]:
-    values = ((move.before, move.unit_before), (move.after, move.unit))
+    values = zip((move.before, move.after), (move.unit_before, move.unit), move.bounds, strict=True)
     texts = (
-        f"{cell_text(value)} {unit and unit + 's'}".strip() if value == value else "-"
-        for value, unit in values
+        marked(f"{cell_text(value)} {unit and unit + 's'}".strip(), bound) if value == value else "-"
+        for value, unit, bound in values
     )
-    label = f"{move.quantity} ({move.model.name})" if move.model else f"{move.quantity} {move.state or ''}"
     return (
-        label.rstrip(),
+        f"{label(move)} ({move.model.name})" if move.model else label(move),
         *texts,
-        "a bound" * move.bound if move.relative is None else f"{move.relative:+.2%}",
+        noted("" if move.relative is None else f"{move.relative:+.2%}", move),
     )

@@ -9,15 +9,38 @@ from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
 from sojourn.findings import Finding
-from sojourn_pipelines.folders import require_studies
+from sojourn_pipelines.folders import require_studies, study_folder
+from sojourn_pipelines.indexing import keep_indexes
 from sojourn_pipelines.outcome import Outcome, announced, failed, refresh
 from sojourn_pipelines.terminal import say, tell, tell_findings
 
 
 def run_studies(paths: list[Path], jobs: int | None, verbose: bool) -> int:
     folders = require_studies(paths)
-    if len(folders) == 1:
-        return run_one(folders[0], verbose)
+    outcomes = (
+        {folders[0]: _run_alone(folders[0], verbose)}
+        if len(folders) == 1
+        else _run_all(folders, jobs, verbose)
+    )
+    return _finish([*map(study_folder, paths)], outcomes)
+
+
+def run_one(folder: Path, verbose: bool, pull: bool = True) -> int:
+    return _finish([folder], {folder: _run_alone(folder, verbose, pull)})
+
+
+def _finish(paths: list[Path], outcomes: dict[Path, Outcome]) -> int:
+    """Renews the indexes, and gives the exit code."""
+    stopped = {folder.resolve() for folder, outcome in outcomes.items() if not outcome.summary}
+    indexes, findings = keep_indexes(paths, stopped)
+    tell_findings(findings)
+    for index in indexes:
+        say(f"Index:   {index}")
+    codes = [outcome.code for outcome in outcomes.values()]
+    return 1 if 1 in codes else max(codes)
+
+
+def _run_all(folders: list[Path], jobs: int | None, verbose: bool) -> dict[Path, Outcome]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = min(jobs or cores, len(folders))
     for variable in ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the studies share the cores
@@ -36,10 +59,10 @@ def run_studies(paths: list[Path], jobs: int | None, verbose: bool) -> int:
     say(
         f"{codes.count(0)} of {len(codes)} studies ran without errors. `sojourn show STUDY` prints a summary."
     )
-    return 1 if 1 in codes else max(codes)
+    return outcomes
 
 
-def run_one(folder: Path, verbose: bool, pull: bool = True) -> int:
+def _run_alone(folder: Path, verbose: bool, pull: bool = True) -> Outcome:
     outcome = refresh(folder, verbose, progress=True, pull=pull)
     if outcome.summary:
         tell()
@@ -49,7 +72,7 @@ def run_one(folder: Path, verbose: bool, pull: bool = True) -> int:
     _tell_problems(folder, outcome, list(outcome.findings))
     if outcome.closing:
         say(f"\n{outcome.closing}")
-    return outcome.code
+    return outcome
 
 
 def _tell_problems(folder: Path, outcome: Outcome, findings: list[Finding]) -> None:

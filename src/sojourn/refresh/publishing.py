@@ -13,7 +13,7 @@ from sojourn.fingerprint import code_version
 from sojourn.refresh.intake import Intake
 from sojourn.report.edition import Edition
 from sojourn.store import delta, latest, parquet
-from sojourn.store.changes import compare, input_changes
+from sojourn.store.changes import compare, down_changes, input_changes
 from sojourn.store.disk import write_bytes
 from sojourn.store.layout import Store
 from sojourn.store.reading import StoredTables, stamped
@@ -64,10 +64,14 @@ def commit(intake: Intake, tables: Tables, sources: Mapping[str, str]) -> None:
         pins,
     )
     if previous is not None:
-        changed = input_changes(StoredTables(store, previous), StoredTables(store, version))
-        rest = [f"and {len(changed) - _NAMED} more"] if len(changed) > _NAMED else []
-        version = replace(version, changes="; ".join([*changed[:_NAMED], *rest]))
+        both = StoredTables(store, previous), StoredTables(store, version)
+        changed = [*_first_few(input_changes(*both)), *_first_few(list(down_changes(*both)))]
+        version = replace(version, changes="; ".join(changed))
     version.save(store)
+
+
+def _first_few(changes: list[str]) -> list[str]:
+    return changes[:_NAMED] + [f"and {len(changes) - _NAMED} more"] * (len(changes) > _NAMED)
 
 
 def show(store: Store, version: Version, study: Study, tables: Tables) -> None:

@@ -7,10 +7,10 @@ import pandas as pd
 from sojourn.report.outlook import AGAINST_LIMIT, Outlook, Risk, Standing, worst_standing
 from sojourn.report.rows import Row, records
 
-REPAIR_MEANS = "Each is taken to be back now, as new, with the others left as they are."
+REPAIR_MEANS = "Each row has one copy of a block back now, as new: the one that failed first."
 ORDER = "The order is by the chance in the shortest period, and then by the downtime expected in it."
 SHARED_PLACE = "Those that share a place cannot be told apart."
-TAKE_OUT_MEANS = "Each is taken out alone, and is down from now until an ordinary repair ends."
+TAKE_OUT_MEANS = "Each row has one more copy of a block down, from now until an ordinary repair ends."
 NO_LIMIT = "Set `outlook.permitted` to see which of these stay within your limit."
 
 
@@ -27,7 +27,7 @@ class Action:
 
     @property
     def name(self) -> str:
-        return f"{self.item} ({self.block})" if self.item and self.item != self.block else self.block
+        return f"{self.block} {self.item}" if self.item and self.item != self.block else self.block
 
     @property
     def remark(self) -> str:
@@ -60,7 +60,7 @@ class Actions:
 def actions_of(outlooks: list[Outlook], rows: pd.DataFrame) -> list[Actions]:
     """From the `outlook_actions` table, for each unit in turn."""
     grouped: dict[tuple[str | None, str], dict[tuple[str, str | None], list[Row]]] = {}
-    for row in records(rows.dropna(subset="outage_probability").sort_values("period", kind="stable")):
+    for row in records(rows.sort_values("period", kind="stable")):
         own = grouped.setdefault((row["unit"], row["action"]), {})
         own.setdefault((row["block"], row["item"]), []).append(row)
 

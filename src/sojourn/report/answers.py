@@ -15,7 +15,8 @@ from sojourn.study.schema import Study
 
 LEADING_FIRST = sorted(MODELS.values(), key=lambda model: model.headline)[::-1]
 MOST_RANKED, _MOST_STATES = 15, 40
-_MOST_BESIDE_OUTLOOK = 6
+_MOST_BESIDE_OUTLOOK = 8
+_SAID_BY_THE_FIGURES = ("down_now", "outlook_past_limit")
 _NOTABLE_DIFFERENCE = 0.1
 
 
@@ -63,7 +64,8 @@ class Answers:
     @property
     def outlook_findings(self) -> Excerpt:
         """What the outlook assumes, or why there is none."""
-        return first(matching(self.tables["findings"], stage="outlook"), _MOST_BESIDE_OUTLOOK)
+        rows = matching(self.tables["findings"], stage="outlook")
+        return first(rows[~rows["code"].isin(_SAID_BY_THE_FIGURES)], _MOST_BESIDE_OUTLOOK)
 
     def mean(self, model: Model, best_mix: bool = False) -> float:
         return float(self.headline[f"best_{model.name}_mean" if best_mix else f"{model.name}_mean"])

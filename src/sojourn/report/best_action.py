@@ -55,14 +55,15 @@ def _urgency(actions: Actions) -> tuple[bool, float, float]:
 def _what_it_buys(actions: Actions, repair: Action) -> str:
     now, then = actions.outlook.risks[0], repair.risks[0]
     if then.less_likely_than(now):
+        likely = f"The chance of an outage within {now.within}"
         if actions.outlook.down_now and not repair.down_now:
-            return f"With it back now, the plant is up, with a chance of {then.chance} of another outage within {now.within}."
-        return f"With it back now, the chance of an outage within {now.within} falls from {now.chance.value} to {then.chance.value}."
+            return f"That brings the plant back. {likely} is then {then.chance.value}."
+        return f"{likely} falls from {now.chance.value} to {then.chance.value} if it is back now."
     still = "No one repair brings the plant back. " * all(each.down_now for each in actions.repairs)
     if then.less_down_than(now):
         return (
-            f"{still}With it back now, the downtime expected within {now.within} falls from "
-            f"{now.hours_down.value} to {then.hours_down.value}."
+            f"{still}The downtime expected within {now.within} falls from {now.hours_down.value} to "
+            f"{then.hours_down.value} if it is back now."
         )
     return f"{still}The figures show no clear fall in the risk within {now.within} from any one repair."
 

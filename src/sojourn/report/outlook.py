@@ -41,12 +41,24 @@ class Risk:
     @classmethod
     def of(cls, row: Row, unit: str) -> "Risk":
         """From a row of `outlook` or of `outlook_actions`."""
+        if row["outage_probability"] is None:
+            return cls.not_known(row["period"], unit)
         columns = ("outage_probability", "standard_error", "method", "expected_downtime", "downtime_error")
         return cls(row["period"], unit, *(row[column] for column in columns))
+
+    @classmethod
+    def not_known(cls, period: float, unit: str) -> "Risk":
+        """All that can be said is that it is at most 1."""
+        return cls(period, unit, 1.0, None, "bound")
 
     @property
     def bound(self) -> bool:
         return self.method == "bound"
+
+    @property
+    def seconds(self) -> float:
+        """The period, rounded so that it is the same in any unit."""
+        return float(f"{in_unit(self.period, self.unit, 'second'):.9g}")
 
     @property
     def within(self) -> str:
@@ -54,6 +66,8 @@ class Risk:
 
     @property
     def chance(self) -> Shown:
+        if self.bound and self.probability == 1:
+            return Shown("not known")
         error = f"{rounded(100 * self.error, 2)}%" if self.error and not self.bound else ""
         return Shown(chance(self.probability, self.method), error)
 
@@ -139,19 +153,28 @@ class Outlook:
 
 
 def outlooks(rows: pd.DataFrame, units: TimeUnits) -> list[Outlook]:
-    """From the `outlook` table: units that are down first, and then by their risk in the shortest period."""
+    """From the `outlook` table: units that are down first, and then by their risk in the shortest period.
+
+    As in `headline`, one whose records end before the others' does not speak for today, and comes last.
+    """
     by_unit: dict[str | None, list[Row]] = {}
-    for row in records(rows.dropna(subset="outage_probability").sort_values("period", kind="stable")):
+    for row in records(rows.sort_values("period", kind="stable")):
         by_unit.setdefault(row["unit"], []).append(row)
-    return sorted(
-        (_outlook(own, units) for own in by_unit.values()),
-        key=lambda each: (not each.down_now, -each.risks[0].probability, -(each.risks[0].downtime or 0)),
-    )
+    latest = rows["as_of"].max()
+
+    def rank(each: Outlook) -> tuple[bool, bool, float, float]:
+        silent = bool(each.as_of and each.as_of < latest and not each.down)
+        return not each.down_now, silent, -each.risks[0].probability, -(each.risks[0].downtime or 0)
+
+    return sorted((_outlook(own, units) for own in by_unit.values()), key=rank)
 
 
 def caveats(risks: list[Risk]) -> str:
     """What the figures' accuracy does and does not cover."""
-    simulated, bound = any(risk.chance.error for risk in risks), any(risk.bound for risk in risks)
+    simulated, bound = (
+        any(risk.chance.error for risk in risks),
+        any(risk.bound and risk.probability < 1 for risk in risks),
+    )
     return " ".join([LAWS_AS_EXACT, *[ONLY_SIMULATION] * simulated, *[BOUND] * bound])
 
 

@@ -1,12 +1,10 @@
 """The HTML report: one file with no script, which asks nothing of the network."""
 
-import re
 from collections.abc import Callable, Iterator
 from functools import cache
 from importlib import import_module
-from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment
 from markupsafe import Markup
 
 from sojourn.findings import listing
@@ -28,7 +26,7 @@ from sojourn.report.quantities import (
     span,
 )
 from sojourn.report.sureness import how_sure, sureness_in
-from sojourn.report.text import shortened, visible, with_code
+from sojourn.report.templating import compact, escaping_environment
 
 # In the page's order. Those with a heading are folded away under it.
 SECTIONS = {
@@ -58,7 +56,7 @@ _MISSING = "\N{EN DASH}"
 def render(edition: Edition) -> str:
     template = _environment().get_template("page.html")
     page = template.render(edition=edition, sections=dict(_sections(edition)), headings=SECTIONS)
-    return re.sub(r"\n\s+", "\n", page).lstrip()
+    return compact(page)
 
 
 def _sections(edition: Edition) -> Iterator[tuple[str, Markup]]:
@@ -71,18 +69,12 @@ def _sections(edition: Edition) -> Iterator[tuple[str, Markup]]:
 
 @cache
 def _environment() -> Environment:
-    environment = Environment(
-        loader=PackageLoader("sojourn.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        finalize=_shown,
-        lstrip_blocks=True,
-    )
+    environment = escaping_environment()
     environment.filters |= {
         show.__name__: _or_missing(show)
         for show in (rounded, percent, portion, share_up, span, easy_span, signed)
     }
-    environment.filters |= {show.__name__: show for show in (with_code, shortened, listing, in_percent)}
+    environment.filters |= {show.__name__: show for show in (listing, in_percent)}
     environment.filters["count"] = _or_missing("{:,.0f}".format)
     environment.filters["point"] = "{0.real:.1f} {0.imag:.1f}".format
     environment.globals.update(easy_unit=easy_unit, in_unit=in_unit, shown_name=shown_name)
@@ -92,11 +84,6 @@ def _environment() -> Environment:
     environment.globals.update(HOW_TO_GET_ONE=HOW_TO_GET_ONE)
     environment.globals["show"] = environment.get_template("macros.html").module
     return environment
-
-
-def _shown(value: Any) -> Any:
-    """Applied to all that a template prints, before it is escaped."""
-    return visible(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
 def _or_missing(show: Callable[..., str]) -> Callable[..., str]:

@@ -1,77 +1,39 @@
-"""What differs between two versions: their inputs, and how the main figures moved."""
+"""What differs between two versions: their inputs, the plant's condition, and the main figures."""
 
-import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import pandas as pd
 
-from sojourn.models.registry import HEADLINE_MODELS, MAINTAINED, Model
+from sojourn.store.moves import Move, moves
 from sojourn.store.reading import StoredTables
 from sojourn.study import STUDY_FILE
 from sojourn.study.document import Document, decode
 from sojourn.tables.record import shown_names
-from sojourn.units import SECONDS
 
-Kind: TypeAlias = Literal["count", "time", "share", "number"]
-
-# The columns of `headline` that each model has, with the model's name left out.
-_OF_EACH_MODEL: dict[str, tuple[str, Kind]] = {
-    "{}_mean": ("mean lifetime", "time"),
-    "{}_risk_time": ("risk time", "time"),
-    "{}_availability": ("availability", "share"),
-    "best_{}_mean": ("mean lifetime with the best mix", "time"),
-}
-# Those of the `maintained` model alone, whose lifetime ends at the first outage.
-_OF_MAINTAINED: dict[str, tuple[str, Kind]] = {
-    "{}_availability": ("availability", "share"),
-    "unavailability": ("unavailability", "share"),
-    "outages_a_year": ("outages a year", "number"),
-    "mean_outage": ("mean length of an outage", "time"),
-    "{}_mean": ("mean time to the first outage", "time"),
-    "{}_risk_time": ("risk time", "time"),
-    "shortfall": ("lost supply", "number"),
-    "cost_a_year": ("cost a year", "number"),
-    "best_unavailability": ("unavailability with the best mix", "share"),
-    "best_{}_mean": ("first outage with the best mix", "time"),
-}
-
-
-@dataclass(frozen=True)
-class Move:
-    """A quantity in both versions; NaN where one lacks it. The units differ if the study's were changed."""
-
-    quantity: str
-    kind: Kind
-    before: float
-    after: float
-    unit_before: str = ""
-    unit: str = ""
-    model: Model | None = None
-    state: str | None = None
-    bound: bool = False  # whether either value is only a bound, so that their difference means nothing
-
-    @property
-    def relative(self) -> float | None:
-        comparable = self.unit == self.unit_before and self.before and math.isfinite(self.after - self.before)
-        return self.after / self.before - 1 if comparable and not self.bound else None
+_COUNTED = re.compile(r"\d+ of ")  # how `outlook.down` words copies that have no tags
 
 
 @dataclass(frozen=True)
 class Changes:
-    """`inputs` has a sentence for each changed file, study key or code version."""
+    """`inputs` has a sentence for each changed file, study key or code version, and `condition` one
+    for each change in where the outlook starts from."""
 
     before: int
     after: int
     inputs: tuple[str, ...]
     moves: tuple[Move, ...]
+    condition: tuple[str, ...] = ()
 
 
 def compare(old: StoredTables, new: StoredTables) -> Changes:
-    moves = [move for move in _moves(old, new) if not _same(move.before, move.after)]
-    return Changes(old.version.number, new.version.number, tuple(input_changes(old, new)), tuple(moves))
+    inputs, condition = input_changes(old, new), [*down_changes(old, new), *_state_changes(old, new)]
+    return Changes(
+        old.version.number, new.version.number, tuple(inputs), tuple(moves(old, new)), tuple(condition)
+    )
 
 
 def input_changes(old: StoredTables, new: StoredTables) -> list[str]:
@@ -83,44 +45,44 @@ def input_changes(old: StoredTables, new: StoredTables) -> list[str]:
     return inputs
 
 
-def _same(before: float, after: float) -> bool:
-    return math.isclose(before, after, rel_tol=1e-9) or (math.isnan(before) and math.isnan(after))
+def down_changes(old: StoredTables, new: StoredTables) -> Iterator[str]:
+    """What went down or came back, in each unit that has an outlook in both."""
+    for prefix, was, now in _conditions(old, new):
+        were, are = (str(each["down"]).split(", ") if "down" in each else list[str]() for each in (was, now))
+        gone, back = [each for each in are if each not in were], [each for each in were if each not in are]
+        if all(any(map(_COUNTED.match, each)) for each in (gone, back)):
+            yield f"{prefix}what is down changed from {was['down']} to {now['down']}"
+        else:
+            yield from [f"{prefix}{', '.join(gone)} went down"] * bool(gone)
+            yield from [f"{prefix}{', '.join(back)} came back"] * bool(back)
+        if was["down_now"] != now["down_now"]:
+            yield f"{prefix}the plant is {'down now' if now['down_now'] else 'up again'}"
 
 
-def _moves(old: StoredTables, new: StoredTables) -> Iterator[Move]:
-    tops = [tables["headline"].iloc[-1] for tables in (old, new)]
+def _state_changes(old: StoredTables, new: StoredTables) -> Iterator[str]:
+    if old["outlook"].empty != new["outlook"].empty:
+        yield f"version {(old if old['outlook'].empty else new).version.number} has no outlook"
+    dates = dict[str, None]()
+    for prefix, *both in _conditions(old, new):
+        was, now = (f"'{each['state']}'" if "state" in each else "not known" for each in both)
+        if was != now:
+            yield f"{prefix}the state changed from {was} to {now}"
+        was, now = (f"{each['as_of']:%Y-%m-%d %H:%M} UTC" if "as_of" in each else "no date" for each in both)
+        if was != now:  # most units share one
+            dates[f"the as-of time moved from {was} to {now}"] = None
+    yield from dates
 
-    def move(column: str, quantity: str, kind: Kind, model: Model | None = None) -> Move:
-        before, after = (math.nan if pd.isna(top[column]) else float(top[column]) for top in tops)
-        was, now = (top.dropna().get("lifetime_unit", "") if kind == "time" else "" for top in tops)
-        if column == "mean_outage":  # which would be hard to read in years
-            before *= SECONDS.get(was, 0) / SECONDS["hour"]
-            after *= SECONDS.get(now, 0) / SECONDS["hour"]
-            was = now = "hour"
-        method = "best_outage_method" if column.startswith("best_") else "outage_method"
-        long_run = model == MAINTAINED and not column.endswith(("_mean", "_risk_time"))
-        bound = long_run and any(top.dropna().get(method) == "bound" for top in tops)
-        return Move(quantity, kind, before, after, was, now, model, bound=bound)
 
-    yield from (move(column, column, "count") for column in ("sojourns", "transitions", "states"))
-    yield Move("failures observed", "count", _failures(old), _failures(new))
-    for model in reversed(HEADLINE_MODELS):
-        for column, (quantity, kind) in (_OF_MAINTAINED if model == MAINTAINED else _OF_EACH_MODEL).items():
-            yield move(column.format(model.name), quantity, kind, model)
-    yield from (move(column, column, "count") for column in ("warnings", "errors"))
+def _conditions(old: StoredTables, new: StoredTables) -> Iterator[tuple[str, pd.Series, pd.Series]]:
+    """The words that name a unit, and what is known in its first row of each `outlook`."""
     were, are = (
-        dict(zip(t["states"]["state"], t["states"]["limit_probability"], strict=True)) for t in (old, new)
+        {
+            "" if pd.isna(row["unit"]) else f"unit {row['unit']}: ": row.dropna()
+            for _, row in tables["outlook"].drop_duplicates("unit").iterrows()
+        }
+        for tables in (old, new)
     )
-    for state in were | are:
-        yield Move(
-            "share of time in", "share", were.get(state, math.nan), are.get(state, math.nan), state=state
-        )
-
-
-def _failures(tables: StoredTables) -> float:
-    """From `component_laws`, since `failures` may be long. NaN if the records cover no component."""
-    laws = tables["component_laws"]
-    return laws.loc[laws["state"].isna(), "failures"].astype(float).sum(min_count=1)
+    return ((prefix, were[prefix], now) for prefix, now in are.items() if prefix in were)
 
 
 def _file_changes(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[str]:

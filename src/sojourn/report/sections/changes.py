@@ -1,4 +1,4 @@
-"""What moved since the version before: the main figures, and the shares of time that moved most."""
+"""What moved since the version before: today's risk, the main figures, and the largest shares of time."""
 
 import math
 
@@ -6,16 +6,21 @@ import pandas as pd
 
 from sojourn.models.registry import MAINTAINED
 from sojourn.report.edition import Edition
+from sojourn.report.move_text import label, marked, noted
 from sojourn.report.quantities import percent, rounded, signed
 from sojourn.report.rows import Context, Excerpt, Row
-from sojourn.store.changes import Move
+from sojourn.store.moves import Move
 
-_MOST_SHARES = 3
+_MOST_RISKS, _MOST_SHARES, _MOST_CHOICES = 4, 3, 5
 
 
 def context(edition: Edition) -> Context:
     answers, moves = edition.answers, edition.changes.moves if edition.changes else ()
-    main = sorted((move for move in moves if move.state is None), key=lambda move: move.kind == "count")
+    risks = sorted((move for move in moves if move.period), key=_size, reverse=True)
+    choices = [move for move in moves if move.subject and not move.period]
+    choices.sort(key=lambda move: move.quantity != "unavailability")  # so that each what-if has a row
+    main = [move for move in moves if not (move.state or move.period or move.subject)]
+    main.sort(key=lambda move: move.kind == "count")
     shares = sorted((move for move in moves if move.state is not None), key=_size, reverse=True)
     leading, quantity, simulated = answers.leading, "mean lifetime", False
     if answers.maintained:
@@ -25,9 +30,15 @@ def context(edition: Edition) -> Context:
         quantity, simulated = "unavailability", answers.headline["outage_method"] != "exact"
     elif leading:
         simulated = bool(answers.simulated(leading))
+    shown = [
+        *sorted(risks[:_MOST_RISKS], key=moves.index),
+        *main,
+        *choices[:_MOST_CHOICES],
+        *shares[:_MOST_SHARES],
+    ]
     return {
         "changes": edition.changes,
-        "moves": Excerpt([_described(move) for move in (*main, *shares[:_MOST_SHARES])], len(main + shares)),
+        "moves": Excerpt([_described(move) for move in shown], len(risks + main + choices + shares)),
         "leading": leading,
         "quantity": quantity,
         "mean": next((move for move in main if (move.quantity, move.model) == (quantity, leading)), None),
@@ -53,16 +64,17 @@ def _described(move: Move) -> Row:
         return percent(value) if move.kind == "share" else f"{value:,.0f}"
 
     step = move.after - move.before
-    if move.bound or not math.isfinite(step):
-        change = "a bound" * move.bound
+    if not math.isfinite(step):
+        change = ""
     elif move.kind in ("time", "number") or move.quantity.startswith("unavailability"):
         change = "" if move.relative is None else f"{signed(100 * move.relative)}%"
     else:
         change = f"{signed(100 * step)} points" if move.kind == "share" else f"{step:+,.0f}"
-    title = move.quantity.replace("sojourns", "stays").capitalize()
+    title = "stays" if move.quantity == "sojourns" else label(move)
+    title = title[0].upper() + title[1:]
     return {
-        "title": f"{title}, {move.model.title}" if move.model else f"{title} {move.state or ''}".rstrip(),
-        "before": shown(move.before, move.unit_before),
-        "after": shown(move.after, move.unit),
-        "change": change,
+        "title": f"{title}, {move.model.title}" if move.model else title,
+        "before": marked(shown(move.before, move.unit_before), move.bounds[0]),
+        "after": marked(shown(move.after, move.unit), move.bounds[1]),
+        "change": noted(change, move),
     }

@@ -1,4 +1,4 @@
-"""The first screen of a study with an outlook: today's risk, the best action, the long run and the history."""
+"""The first screen, given an outlook: today's risk, the best action, the long run and the history."""
 
 from datetime import datetime, timedelta
 
