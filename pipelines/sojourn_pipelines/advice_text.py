@@ -17,7 +17,8 @@ def leading(answers: Answers) -> Iterator[str]:
     if answers.outlooks:
         worst = answers.outlooks[0]
         notes = [row["message"] for row in answers.outlook_findings.rows]
-        yield f"{today(worst, answers.one_state)}\n{filled(caveats(worst.risks), *notes, indent='  ')}"
+        accuracy = caveats(worst.risks + worst.with_nothing_down)
+        yield f"{today(worst, answers.one_state)}\n{filled(*notes, accuracy, indent='  ')}"
     if others := answers.outlooks[1:]:
         rows = [[each.unit or "", str(each.risks[0].chance), each.remark] for each in others[:_MOST_UNITS]]
         text = grid(["Other units", f"outage in {others[0].risks[0].within}", ""], rows, [False] * 3)

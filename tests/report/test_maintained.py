@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from editions import Page, analysed, having, study_of, terminal
+from editions import Page, Stored, analysed, having, study_of, terminal
 from sojourn.report.formats import cell_text
 from sojourn.report.quantities import percent, share_up
 from sojourn.report.verdict import verdict
@@ -15,14 +15,6 @@ from sojourn.store.moves import moves as moves_of
 from sojourn_pipelines.summary import brief, summary
 
 HOURS = 8760
-
-
-class Stored(dict):
-    """An edition's tables, as the store would give them."""
-
-    def __init__(self, edition):
-        super().__init__(edition.tables)
-        self.version = edition.version
 
 
 def text_of(edition):

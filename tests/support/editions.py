@@ -103,15 +103,24 @@ def many_states(number):
     return analysed(study, walk(names, 4 * number, reach=2))
 
 
+class Stored(dict):
+    """An edition's tables, as the store would give them."""
+
+    def __init__(self, edition):
+        super().__init__(edition.tables)
+        self.version = edition.version
+
+
 class Page(HTMLParser):
-    """A rendered report as a tree of elements."""
+    """An edition's report, or any HTML, as a tree of elements."""
 
     _VOID = ("meta", "link")
     _ENDED_BY = (("td", "th"), ("dt", "dd"))
 
     def __init__(self, edition):
         super().__init__()
-        self.html, self._builder, self._open = render(edition), TreeBuilder(), []
+        self.html = edition if isinstance(edition, str) else render(edition)
+        self._builder, self._open = TreeBuilder(), []
         self.feed(self.html)
         self.root = self._builder.close()
 

@@ -34,3 +34,14 @@ def action_rows(block, probability, error=None, action="repair", **more):
 
 def frames(outlook, actions=()):
     return OUTLOOK.frame(outlook), OUTLOOK_ACTIONS.frame(actions)
+
+
+def what_if_row(name, quantity, current, value, error=None, **more):
+    figures = {"current": current, "value": value, "change": value - current, "standard_error": error}
+    method = "exact" if error is None else "simulated"
+    return {"name": name, "model": "maintained", "quantity": quantity, "method": method, **figures, **more}
+
+
+def policy_row(value, saving, **more):
+    keys = {"block": "pump", "key": "replace.age", "method": "exact"}
+    return keys | {"value": value, "cost_rate": 1, "saving": saving, "low": 400, "high": 600} | more

@@ -1,8 +1,10 @@
 """The one action that the terminal and the report put first."""
 
+import math
 from typing import NamedTuple
 
 from sojourn.findings import listing
+from sojourn.models.registry import MAINTAINED
 from sojourn.report.actions import Action, Actions
 from sojourn.report.answers import Answers
 from sojourn.report.noise import clearly_less
@@ -41,6 +43,12 @@ def _repair(answers: Answers) -> Advice | None:
     reason = [_what_it_buys(actions, first[0])]
     if len(first) > 1:
         reason.append(f"That is for {first[0].name}; the figures cannot tell which of these is best.")
+    least = min(actions.repairs, key=lambda each: each.risks[0].downtime or math.inf)
+    if least.risks[0].less_down_than(first[0].risks[0]):
+        reason.append(
+            f"But repairing {least.name} instead leaves less downtime: {least.risks[0].hours_down.value} "
+            f"against {first[0].risks[0].hours_down.value}."
+        )
     if len(units) > 1:
         reason.append(f"{len(units)} units have something down.")
     return Advice(title, " ".join(reason), "actions")
@@ -57,7 +65,7 @@ def _what_it_buys(actions: Actions, repair: Action) -> str:
     if then.less_likely_than(now):
         likely = f"The chance of an outage within {now.within}"
         if actions.outlook.down_now and not repair.down_now:
-            return f"That brings the plant back. {likely} is then {then.chance.value}."
+            return f"If it is back now, the plant is up. {likely} is then {then.chance.value}."
         return f"{likely} falls from {now.chance.value} to {then.chance.value} if it is back now."
     still = "No one repair brings the plant back. " * all(each.down_now for each in actions.repairs)
     if then.less_down_than(now):
@@ -77,7 +85,7 @@ def _change(answers: Answers) -> Advice | None:
         if priced
         else ["unavailability", "frequency", "cost_rate"]
     )
-    own = [policy for policy in policies(answers) if not policy.where]
+    own = [policy for policy in policies(answers) if not policy.where and not policy.row["at_edge"]]
     saving = max((each for each in own if each.saves), key=lambda each: each.row["saving"], default=None)
     for quantity in [*long_run, "mean_lifetime", "risk_time"]:
         gains = what_ifs.gains(quantity)
@@ -106,7 +114,7 @@ def _what_if(answers: Answers, what_ifs: WhatIfs, quantity: str) -> Advice:
     if worse := next((each for each in what_ifs.entries[name].values() if each.verdict == "worse"), None):
         reason.append(f"But it {worse.in_words}.")
     reason += [f"{each.title}." for each in policies(answers) if each.row["what_if"] == name]
-    reason += ["This assumes no repair."] * answers.assumes_no_repair
+    reason += ["This assumes no repair."] * (best.row["model"] != MAINTAINED.name)
     return Advice(f"Consider '{name}'", " ".join([*reason, PRICE_NOT_COUNTED]), "choices")
 
 

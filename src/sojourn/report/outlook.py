@@ -132,7 +132,7 @@ class Outlook:
     def in_state(self) -> str:
         if self.state is None:
             return "The operation state is not known."
-        return f"In '{self.state}'{f' for {self.time_in_state}' * bool(self.time_in_state)}."
+        return f"In '{self.state}' {f'for {self.time_in_state}' if self.time_in_state else 'since just now'}."
 
     @property
     def what_is_down(self) -> str:
@@ -172,7 +172,7 @@ def outlooks(rows: pd.DataFrame, units: TimeUnits) -> list[Outlook]:
 def caveats(risks: list[Risk]) -> str:
     """What the figures' accuracy does and does not cover."""
     simulated, bound = (
-        any(risk.chance.error for risk in risks),
+        any(risk.error or risk.downtime_error for risk in risks),
         any(risk.bound and risk.probability < 1 for risk in risks),
     )
     return " ".join([LAWS_AS_EXACT, *[ONLY_SIMULATION] * simulated, *[BOUND] * bound])

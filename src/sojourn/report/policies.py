@@ -46,6 +46,8 @@ class Policy:
         if self.row["saving"] is not None:
             cost += f", {self._yearly('saving', 'saving_error')} less than by running to failure"
             cost += ", which is within noise" * bool(self.row["saving_error"] and not self.saves)
+        if self.row["at_edge"]:
+            return f"This is no true optimum: the shortest or longest value tried does as well. {cost}."
         return f"{cost}.{self._leeway}"
 
     @property
@@ -54,7 +56,8 @@ class Policy:
         if low is None or high is None or low == high:
             return ""
         end = "on" if math.isinf(high) else f"to {short_span(high, self.unit)}"
-        return f" Anything from {short_span(low, self.unit)} {end} costs at most 1% more."
+        costs = "costs at most" if self.row["method"] == "exact" else "is not seen to cost over"
+        return f" Anything from {short_span(low, self.unit)} {end} {costs} 1% more."
 
     def _yearly(self, column: str, error: str) -> Shown:
         year = in_unit(1, "year", self.unit)

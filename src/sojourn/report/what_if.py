@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from sojourn.models.registry import MAINTAINED
 from sojourn.report.answers import Answers
 from sojourn.report.noise import Shown, clearly_less
 from sojourn.report.outages import Outages
@@ -84,14 +85,15 @@ class WhatIfs:
 
     def __init__(self, answers: Answers) -> None:
         rows, year = records(answers.tables["what_if"]), in_unit(1, "year", answers.unit)
-        self._now = {row["quantity"]: row["current"] for row in rows}
+        self._now = {row["quantity"]: row["current"] for row in rows if row["current"] is not None}
+        self.maintained = any(row["model"] == MAINTAINED.name for row in rows)
         self._now_is_bound = bool(rows) and Outages(answers).method == "bound"
 
         def of_time(quantity: str, title: str) -> Measure:
             easy = easy_unit(self._now.get(quantity) or 0, answers.unit)
             return Measure(title, in_unit(1, answers.unit, easy), f" {easy}s", more_is_better=True)
 
-        life = "mean time to the first outage" if answers.maintained else "mean lifetime"
+        life = "mean time to the first outage" if self.maintained else "mean lifetime"
         measures = {
             "unavailability": Measure("downtime a year", in_unit(1, "year", "hour"), " hours"),
             "frequency": Measure("outages a year", year),
@@ -107,7 +109,7 @@ class WhatIfs:
 
     def as_it_is(self, quantity: str) -> str:
         measure = self.measures[quantity]
-        return measure.shown(self._now[quantity], self._now_is_bound and not measure.more_is_better)
+        return measure.shown(self._now.get(quantity), self._now_is_bound and not measure.more_is_better)
 
     def gains(self, quantity: str) -> list[Effect]:
         """The effects that are for the better beyond noise, the greatest first."""

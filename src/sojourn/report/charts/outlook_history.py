@@ -14,7 +14,7 @@ from sojourn.report.outlook import Outlook
 from sojourn.report.quantities import short_span
 from sojourn.units import SECONDS
 
-_MOST_VERSIONS = 90
+_MOST_VERSIONS, _LEAST_ROOM = 90, 5
 
 
 class History(NamedTuple):
@@ -36,7 +36,7 @@ def outlook_history(headline: pd.DataFrame, today: Outlook) -> History:
     other = up & ~np.isclose(seconds, risk.period * SECONDS[risk.unit])
     value = up & ~other & ~bound
 
-    figure, axes = chart((470, 160), "Version (as of)", "Chance (%)", left=64, right=30, ticks=4)
+    figure, axes = chart((470, 180), "Version (as of)", "Chance (%)", left=64, right=30, ticks=4)
     axes.plot(versions, np.where(value, chances, np.nan), color=ACCENT, lw=2, marker="o", ms=5, clip_on=False)
     for chosen, marker, colour in (
         (other & ~bound, "o", MUTED),
@@ -47,13 +47,17 @@ def outlook_history(headline: pd.DataFrame, today: Outlook) -> History:
             axes.plot(versions[chosen], chances[chosen], marker, color=colour, mfc="white", clip_on=False)
     top = min(1.0, 1.15 * max(today.permitted or 0, chances[up].max(initial=0)) or 1)
     for chosen, colour in ((down, ALARM), (missing, OTHER)):
-        axes.bar(versions[chosen], top, width=0.8, color=colour, alpha=0.35, lw=0)
+        axes.bar(versions[chosen], top, width=0.5, color=colour, alpha=0.35, lw=0)
+    for version in versions[down] if len(rows) < 3 * _LEAST_ROOM else ():  # lest it be read off the scale
+        axes.text(version, top / 3, "down", color=ALARM, rotation=90, ha="center", va="center")
     if today.permitted:
         axes.axhline(today.permitted, color=ALARM, lw=1.5, ls="dashed")
-    axes.set(xlim=(versions[0] - 0.5, versions[-1] + 0.5), ylim=(0, top))
+    axes.set(xlim=(versions[0] - 0.5, max(versions[-1], _LEAST_ROOM) + 0.5), ylim=(0, top))
     dates = dict(zip(versions, rows["outlook_as_of"], strict=True))
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-    axes.xaxis.set_major_formatter(lambda version, _: _label(version, dates.get(version)))
+    axes.xaxis.set_major_formatter(
+        lambda version, _: _label(version, dates[version]) if version in dates else ""
+    )
     axes.yaxis.set_major_formatter(in_percent)
 
     periods = ", ".join(dict.fromkeys(short_span(each, "second") for each in seconds[other]))
@@ -61,7 +65,7 @@ def outlook_history(headline: pd.DataFrame, today: Outlook) -> History:
         "value": (value.any(), f"within {risk.within}"),
         "other": (other.any(), f"within {periods}: not comparable"),
         "bound": ((up & bound).any(), "at most"),
-        "down": (down.any(), "down"),
+        "down": (down.any(), "down: 100%"),
         "missing": (missing.any(), "no outlook"),
         "limit": (today.permitted, f"permitted now: {in_percent(today.permitted or 0)}"),
     }
@@ -73,5 +77,5 @@ def outlook_history(headline: pd.DataFrame, today: Outlook) -> History:
     )
 
 
-def _label(version: float, as_of: pd.Timestamp | None) -> str:
-    return f"{version:.0f}" if as_of is None or pd.isna(as_of) else f"{version:.0f} ({as_of.day} {as_of:%b})"
+def _label(version: float, as_of: pd.Timestamp) -> str:
+    return f"{version:.0f}" if pd.isna(as_of) else f"{version:.0f} ({as_of.day} {as_of:%b})"

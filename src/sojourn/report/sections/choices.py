@@ -7,17 +7,18 @@ from sojourn.report.rows import Context, first
 from sojourn.report.what_if import PRICE_NOT_COUNTED, WhatIfs
 
 _MOST_FINDINGS = 10
+_STAGES, _SAID_BY_THE_CARDS = ("what_if", "best_policies"), ("best_policy", "run_to_failure")
 
 
 def context(edition: Edition) -> Context | None:
     what_ifs, best, findings = WhatIfs(edition.answers), policies(edition.answers), edition.tables["findings"]
     if not what_ifs.entries and not best:
         return None
+    findings = findings[findings["stage"].isin(_STAGES) & ~findings["code"].isin(_SAID_BY_THE_CARDS)]
     return {
-        "answers": edition.answers,
         "what_ifs": what_ifs,
         "simulated": edition.tables["what_if"]["standard_error"].count(),
         "price": PRICE_NOT_COUNTED,
         "policies": [(policy, cost_curve(edition.tables["cost_curve"], policy)) for policy in best],
-        "findings": first(findings[findings["stage"].isin(["what_if", "best_policies"])], _MOST_FINDINGS),
+        "findings": first(findings, _MOST_FINDINGS),
     }
