@@ -6,6 +6,7 @@ from datetime import date
 from urllib.parse import unquote
 
 import dagster as dg
+import numpy as np
 import pytest
 
 from editions import Page
@@ -13,8 +14,8 @@ from outlook_rows import HOURS, frames, unit_rows
 from plants import edit, make_study
 from sojourn.findings import Finding
 from sojourn.refresh import index, last_run
-from sojourn.report.index import Entry, render_index
-from sojourn.report.outlook import outlooks
+from sojourn.report.index import Entry, over_period, render_index
+from sojourn.report.outlook import Risk, outlooks
 from sojourn.store.layout import Store
 from sojourn_pipelines.definitions import build_defs
 from sojourn_pipelines.indexing import keep_indexes
@@ -39,13 +40,28 @@ def test_plants_are_ranked_over_one_period_and_the_doubtful_are_never_safe():
     page = Page(render_index("plants", entries, date(2026, 3, 14)))
     assert [row[:2] for row in page.rows("ranked")] == [
         ["down", "down now"],
-        ["daily", f"about {1 - 0.98**7:.1%} scaled from 24 hours"],
+        ["daily", f"about {1 - 0.98**7:.1%} from other periods"],
         ["weekly", "10.0%"],
         ["held", "5.0%"],
     ]
     assert page.text().count("within the limit") == 1
     assert page.rows("not-known")[0][1].startswith("stale records")
     assert page.rows("not-known")[0][2] == "4 Mar 2026, 05:0010 days old"
+
+
+def test_another_period_is_exact_for_a_constant_rate_and_never_beyond_its_neighbours():
+    rng = np.random.default_rng(3)
+    for _ in range(100):
+        periods, rate = np.sort(rng.uniform(1, 100, 3)), rng.uniform(0, 0.05)
+        steady, uneven = (
+            [Risk(period, "hour", each, None, "exact") for period, each in zip(periods, chances, strict=True)]
+            for chances in (1 - np.exp(-rate * periods), np.sort(rng.random(3)))
+        )
+        for wanted in steady:
+            found, estimated = over_period([each for each in steady if each != wanted], wanted)
+            assert estimated and found.probability == pytest.approx(wanted.probability)
+        between = over_period(uneven[::2], uneven[1])[0].probability
+        assert uneven[0].probability <= between <= uneven[2].probability
 
 
 def test_a_run_of_the_folder_writes_it_and_a_run_of_one_study_only_renews_it(station, command):

@@ -86,10 +86,10 @@ CHOICES = [
 
 def test_the_best_change_names_its_measure_its_drawback_and_what_is_not_counted():
     text = advice(what_if=CHOICES, best_policies=[policy_row(500, 0.4)])
-    assert text.startswith("Consider 'cheap' By the cost a year")
+    assert text.startswith("Consider 'cheap' It cuts the cost a year")
     assert "from 17,520 to 13,140" in text and "But it raises the downtime a year" in text
     assert text.endswith("The price of making the change is not counted.")
-    assert advice(what_if=CHOICES, priced=False).startswith("Consider 'sturdy' By the downtime a year")
+    assert advice(what_if=CHOICES, priced=False).startswith("Consider 'sturdy' It cuts the downtime a year")
     assert advice(what_if=CHOICES, best_policies=[policy_row(500, 0.6)]).startswith("Replace 'pump' at")
     for doubtful in ({"saving_error": 0.4}, {"at_edge": True}, {"what_if": "other"}):
         edition = plant(what_if=CHOICES[-1:], best_policies=[policy_row(500, 0.6, **doubtful)])
@@ -105,7 +105,7 @@ def test_what_ifs_and_policies_are_shown_with_their_noise_and_bounds():
     edition = plant(what_if=[*CHOICES, rare], best_policies=[policy_row(math.inf, 0)], cost_curve=curve)
     page = Page(edition)
     assert page.rows("what-ifs")[3:] == [
-        ["lucky", "not known", "8,760 -50%, within noise s.e. 30%"],
+        ["lucky", "not known", "8,760 within noise s.e. 30%"],
         ["rare", "at most 1.00 hours", "not known"],
     ]
     assert page.element("policies").find(".//svg") is not None

@@ -27,8 +27,15 @@ def test_the_report_opens_with_no_error_request_or_overflow(tmp_path):
             path = tmp_path / f"{number}.html"
             path.write_text(render(edition), encoding="utf-8")
             files.append(path.as_uri())
+            page.emulate_media(media="screen")
             page.goto(path.as_uri())
+            assert not page.locator("svg.graph").is_visible()
+            page.emulate_media(media="print")
             assert page.locator("svg.graph").is_visible()
+            page.emulate_media(media="screen")
+            page.evaluate("location.hash = 'operation'")
+            page.locator("svg.graph").wait_for()
+            page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
             for width, media in ((1280, "screen"), (390, "screen"), (700, "print")):
                 page.set_viewport_size({"width": width, "height": 800})
                 page.emulate_media(media=media)

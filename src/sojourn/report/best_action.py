@@ -96,7 +96,9 @@ def _change(answers: Answers) -> Advice | None:
     if policy := saving or next((each for each in own if not each.replaces), None):
         assumed = "The other figures already assume this policy."
         return Advice(
-            policy.title, f"By the cost a year. {policy.reason} {assumed} {PRICE_NOT_COUNTED}", "choices"
+            policy.title,
+            f"It costs least in the long run. {policy.reason} {assumed} {PRICE_NOT_COUNTED}",
+            "choices",
         )
     return None
 
@@ -104,8 +106,9 @@ def _change(answers: Answers) -> Advice | None:
 def _what_if(answers: Answers, what_ifs: WhatIfs, quantity: str) -> Advice:
     best, *others = what_ifs.gains(quantity)
     name, error = best.row["name"], best.row["standard_error"]
-    reason = [f"By the {best.measure.title}, no other what-if buys more."] * (len(what_ifs.entries) > 1)
-    reason.append(f"It {best.in_words}.")
+    reason = [f"It {best.in_words}."] + ["No other what-if buys more by that measure."] * (
+        len(what_ifs.entries) > 1
+    )
     tied = [
         each for each in others if not clearly_less(each.gain, best.gain, error, each.row["standard_error"])
     ]

@@ -1,8 +1,7 @@
 """The index of a folder of studies: one page that ranks its plants by today's risk."""
 
-import math
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 
 from sojourn.report.outlook import AGAINST_LIMIT, Outlook, Risk, worst_standing
@@ -41,16 +40,20 @@ class Entry:
         return "" if down is None else "at least " * bound + share_up(down, bound)
 
 
-def over_period(risks: list[Risk], like: Risk) -> tuple[Risk, Risk | None]:
-    """The risk within the period of `like`, and the risk that it was scaled from if there is none such.
+def over_period(risks: list[Risk], like: Risk) -> tuple[Risk, bool]:
+    """The risk within the period of `like`, and whether it had to be estimated from other periods.
 
-    Scaling takes outages to come at a constant rate: 1 - p is raised to the ratio of the periods.
+    Outages are taken to come at a constant rate from one period's end to the next, and past the last at the
+    rate before it. So the logarithm of 1 - p is interpolated, from 0 at time 0.
     """
-    nearest = min(risks, key=lambda risk: abs(math.log(risk.seconds / like.seconds)))
-    if nearest.seconds == like.seconds:
-        return nearest, None
-    probability = 1 - (1 - nearest.probability) ** (like.seconds / nearest.seconds)
-    return replace(like, probability=probability, error=None, method=nearest.method), nearest
+    place = next((n for n, risk in enumerate(risks) if risk.seconds >= like.seconds), len(risks) - 1)
+    later, earlier = risks[place], risks[place - 1]
+    if later.seconds == like.seconds:
+        return later, False
+    start, survival = (earlier.seconds, 1 - earlier.probability) if place and not earlier.bound else (0, 1)
+    ratio = min(1, (1 - later.probability) / survival) if survival else 0
+    probability = 1 - survival * ratio ** ((like.seconds - start) / (later.seconds - start))
+    return Risk(like.period, like.unit, probability, None, later.method), True
 
 
 def render_index(folder: str, entries: list[Entry], today: date) -> str:

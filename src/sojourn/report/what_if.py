@@ -69,8 +69,8 @@ class Effect:
             return Shown(self.verdict)
         factor, unit = (100 / now, "%") if now else (self.measure.factor, self.measure.unit)
         size = f"{'+' if change > 0 else '-' * (change < 0)}{rounded(abs(change) * factor, 2)}{unit}"
-        noise = ", within noise" * (self.verdict == "within noise")
-        return Shown(size + noise, f"{rounded(error * factor, 2)}{unit}" if error else "")
+        words = self.verdict if self.verdict == "within noise" else size
+        return Shown(words, f"{rounded(error * factor, 2)}{unit}" if error else "")
 
     @property
     def in_words(self) -> str:
@@ -99,7 +99,9 @@ class WhatIfs:
             "frequency": Measure("outages a year", year),
             "cost_rate": Measure(_COST, year),
             "mean_lifetime": of_time("mean_lifetime", life),
-            "risk_time": of_time("risk_time", f"time to a risk of {100 * answers.study.permitted:g}%"),
+            "risk_time": of_time(
+                "risk_time", f"time from new to a risk of {100 * answers.study.permitted:g}%"
+            ),
         }
         known = {row["quantity"] for row in rows if (row["value"], row["current"]) != (None, None)}
         self.measures = {quantity: each for quantity, each in measures.items() if quantity in known}

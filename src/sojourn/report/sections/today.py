@@ -1,6 +1,6 @@
 """The first screen, given an outlook: today's risk, the best action, the long run and the history."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from sojourn.report.best_action import best_action
 from sojourn.report.charts.outlook_history import outlook_history
@@ -18,7 +18,7 @@ def context(edition: Edition) -> Context | None:
     return {
         "answers": answers,
         "outlooks": answers.outlooks,
-        "days_behind": worst.as_of and (made - worst.as_of) // timedelta(days=1),
+        "days_behind": worst.as_of and (made.date() - worst.as_of.date()).days,
         "findings": answers.outlook_findings,
         "caveats": caveats(
             [risk for each in answers.outlooks for risk in each.risks + each.with_nothing_down]
