@@ -15,7 +15,6 @@ from sojourn.inputs.operation_log.reading import read_frame
 from sojourn.stages.run import Run
 from sojourn.study.failures import Failures
 from sojourn.study.schema import Study
-from sojourn.tables.logs import LOG_CLOCK, SOJOURNS
 from sojourn.tables.output import Output
 
 
@@ -46,7 +45,7 @@ def _sojourns(study: Study, log: pd.DataFrame) -> Output:
     history = assemble([delivery], study.log, study.window, study.sojourn_unit, study.state_names)
     if history.held:
         raise _refusal(history.findings)
-    return Output.of({SOJOURNS: history.sojourns, LOG_CLOCK: [{"zoned": history.zoned}]}, history.findings)
+    return Output.of(history.tables, history.findings)
 
 
 def _failures(study: Study, failures: pd.DataFrame) -> Output:

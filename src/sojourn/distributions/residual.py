@@ -7,6 +7,8 @@ from typing import Self
 import numpy as np
 
 from sojourn.distributions.base import Law, require
+from sojourn.distributions.families import with_mean
+from sojourn.distributions.likelihood import Exponential
 from sojourn.distributions.samples import Sample
 from sojourn.distributions.survival import Survival
 
@@ -56,3 +58,21 @@ class Residual(Law):
 
     def check(self) -> None:
         require(self.reached > 0, "this law never lasts so long.")
+
+
+def reach(law: Law) -> float:
+    """The longest duration for which the law is believed."""
+    return float(law.upper_quantile(np.array([LEAST_SURVIVAL]))[0])
+
+
+def time_left(law: Law, elapsed: float) -> Law:
+    """The residual law, or an exponential one past the law's reach.
+
+    That one's mean is what was left at the reach plus the overrun, and at most the law's own mean. So what is
+    just due ends at once, what is long overdue is as good as new, and an exponential law stays as it is.
+    """
+    if (residual := Residual(law, elapsed)).reached >= LEAST_SURVIVAL:
+        return residual
+    further = float(law.upper_quantile(np.array([LEAST_SURVIVAL / np.e]))[0])
+    left = (further - reach(law)) + max(elapsed - reach(law), 0)
+    return with_mean(Exponential(1.0), min(left, law.mean))

@@ -93,6 +93,10 @@ class Study(Section):
         return tuple(name for name, block in self.blocks.items() if block.replace)
 
     @property
+    def inspected_blocks(self) -> tuple[str, ...]:
+        return tuple(name for name, block in self.blocks.items() if block.inspect)
+
+    @property
     def learning(self) -> dict[str, Learning]:
         return {name: Learning(spec.learn, spec.error_factor) for name, spec in self.components.items()}
 

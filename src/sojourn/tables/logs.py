@@ -27,3 +27,15 @@ SOJOURNS = Table(
 
 ZONED = Column("zoned", "boolean", "Whether the times were in a known zone, and so were turned into UTC.")
 LOG_CLOCK = Table("log_clock", "One row, on the log's kind of time.", (ZONED,), published=False)
+
+LOG_ENDINGS = Table(
+    "log_endings",
+    "Each unit whose last state is known not to go on: its log ends unobserved, is cut by the window, or "
+    "lists only stops.",
+    (
+        Column("unit", "text", "The unit; missing where the log names none."),
+        Column("end", "number", "When its log ends, on the scale of `sojourns.start`.", SOJOURN_UNIT),
+        Column("state", "text", "The `log.fill` that follows; missing if what follows is not observed."),
+    ),
+    published=False,
+)

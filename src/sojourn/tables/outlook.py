@@ -66,6 +66,7 @@ ITEMS_NOW = Table(
         _BLOCK,
         _ITEM,
         Column("number", "integer", "Its place among its block's copies, from 0."),
+        Column("placed", "boolean", "Whether that is sure: the study lists its tag, or all tags were seen."),
         Column("latest", "number", "The time of its unit's latest order, as `failures.start`.", SOJOURN_UNIT),
         Column("down_since", "number", "When its open order began, as `failures.start`.", SOJOURN_UNIT),
         Column(
@@ -74,6 +75,8 @@ ITEMS_NOW = Table(
             "Its running time since its last repair, or since it was first watched.",
             LIFETIME_UNIT,
         ),
+        Column("age_at", "number", "When it had that age, as `failures.start`.", SOJOURN_UNIT),
+        Column("pace", "number", "How fast it ages in the long run.", PROBABILITY),
         Column("renewed", "boolean", "Whether a repair is on record. If not, it is at least that old."),
     ),
     published=False,

@@ -64,7 +64,10 @@ def test_time_in_the_state_counts_as_in_a_chain_of_its_phases(elapsed):
     [
         ({"family": "fixed", "value": 10}, 7, 1),
         ({"family": "fixed", "value": 10}, 2, 0),
-        ({"family": "fixed", "value": 10}, 500, 0),  # outlasted, so it begins anew
+        ({"family": "fixed", "value": 10}, 10, 1),
+        ({"family": "fixed", "value": 10}, 12, -math.expm1(-5 / 2)),  # as long again as the overrun
+        ({"family": "fixed", "value": 10}, 500, -math.expm1(-5 / 10)),  # or at most the usual length
+        ({"family": "exponential", "rate": 0.1}, 140, -math.expm1(-5 / 10)),
         ({"family": "uniform", "low": 4, "high": 24}, 14, 0.5),
         ({"family": "empirical", "values": [2, 6, 8, 9, 30]}, 6, 2 / 3),
         (
@@ -96,10 +99,10 @@ def test_the_routes_agree_on_random_plants(seed):
         assert_near(simulated, downtime=exact.downtime)
 
 
-@pytest.mark.parametrize(("down_for", "left"), [(0, 20), (15, 7.5), (28, 1), (99, 20)])
+@pytest.mark.parametrize(("down_for", "left"), [(0, 20), (15, 7.5), (28, 1), (32, 2), (99, 20)])
 def test_time_under_repair_counts(down_for, left):
     study = one_state({"rate": 1e-9}, repair={"family": "uniform", "low": 10, "high": 30})
-    assert_near(chance_of(study, 50, Copy("unit", 0, float(down_for))), 1, left)
+    assert_near(chance_of(study, 500, Copy("unit", 0, float(down_for))), 1, left)
 
 
 def test_a_copy_that_waits_for_the_crew_has_all_its_repair_before_it():

@@ -31,9 +31,10 @@ class Found:
         outputs = {"sojourns": Output() if log is None else _sojourns(study, log)}
         outputs |= {} if orders is None else {"failures": _failures(study, orders)}
         output = Run(study, outputs).output("outlook")
+        findings = (*outputs["exposure"].findings, *output.findings)
         self.rows, self.actions = output[OUTLOOK], output[OUTLOOK_ACTIONS]
         self.probabilities = self.rows["outage_probability"].tolist()
-        self.findings = {each.code: each.message for each in output.findings}
+        self.findings = {each.code: each.message for each in findings}
 
 
 def at(hours):
@@ -101,7 +102,7 @@ def test_now_is_the_latest_record_and_a_log_that_lags_is_warned_of():
     assert [each.rows["time_in_state"][0] for each in (soon, late)] == pytest.approx([3, 1_752])
     assert not {"log_behind", "long_sojourn"} & soon.findings.keys()
     assert "73 days" in late.findings["log_behind"]
-    assert "begin anew" in late.findings["long_sojourn"]
+    assert "longer than its laws allow" in late.findings["long_sojourn"]
     assert late.probabilities == pytest.approx(soon.probabilities, rel=1e-5)
 
 
@@ -151,6 +152,98 @@ def test_an_age_is_the_running_time_since_the_last_repair():
     assert found.probabilities == pytest.approx([expected], abs=4 * found.rows["standard_error"][0])
     assert "ages_assumed" not in found.findings
     assert "'pump'" in Found(study, days()).findings["ages_assumed"]
+
+
+def changes(**hours):
+    return pd.DataFrame({"state": list(hours), "time": list(map(at, hours.values()))})
+
+
+def one_pump(life, **block):
+    return LOGGED | {
+        "components": {"pump": life},
+        "blocks": {"pump": {"parts": {"pump": 1}, "repair": 1, **block}},
+        "states": {state: {"needs": "pump"} for state in _CYCLE},
+        "failures": {"items": {"P1": "pump"}},
+        "outlook": {"periods": 10},
+    }
+
+
+@pytest.mark.parametrize(
+    ("keys", "log"),
+    [
+        ({"failures": {"items": {"P1": "pump"}, "observed": {"end": "2026-01-08"}}}, days()),
+        ({"log": {"max_gap": "13 h"}}, pd.concat([days(7), changes(normal=248)])),
+    ],
+)
+def test_an_age_runs_until_now_even_where_observation_stopped(keys, log):
+    found = Found(one_pump({"weibull": {"scale": 100, "shape": 3}}) | keys, log, orders(("P1", 140, 148)))
+    expected = -math.expm1(1 - 1.1**3)
+    assert found.probabilities == pytest.approx([expected], abs=4 * found.rows["standard_error"][0])
+
+
+def test_an_inspected_copy_that_was_just_repaired_hides_no_failure():
+    found = Found(one_pump({"mean": 100}, inspect={"every": 500}), days(), orders(("P1", 240, 248)))
+    assert found.probabilities == pytest.approx([-math.expm1(-0.1)], abs=4 * found.rows["standard_error"][0])
+
+
+def test_tags_find_their_structure_by_the_studys_order_or_are_warned_of():
+    study = one_pump({"mean": 1000}, copies=2) | {"states": {state: {"needs": "train"} for state in _CYCLE}}
+    study["blocks"]["train"] = {"copies": 2, "parallel": ["pump"]}
+    both = orders(("A1", 5, 7), ("B1", 241, None), ("B2", 242, None), unit="U")
+    fleet = {"items": {f"{train}{pump}": "pump" for train in "ABCD" for pump in "12"}}
+    listed, unlisted = (
+        Found(study | {"failures": each}, days(unit="U"), both) for each in (fleet, {"block": "pump"})
+    )
+    assert listed.rows["down_now"].all()
+    assert "copy_not_placed" not in listed.findings
+    assert "'B1', 'B2'" in unlisted.findings["copy_not_placed"]
+
+
+def test_orders_go_to_another_unit_only_where_the_log_is_of_one_plant():
+    merged = Found(LOGGED, days(), orders(("P2", 241, None), ("P3", 242, None), unit=["North", "South"]))
+    assert merged.rows["unit"].isna().all()
+    assert "'North', 'South'" in merged.findings["units_taken_as_one"]
+
+    weeks = days(14).assign(unit=lambda log: "week " + ((log["time"] - START).dt.days // 7).astype(str))
+    assert Found(LOGGED, weeks, orders(("P2", 300, None))).rows["down"].tolist() == ["pump P2"] * 2
+
+    undated = pd.DataFrame({"state": [*_CYCLE] * 4, "duration": [8, 12, 4] * 4, "unit": [*"AAAAAABBBBBB"]})
+    apart = Found(LOGGED, undated, orders(("P2", 241, None), unit="C")).rows
+    assert set(apart.dropna(subset="down")["unit"]) == {"C"}
+
+
+def test_after_the_last_stop_of_a_list_of_stops_the_plant_runs():
+    stops = (
+        days(last="boost").rename(columns={"time": "start"}).assign(end=lambda log: log["start"].shift(-1))
+    )
+    study = LOGGED | {"log": {"fill": "normal"}, "failures": {"items": {"V": "valve"}}}
+    ended, going_on = (
+        Found(study, log[log["state"] != "normal"], orders(("V", hour, None))).rows.iloc[0]
+        for log, hour in ((stops[:-1], 251), (stops, 261))
+    )
+    assert ended[["state", "time_in_state", "down_now"]].tolist() == ["normal", pytest.approx(3), True]
+    assert going_on[["state", "time_in_state"]].tolist() == ["boost", pytest.approx(1)]
+
+
+@pytest.mark.parametrize(
+    ("keys", "log", "hour"),
+    [
+        ({"log": {"unobserved": ["lost", "gone"]}}, pd.concat([days(), changes(lost=250, gone=900)]), 900),
+        ({"window": {"end": "2026-01-06 10:00"}}, days(), 241),
+    ],
+)
+def test_the_state_is_not_known_after_the_observed_log(keys, log, hour):
+    found = Found(LOGGED | keys, log, orders(("P1", 100, 241)))
+    assert found.rows["state"].isna().all()
+    assert found.rows["as_of"][0] == at(hour).tz_localize("UTC")
+    assert "state_not_known" in found.findings
+
+
+def test_a_sojourn_is_not_its_own_precedent():
+    assert (
+        "any sojourn on record"
+        in Found(LOGGED, pd.concat([days(), changes(normal=300)])).findings["long_sojourn"]
+    )
 
 
 def test_a_repair_that_is_long_overdue_is_warned_of():

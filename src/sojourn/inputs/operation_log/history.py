@@ -1,9 +1,10 @@
 """From all deliveries so far to the `sojourns` table."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from sojourn.inputs.delivery import Delivery
 from sojourn.inputs.matching import TALLY, no_match, unmatched
 from sojourn.inputs.operation_log.shaping.chatter import without_chatter
 from sojourn.inputs.operation_log.shaping.combined import GAP, CombinedLog, combine
+from sojourn.inputs.operation_log.shaping.endings import endings
 from sojourn.inputs.operation_log.shaping.events import event_segments
 from sojourn.inputs.operation_log.shaping.exports import Export, Kind, Rows, supersede
 from sojourn.inputs.operation_log.shaping.holding import hold_values
@@ -29,7 +31,8 @@ from sojourn.inputs.tabular.values.names import fold
 from sojourn.inputs.tabular.values.times import EXCEL_DAYS
 from sojourn.sorting import natural
 from sojourn.study.log import Log, Window
-from sojourn.tables.logs import SOJOURNS
+from sojourn.tables.logs import LOG_CLOCK, LOG_ENDINGS, SOJOURNS
+from sojourn.tables.schema import Table
 
 Reasons = dict[int, list[Finding]]
 _SEGMENTS = {"events": event_segments, "intervals": interval_segments, "durations": duration_segments}
@@ -46,6 +49,12 @@ class History:
     findings: tuple[Finding, ...]
     held: frozenset[int]
     zoned: bool = False  # whether its times are in a known zone, and so were turned into UTC
+    endings: Sequence[Mapping[str, Any]] = ()
+
+    @property
+    def tables(self) -> dict[Table, pd.DataFrame]:
+        clock, endings = LOG_CLOCK.frame([{"zoned": self.zoned}]), LOG_ENDINGS.frame(self.endings)
+        return {SOJOURNS: self.sojourns, LOG_CLOCK: clock, LOG_ENDINGS: endings}
 
 
 def assemble(
@@ -70,7 +79,7 @@ def assemble(
         findings: list[Finding] = []
         try:
             findings += _check_clock(live, log, sojourn_unit)
-            sojourns = _table(combining(live), window, findings) if live else SOJOURNS.frame()
+            sojourns, ends = _table(combining(live), window, findings) if live else (SOJOURNS.frame(), [])
         except Clash as clash:
             held |= clash.reasons
         else:
@@ -81,7 +90,7 @@ def assemble(
             unused = unmatched([*standing, *findings]) if complete else []
             findings = [finding for finding in findings if _is_news(finding, unused, complete)]
             said = (*summarize([*standing, *replaced]), *unused, *findings)
-            return History(sojourns, said, frozenset(held), any(export.kind.zoned for export in live))
+            return History(sojourns, said, frozenset(held), any(export.kind.zoned for export in live), ends)
 
 
 def _is_news(finding: Finding, unused: Sequence[Finding], complete: bool) -> bool:
@@ -182,10 +191,15 @@ def _segments(combined: CombinedLog) -> Rows:
         raise
 
 
-def _table(combined: CombinedLog, window: Window, findings: list[Finding]) -> pd.DataFrame:
+def _table(
+    combined: CombinedLog, window: Window, findings: list[Finding]
+) -> tuple[pd.DataFrame, list[dict[str, Any]]]:
+    """With the rows of `log_endings`."""
     hold_values(combined)
     _check_rules(combined)
-    logged = to_sojourns(_segments(combined), combined)
+    segments = _segments(combined)
+    logged, ends = to_sojourns(segments, combined), list(endings(segments, window, combined))
+    del segments
     combined.rows = {}
     sojourns = clip(without_chatter(logged, combined), window, combined)
     # `min_stay` would hide the sojourns that last no time. What the window does has been said once.
@@ -216,7 +230,7 @@ def _table(combined: CombinedLog, window: Window, findings: list[Finding]) -> pd
     if combined.kind.dated:
         stamps = sojourns["start"].view("datetime64[us]")
         columns["started_at"] = pd.DatetimeIndex(stamps, copy=False).tz_localize("UTC")
-    return SOJOURNS.frame(pd.DataFrame(columns, copy=False))
+    return SOJOURNS.frame(pd.DataFrame(columns, copy=False)), ends
 
 
 def _check_rules(combined: CombinedLog) -> None:

@@ -60,7 +60,7 @@ def outlook(
         return Output(findings=(outlook_findings.no_process(asked=outlook is not None),))
     settings, plant = outlook or Outlook(), lifetimes.plant
     kept = upkeep_from(upkeep, repair_laws, best_policies, duties, critical_level)
-    found = units_now(log, items, bool(failures[RECORD_PERIOD]["dated"].any()), plant, time_units)
+    found = units_now(sojourns, items, bool(failures[RECORD_PERIOD]["dated"].any()), plant, time_units)
     recorded = list(islice(found, limits.OUTLOOK_UNITS + 1))
     units = [unit.overridden(settings, plant) for unit in recorded[: limits.OUTLOOK_UNITS]]
     periods = settings.lengths(time_units.lifetime)
@@ -98,7 +98,8 @@ def outlook(
         *outlook_findings.of_figures(table, action_table, time_units),
         *outlook_findings.of_overrides(recorded, settings),
         *outlook_findings.of_states(solved, log, time_units),
-        *outlook_findings.of_copies(solved, set(items["block"]), settings),
+        *outlook_findings.of_repairs(solved),
+        *outlook_findings.of_copies(solved, items, settings),
     ]
     metrics = {"outage_probability": table.loc[table["period"] == periods[0], "outage_probability"].max()}
     return Output.of(

@@ -6,13 +6,15 @@ import numpy as np
 import pandas as pd
 
 from sojourn import limits
-from sojourn.distributions.residual import Residual
+from sojourn.distributions.likelihood import Exponential
+from sojourn.distributions.residual import Residual, reach
 from sojourn.findings import Finding, listing
 from sojourn.models.maintained.equipment import Equipment
-from sojourn.models.maintained.outlook.outset import has_age, is_renewed, work_left
-from sojourn.models.maintained.outlook.present import Chance, still_to_come
+from sojourn.models.maintained.outlook.outset import has_age, is_renewed, work_done
+from sojourn.models.maintained.outlook.present import Chance, outlasts
 from sojourn.models.maintained.outlook.simulated import ACCURACY, meets_aim
 from sojourn.stages.decisions.units_now import UnitNow
+from sojourn.stages.operation.log_arrays import unit_starts
 from sojourn.study import STUDY_FILE
 from sojourn.study.outlook import Outlook
 from sojourn.study.settings import TimeUnits
@@ -20,6 +22,7 @@ from sojourn.units import SECONDS
 
 Solved = Sequence[tuple[UnitNow, Equipment]]
 _OVERDUE = 0.01  # of repairs take longer than one that is called overdue
+_TIME_LEFT = "the time left to be about as long as the overrun, and at most the usual length"
 
 
 def no_process(asked: bool) -> Finding:
@@ -76,10 +79,12 @@ def of_states(solved: Solved, log: pd.DataFrame, time_units: TimeUnits) -> Itera
     unit = time_units.sojourn
     if stateless := [now for now, equipment in solved if now.state is None and not equipment.one_state]:
         message = (
-            f"No log says which state {_names(stateless)} is in, so the outlook is the mean over the states, "
-            "by their shares of time. Give `outlook.state`."
+            f"No log says which state {_names(stateless)} is in now, so the outlook is the mean over the "
+            "states, by their shares of time. Deliver a log that does, within any `window`, or give "
+            "`outlook.state`."
         )
-        yield Finding("warning" if any(now.down for now in stateless) else "info", "state_not_known", message)
+        matters = any(now.down or now.unlogged for now in stateless)
+        yield Finding("warning" if matters else "info", "state_not_known", message)
     dates = [now.as_of for now, _ in solved if now.as_of]
     if silent := [now for now, _ in solved if now.as_of and now.as_of < max(dates)]:
         message = (
@@ -87,7 +92,8 @@ def of_states(solved: Solved, log: pd.DataFrame, time_units: TimeUnits) -> Itera
             "latest record, and not of today."
         )
         yield Finding("info", "unit_silent", message)
-    longest = log.groupby("state", observed=True)["duration"].max() if len(log) else {}
+    earlier = log["duration"].mask(np.roll(unit_starts(log), -1) & log["censored"])
+    longest = earlier.groupby(log["state"], observed=True).max()
     for now, equipment in solved:
         if now.state is None:
             continue
@@ -104,9 +110,9 @@ def of_states(solved: Solved, log: pd.DataFrame, time_units: TimeUnits) -> Itera
                 f"and is taken to be in '{now.state}' still. Deliver the log, or check that record's date."
             )
             yield Finding("warning", "log_behind", message)
-        anew = lasted > 0 and not still_to_come(transitions, now.state, lasted)
+        anew = outlasts(transitions, now.state, lasted)
         if anew or now.elapsed > longest.get(now.state, np.inf):
-            taken = "takes the sojourn to begin anew" if anew else "rests on the far tail of its fitted laws"
+            taken = f"takes {_TIME_LEFT}" if anew else "rests on the far tail of its fitted laws"
             message = (
                 f"{subject} has been in '{now.state}' for {_length(now.elapsed, unit)}, which is longer than "
                 f"{'its laws allow' if anew else 'any sojourn on record'}. The outlook {taken}."
@@ -114,30 +120,52 @@ def of_states(solved: Solved, log: pd.DataFrame, time_units: TimeUnits) -> Itera
             yield Finding("warning", "long_sojourn", message)
 
 
-def of_copies(solved: Solved, covered: set[str], settings: Outlook) -> Iterator[Finding]:
-    """`covered` are the study's blocks that the work orders speak of."""
-    unknown, as_new, overdue = dict[str, None](), dict[str, None](), []
+def of_repairs(solved: Solved) -> Iterator[Finding]:
+    overdue, waited = dict[str | None, bool](), []
+    for now, equipment in solved:
+        for copy, done in work_done(equipment, now.copies).items():
+            policy = equipment.policies[equipment.arrays.blocks.index(copy.block)]
+            if policy.repair and copy.down_for:
+                if Residual(policy.repair, done).reached < _OVERDUE and done:
+                    overdue[now.described((copy,))] = done > reach(policy.repair)
+                if (policy.crew or policy.repair_in) and not isinstance(policy.repair, Exponential):
+                    waited.append(now.described((copy,)))
+    if overdue:
+        beyond = f" Past its law's end, it takes {_TIME_LEFT}." * any(overdue.values())
+        message = (
+            f"{listing(overdue)} has been down for longer than {1 - _OVERDUE:.0%} of repairs take, so the "
+            f"outlook may count on it too soon.{beyond} If it is back, close its order."
+        )
+        yield Finding("warning", "repair_overdue", message)
+    if waited:
+        message = (
+            f"The orders do not say how long {listing(waited)} has waited. The outlook takes a crew to have "
+            "been on the copies that it serves first ever since they failed, for the usual share of time in "
+            "any `repair_in`."
+        )
+        yield Finding("info", "repair_progress_assumed", message)
+
+
+def of_copies(solved: Solved, items: pd.DataFrame, settings: Outlook) -> Iterator[Finding]:
+    """`items` is `items_now`."""
+    unknown, as_new, covered = dict[str, None](), dict[str, None](), set(items["block"])
     for now, equipment in solved:
         blocks, renewed = equipment.arrays.blocks, is_renewed(equipment)
         for number in np.flatnonzero(has_age(equipment)):
             told = sum(copy.block == blocks[number] and (copy.known or copy.down) for copy in now.copies)
             if told < equipment.arrays.copies[number]:
                 (unknown if renewed[number] else as_new)[blocks[number]] = None
-        for copy, left in work_left(equipment, now.copies).items():
-            law = equipment.policies[blocks.index(copy.block)].repair
-            if law and copy.down_for and Residual(law, copy.down_for).reached < _OVERDUE:
-                overdue += [(now.described((copy,)), left is law)]
     equipment = solved[0][1]
     policies = dict(zip(equipment.arrays.blocks, equipment.policies, strict=True))
     origins = {name: equipment.plant.blocks[name].origin or name for name in policies}
-    if overdue:
-        anew = " Where its law allows no longer time, the repair is taken to begin anew."
+    copied = items["block"].isin([origin for name, origin in origins.items() if origin != name])
+    if len(unsure := items[copied & items["down_since"].notna() & items["placed"].eq(False)]):
         message = (
-            f"{listing(name for name, _ in overdue)} has been down for longer than {1 - _OVERDUE:.0%} of "
-            f"repairs take, so the outlook may count on it too soon."
-            f"{anew * any(each for _, each in overdue)} If it is back, close its order."
+            f"It is not known which copy of a structure holds {listing(unsure['item'].fillna('an item'))}, "
+            "so the outlook may be far out, and may miss that the plant is down. List every tag under "
+            "`failures.items`, unit by unit and structure by structure."
         )
-        yield Finding("warning", "repair_overdue", message)
+        yield Finding("warning", "copy_not_placed", message, STUDY_FILE)
     if unknown:
         message = (
             f"Some ages in {listing(unknown)} are not on record. The outlook takes them to be as ages are in "

@@ -13,7 +13,11 @@ from sojourn.stages.equipment.observed_time import unit_places
 from sojourn.stages.operation.log_arrays import unit_starts
 from sojourn.study.outlook import Outlook
 from sojourn.study.settings import TimeUnits
+from sojourn.tables.logs import LOG_ENDINGS, SOJOURNS
+from sojourn.tables.output import Output
 from sojourn.units import SECONDS
+
+_ROUNDING = 1e-14  # of a time
 
 
 class UnitNow(NamedTuple):
@@ -55,24 +59,28 @@ class UnitNow(NamedTuple):
 
 
 def units_now(
-    log: pd.DataFrame, items: pd.DataFrame, orders_dated: bool, plant: Plant, time_units: TimeUnits
+    sojourns: Output, items: pd.DataFrame, orders_dated: bool, plant: Plant, time_units: TimeUnits
 ) -> Iterator[UnitNow]:
     """Those that were last heard of come first. `items` is `items_now`.
 
-    Dated units share one "now", unless one has been silent for longer than any sojourn on record. That one
-    may be out of service, and keeps the time of its own latest record.
+    Dated units that run side by side share one "now", unless one has been silent for longer than any sojourn
+    on record. That one may be out of service, and keeps the time of its own latest record.
     """
-    units = _last_sojourns(log)
-    log_dated = bool(units["dated"].any())
-    items = items.assign(place=_owners(items["unit"], units))
+    units = _last_sojourns(sojourns[SOJOURNS], sojourns[LOG_ENDINGS])
+    log_dated, side_by_side = bool(units["dated"].any()), _overlap(units)
+    if len(items) and _are_of_one_plant(items["unit"], units):  # the log's units are periods of it
+        units, items = units.loc[[units["end"].fillna(0)[::-1].idxmax()]].reset_index(), items.assign(place=0)
+    else:
+        items = items.assign(place=unit_places(items["unit"], units["unit"].fillna("").tolist()))
     named = items.groupby("place")[["unit", "latest"]].first()
     units = units.reindex(range(max(len(units), items["place"].to_numpy().max(initial=0) + 1)))
     units["unit"], ordered = units["unit"].fillna(named["unit"]), named["latest"].reindex(units.index)
     one_scale = log_dated == orders_dated and units["end"].notna().any()
-    now = np.fmax(units["end"], ordered) if one_scale else units["end"] if log_dated else ordered
-    if log_dated:
-        now = now.mask(now >= now.max() - log["duration"].max(), now.max())
+    now = np.fmax(units["heard"], ordered) if one_scale else units["heard"] if log_dated else ordered
+    if log_dated and side_by_side:
+        now = now.mask(now >= now.max() - sojourns[SOJOURNS]["duration"].max(), now.max())
     unlogged = (now - units["end"]).fillna(0) * (one_scale or log_dated)
+    units["state"] = units["state"].mask(units["unobserved"].eq(True) & (unlogged > _ROUNDING * now.abs()))
     by_unit = items.groupby("place").indices
     for place in (-now).fillna(math.inf).sort_values(kind="stable").index:
         unit, own = units.loc[place], items.take(by_unit.get(place, []))
@@ -81,33 +89,52 @@ def units_now(
             None if pd.isna(unit["unit"]) else unit["unit"],
             None if math.isnan(seconds) else pd.Timestamp(round(seconds), unit="s", tz="UTC"),
             None if pd.isna(unit["state"]) else unit["state"],
-            float(np.nan_to_num(unit["elapsed"] + unlogged[place])),
+            0.0 if pd.isna(unit["state"]) else float(unit["elapsed"] + unlogged[place]),
             float(unlogged[place]),
             *_copies(own, now[place] if one_scale else ordered[place], plant, time_units),
         )
 
 
-def _last_sojourns(log: pd.DataFrame) -> pd.DataFrame:
-    """Where the last one is known to have ended, the next state has just been entered."""
-    last = log[np.roll(unit_starts(log), -1)].reset_index(drop=True)
-    ended = last["next_state"].notna()
+def _last_sojourns(log: pd.DataFrame, endings: pd.DataFrame) -> pd.DataFrame:
+    """Where the last one is known to have ended, the next state has just been entered.
+
+    `heard` is when the unit's log ends, which is past the sojourn's `end` if it ends `unobserved`.
+    """
+    firsts = unit_starts(log)
+    last = log[np.roll(firsts, -1)].reset_index(drop=True)
+    last = last.astype(dict.fromkeys(("unit", "state", "next_state"), object))
+    after = last[["unit"]].fillna("").merge(endings.astype({"unit": object}).fillna({"unit": ""}), how="left")
+    entered = last["next_state"].fillna(after["state"].where(after["state"] != last["state"]))
+    end = last["start"] + last["duration"]
     return pd.DataFrame(
         {
-            "unit": last["unit"].astype(object),
-            "state": last["next_state"].astype(object).where(ended, last["state"].astype(object)),
-            "elapsed": last["duration"].mask(ended, 0),
-            "end": last["start"] + last["duration"],
+            "unit": last["unit"],
+            "state": entered.fillna(last["state"]),
+            "elapsed": last["duration"].where(entered.isna(), 0),
+            "start": log["start"].to_numpy()[firsts],
+            "end": end,
+            "heard": np.fmax(end, after["end"]),
+            "unobserved": after["end"].notna() & after["state"].isna(),
             "dated": last["started_at"].notna(),
         }
     )
 
 
-def _owners(names: pd.Series, units: pd.DataFrame) -> np.ndarray:
-    """Each item's unit. The one plant of orders that match none of the log's units is the last of those."""
-    places = unit_places(names, units["unit"].tolist() if units["unit"].notna().all() else [])
-    if len(units) and len(set(places)) == 1 and (places[0] >= len(units) or units["unit"].isna().all()):
-        return np.full(len(names), units["end"].fillna(0)[::-1].idxmax())
-    return places if units["unit"].notna().all() else places + len(units)
+def _overlap(units: pd.DataFrame) -> bool:
+    in_order = units.sort_values("start")
+    return bool((in_order["start"] < in_order["end"].shift() * (1 - _ROUNDING)).any())
+
+
+def _are_of_one_plant(ordered: pd.Series, units: pd.DataFrame) -> bool:
+    """Whether the orders name none of the log's units, and are of the one plant that it logs."""
+    logged = units["unit"].dropna().tolist()
+    if units.empty or ordered.nunique(dropna=False) > 1 or unit_places(ordered[:1], logged)[0] < len(logged):
+        return False
+    return (
+        not logged
+        or ordered.isna().all()
+        or (units["dated"].any() and len(units) > 1 and not _overlap(units))
+    )
 
 
 def _copies(
@@ -123,5 +150,6 @@ def _copies(
             if pd.notna(item.down_since):
                 copies.append(Copy(*place, max(now - item.down_since, 0) * time_units.sojourn_in_lifetime))
             elif pd.notna(item.age):
-                copies.append(Copy(*place, None, item.age, bool(item.renewed)))
+                since = np.nan_to_num(now - item.age_at) * time_units.sojourn_in_lifetime
+                copies.append(Copy(*place, None, max(item.age + item.pace * since, 0), bool(item.renewed)))
     return tuple(sorted(copies)), tags

@@ -37,6 +37,13 @@ def copies_of(plant: Plant, duties: Mapping[str, Duty], names: Sequence[str]) ->
     return Copies(size, np.asarray(running), duties[names[0]].idle_wear)
 
 
+def _distinct(numbers: pd.Series, items: pd.DataFrame) -> pd.Series:
+    """For each item, whether no two of its unit have one number."""
+    return ~items.assign(number=numbers).duplicated(["place", "number"]).groupby(items["place"]).transform(
+        "any"
+    )
+
+
 class BlockHistory:
     """Times are the timeline's. `orders` has each failure's row of `observed.items` as `owner`, its `start`
     and `end`, and its `cell`. `tags` are the block's in the study."""
@@ -53,7 +60,7 @@ class BlockHistory:
         self.copies = Copies(
             size, np.where(copies.running == copies.size, size, copies.running), copies.idle_wear
         )
-        self.numbers = self._numbers(tags)
+        self.numbers, self.by_tag = self._numbers(tags)
         owners = orders["owner"].to_numpy()
         self.repairs = Spells(
             owners, self.numbers[owners], orders["start"].to_numpy(), orders["end"].to_numpy()
@@ -120,13 +127,21 @@ class BlockHistory:
     def _own(self, component: str) -> np.ndarray:
         return self.seen & (self.orders["component"] == component).to_numpy()
 
-    def _numbers(self, tags: Sequence[str]) -> np.ndarray:
-        """Of each of `observed.items` in its unit: in the study's order, or else in that of the tags."""
+    def _numbers(self, tags: Sequence[str]) -> tuple[np.ndarray, pd.Series]:
+        """Of each of `observed.items` in its unit: in the study's order, or else in that of the tags.
+
+        Also whether the study's order settles it, for each of this block's items.
+        """
         listed = tags or sorted(set(self.items["item"]), key=natural)
         ranks = pd.Series(pd.Index(listed).get_indexer(self.items["item"]), self.items.index)
-        if not 0 < len(tags) <= self.declared:  # the units have tags of their own
-            ranks = ranks.groupby(self.items["place"]).rank(method="first") - 1
-        return ranks.reindex(self.observed.items.index, fill_value=0).to_numpy(int)
+        if len(tags) > self.declared and not len(tags) % self.declared:  # each unit's own, in turn
+            ranks = ranks.mod(self.declared).where(_distinct(ranks % self.declared, self.items), ranks)
+        by_tag = bool(tags) & ranks.between(0, self.declared - 1).groupby(self.items["place"]).transform(
+            "all"
+        )
+        if not 0 < len(tags) <= self.declared:
+            ranks = ranks.where(by_tag, ranks.groupby(self.items["place"]).rank(method="first") - 1)
+        return ranks.reindex(self.observed.items.index, fill_value=0).to_numpy(int), by_tag
 
     @cached_property
     def _out(self) -> Spells:

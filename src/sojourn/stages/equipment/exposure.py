@@ -39,6 +39,7 @@ def exposure(
     learning: Mapping[str, Learning],
     critical_level: int,
     replaced_blocks: tuple[str, ...],
+    inspected_blocks: tuple[str, ...],
     failure_options: Failures | None,
     time_units: TimeUnits,
 ) -> Output:
@@ -46,7 +47,7 @@ def exposure(
     at risk. Also which items are down now, and how old the others are."""
     if plant is None or failure_options is None or failures[RECORD_PERIOD].empty:
         return Output()
-    tally = _Tally(plant, learning, critical_level, replaced_blocks)
+    tally = _Tally(plant, learning, critical_level, replaced_blocks, inspected_blocks)
     is_life = failures[FAILURES]["age"].notna()
     tally.add_life_tables(failures[FAILURES][is_life])
     if ITEM_SPANS.name in failures.tables or not is_life.any():
@@ -83,6 +84,7 @@ class _Tally:
     learning: Mapping[str, Learning]
     level: int
     replaced: tuple[str, ...]
+    inspected: tuple[str, ...]
     rows: list[pd.DataFrame] = field(default_factory=list)
     ages: list[pd.DataFrame] = field(default_factory=list)
     items: list[pd.DataFrame] = field(default_factory=list)
@@ -114,18 +116,19 @@ class _Tally:
             self.at_rest += list(at_rest)
             if self._is_weibull(component):
                 unknown = age_findings.unknown_ages(history, component, speeds)
-                if learnt:
-                    doubts = age_findings.of_ages(history, component, count, history.block in self.replaced)
-                    self.findings += [unknown] if unknown else doubts
                 if unknown:
+                    self.findings.append(unknown)
                     self.ageless.add(history.block)
                 else:
+                    if learnt:
+                        replaced = history.block in self.replaced
+                        self.findings += age_findings.of_ages(history, component, count, replaced)
                     entry, age, watched, failed = history.ages(component, speeds)
                     self._watch(component, Ages(entry * tick, age * tick, watched * count, failed))
 
     def tells_ages(self, history: BlockHistory, parts: Mapping[str, int]) -> bool:
         """Whether a block that has been added has ages that matter, and that its orders show."""
-        matter = history.block in self.replaced or any(map(self._is_weibull, parts))
+        matter = history.block in self.replaced + self.inspected or any(map(self._is_weibull, parts))
         return matter and not history.untagged and history.block not in self.ageless
 
     def output(self) -> Output:

@@ -50,6 +50,13 @@ def of_observed_time(
             f"{fate}. If they are the log's, spell them as it does."
         )
         yield Finding("warning", "unknown_unit", message)
+    if (observed.items.groupby("place")["unit"].nunique() > 1).any() and observed.source == "log":
+        message = (
+            f"The work orders name the units {listing(observed.items['unit'].dropna().unique())}, but the "
+            "log is of one plant, so all their items are taken as its own. If they are separate plants, name "
+            "a `unit` under `log.columns`."
+        )
+        yield Finding("warning", "units_taken_as_one", message, STUDY_FILE)
     outside = observed.timeline.codes[orders["cell"]] == UNOBSERVED
     what = (
         f"failure(s) fall outside the observed time, which is {_SOURCES[observed.source]}, and count toward "

@@ -8,9 +8,10 @@ from sojourn.stages.equipment.observed_time import ObservedTime, logged_units
 
 
 def units_now(observed: ObservedTime, orders: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
-    """By place: each `unit`, its `first` and its `now` on the timeline, and its `latest` order's time."""
+    """By place: each `unit`, its `first` and its `now` on the timeline, `latest` and `age_at`."""
     clock, (starts, ends) = observed.clock, observed.timeline.observed
-    units = pd.DataFrame({"unit": observed.items.groupby("place")["unit"].first().astype(object)})
+    named = observed.items.groupby("place")["unit"]
+    units = pd.DataFrame({"unit": named.first().astype(object).where(named.nunique() == 1)})
     units = units.reindex(range(len(clock.first)))
     if observed.source == "log" and len(names := logged_units(log)) <= len(units):
         units.loc[: len(names) - 1, "unit"] = names
@@ -18,7 +19,9 @@ def units_now(observed: ObservedTime, orders: pd.DataFrame, log: pd.DataFrame) -
     units = units.join(watched.agg({"first": "min", "now": "max"}))
     places = observed.items["place"].to_numpy()[orders["owner"]]
     ordered = orders["end"].mask(orders["open"], orders["start"]).groupby(places).max().reindex(units.index)
-    return units.assign(now=np.fmax(units["now"], ordered), latest=(ordered - clock.offsets) / clock.ticks)
+    now = np.fmax(units["now"], ordered)
+    latest, age_at = ((times - clock.offsets) / clock.ticks for times in (ordered, now))
+    return units.assign(now=now, latest=latest, age_at=age_at)
 
 
 def items_now(history: BlockHistory, units: pd.DataFrame, tick: float, with_ages: bool) -> pd.DataFrame:
@@ -26,6 +29,7 @@ def items_now(history: BlockHistory, units: pd.DataFrame, tick: float, with_ages
     orders, items = history.orders, history.items
     items = items[["place", "item", "since"]].assign(
         number=history.numbers[items.index],
+        placed=history.by_tag | (history.named[items["place"]] == history.declared),
         down_since=orders[orders["open"]].groupby("owner")["began"].min(),
         renewed_at=orders[~orders["open"]].groupby("owner")["end"].max(),
     )
@@ -35,6 +39,9 @@ def items_now(history: BlockHistory, units: pd.DataFrame, tick: float, with_ages
         since = rows["renewed_at"].fillna(np.fmax(rows["since"], rows["first"]))
         times = (each.fillna(0).to_numpy() for each in (since, rows["now"].where(since.notna())))
         ages = history.running_time(rows["number"].to_numpy().clip(0), *times)
-        rows = rows.assign(age=ages * tick, renewed=rows["renewed_at"].notna())
+        paces = {n: history.timeline.shares @ history.copies.wear_behind(n) for n in rows["number"].unique()}
+        rows = rows.assign(
+            age=ages * tick, renewed=rows["renewed_at"].notna(), pace=rows["number"].map(paces)
+        )
     rows["item"] = rows["item"].astype(object).mask(rows["item"] == history.block)
     return rows.drop(columns=["place", "since", "renewed_at", "first", "now"]).assign(block=history.block)

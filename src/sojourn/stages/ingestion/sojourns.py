@@ -5,12 +5,12 @@ from sojourn.inputs.sources.series import assemble_joined
 from sojourn.stages.ingestion.deliveries import Deliveries
 from sojourn.stages.stage import stage
 from sojourn.study.log import Log, Window
-from sojourn.tables.logs import LOG_CLOCK, SOJOURNS
+from sojourn.tables.logs import LOG_CLOCK, LOG_ENDINGS, SOJOURNS
 from sojourn.tables.output import Output
 from sojourn.tables.record import INPUTS
 
 
-@stage(SOJOURNS, LOG_CLOCK, INPUTS)
+@stage(SOJOURNS, LOG_CLOCK, LOG_ENDINGS, INPUTS)
 def sojourns(
     raw_logs: Output,
     logs: Deliveries,
@@ -25,5 +25,4 @@ def sojourns(
     files = logs.account(history.held, history.findings)
     logs.settle(history.held)
     metrics = {**files.metrics, "censored": history.sojourns["censored"].sum()}
-    tables = {SOJOURNS: history.sojourns, LOG_CLOCK: [{"zoned": history.zoned}], INPUTS: files[INPUTS]}
-    return Output.of(tables, files.findings, metrics)
+    return Output.of(history.tables | {INPUTS: files[INPUTS]}, files.findings, metrics)

@@ -25,8 +25,8 @@ def clip(sojourns: Rows, window: Window, combined: CombinedLog) -> Rows:
             "a log of durations has no times to choose by. Remove `window`, or name a `start` column."
         )
     starts, ends = sojourns["start"], sojourns["start"] + sojourns["duration"]
-    first = starts.min() if window.start is None else _time("start", window.start, combined)
-    last = ends.max() + 1 if window.end is None else _time("end", window.end, combined)
+    first = starts.min() if window.start is None else window_time("start", window.start, combined)
+    last = ends.max() + 1 if window.end is None else window_time("end", window.end, combined)
     inside = (starts < last) & ((ends > first) | (starts >= first))
     if first >= last or not inside.any():
         raise _refusal(
@@ -51,7 +51,7 @@ def _refusal(message: str) -> InputError:
     return refuse("invalid_window", f"window: {message}", STUDY_FILE)
 
 
-def _time(key: str, text: str, combined: CombinedLog) -> float:
+def window_time(key: str, text: str, combined: CombinedLog) -> float:
     log, texts = combined.log, pa.array([text])
     time: np.ndarray | Stamps
     try:

@@ -9,8 +9,7 @@ import math
 
 import numpy as np
 
-from sojourn.distributions.base import Law
-from sojourn.distributions.residual import LEAST_SURVIVAL, Residual
+from sojourn.distributions.residual import time_left
 from sojourn.models.maintained.equipment import NO_CREW, Equipment
 from sojourn.models.maintained.outlook.present import Copies, Copy
 from sojourn.models.maintained.simulation.records import USED, Layout, Outset
@@ -32,13 +31,15 @@ class Outsets:
 
     def of(self, copies: Copies) -> Outset:
         used, times, down = self._unlisted.copy(), [*self._usual_ages, 0 * _LEVELS], []
-        work = work_left(self._equipment, copies)
+        done = work_done(self._equipment, copies)
         for copy in sorted(copies, key=lambda each: -(each.down_for or 0)):
             place = self._layout.blocks["first_copy"][self._numbers[copy.block]] + copy.number
             used["row"][place] = len(times)
             if copy.down:
                 down.append(place)
-                times.append(law.quantile(_LEVELS) if (law := work[copy]) else np.inf + _LEVELS)
+                law = self._equipment.policies[self._numbers[copy.block]].repair
+                law = time_left(law, done[copy]) if law and done[copy] else law
+                times.append(law.quantile(_LEVELS) if law else np.inf + _LEVELS)
             else:
                 times.append(self._ages(copy))
                 used["unseen"][place] = copy.age if copy.known else math.inf
@@ -99,21 +100,19 @@ def is_renewed(equipment: Equipment) -> np.ndarray:
     return equipment.repairable.any(axis=0) | np.isfinite([each.replace_age for each in equipment.policies])
 
 
-def work_left(equipment: Equipment, copies: Copies) -> dict[Copy, Law | None]:
-    """The law of each repair that is due. One that has outlasted its law begins anew.
+def work_done(equipment: Equipment, copies: Copies) -> dict[Copy, float]:
+    """On each copy that is down.
 
     A crew is taken to have worked on the copies that it would serve now ever since they failed, for the share
     of time in which repair goes on. The others have waited.
     """
     numbers = {name: number for number, name in enumerate(equipment.arrays.blocks)}
-    (crews, sizes), laws = equipment.crews, dict[Copy, Law | None]()
+    (crews, sizes), done = equipment.crews, {}
     free = dict(enumerate(sizes.tolist())) | {NO_CREW: math.inf}
     down = [copy for copy in copies if copy.down]
     for copy in sorted(down, key=lambda each: (numbers[each.block], -(each.down_for or 0))):
         number = numbers[copy.block]
-        laws[copy] = law = equipment.policies[number].repair
         free[crews[number]] -= 1
-        if law and copy.down_for and free[crews[number]] >= 0:
-            left = Residual(law, copy.down_for * (equipment.shares @ equipment.repairable[:, number]))
-            laws[copy] = left if left.reached >= LEAST_SURVIVAL else law
-    return laws
+        share = equipment.shares @ equipment.repairable[:, number] if free[crews[number]] >= 0 else 0
+        done[copy] = float((copy.down_for or 0) * share)
+    return done

@@ -11,8 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from sojourn.distributions.quadrature import Panels
-from sojourn.distributions.residual import LEAST_SURVIVAL, Residual
+from sojourn.distributions.residual import LEAST_SURVIVAL, Residual, reach, time_left
 from sojourn.models.transitions import Transitions
+
+_ROUNDING = 1e-6  # of a sojourn, by times that count from 1970
 
 
 class Copy(NamedTuple):
@@ -49,35 +51,38 @@ class Chance(NamedTuple):
     downtime_error: float = np.nan
 
 
-def still_to_come(transitions: Transitions, state: str, elapsed: float) -> dict[int, float]:
-    """The transitions that can end a sojourn so long, with their probabilities. Empty if none can."""
-    chances = {}
-    for own in transitions.leaving(transitions.states.index(state)):
-        reached = _residual(transitions, own, elapsed).reached if transitions.factors[own] else 0
-        if reached >= LEAST_SURVIVAL:
-            chances[own] = transitions.probabilities[own] * reached
-    return {own: chance / sum(chances.values()) for own, chance in chances.items()}
+def outlasts(transitions: Transitions, state: str, elapsed: float) -> bool:
+    """Whether no law of the state allows so long a sojourn."""
+    return elapsed > max(_reaches(transitions, state).values()) * (1 + _ROUNDING)
 
 
 def from_now(transitions: Transitions, state: str | None, elapsed: float) -> Transitions:
-    """A sojourn that has outlasted its laws begins anew. So does one in a state drawn by the shares of time,
-    where the state is not known."""
+    """A state that is not known is drawn by the shares of time, and has just been entered."""
     if state is None:
         return replace(transitions, initial=transitions.shares)
-    states = transitions.states
-    if not elapsed or not (chances := still_to_come(transitions, state, elapsed)):
+    states, reaches = transitions.states, _reaches(transitions, state)
+    if not elapsed or not any(reaches.values()):
         return replace(transitions, initial=np.array([each == state for each in states], float))
-    first = list(chances)
+    laws = {
+        own: transitions.laws[own].law.scaled(transitions.factors[own]) for own in reaches if reaches[own]
+    }
+    reached = {own: Residual(law, elapsed).reached for own, law in laws.items()}
+    if not (weights := {own: each for own, each in reached.items() if each >= LEAST_SURVIVAL}):
+        # It has outlasted all its laws, and ends as those that last longest would.
+        weights = {own: 1.0 for own in laws if reaches[own] >= max(reaches.values()) * (1 - _ROUNDING)}
+    first = list(weights)
+    chances = transitions.probabilities[first] * list(weights.values())
     return Transitions(
         (*states, state),
         np.append(np.zeros(len(states)), 1),
         np.append(transitions.sources, [len(states)] * len(first)),
         np.append(transitions.targets, transitions.targets[first]),
-        np.append(transitions.probabilities, list(chances.values())),
-        (*transitions.laws, *(Panels.of(_residual(transitions, own, elapsed)) for own in first)),
-        np.append(transitions.factors, transitions.factors[first]),
+        np.append(transitions.probabilities, chances / chances.sum()),
+        (*transitions.laws, *(Panels.of(time_left(laws[own], elapsed)) for own in first)),
+        np.append(transitions.factors, np.ones(len(first))),
     )
 
 
-def _residual(transitions: Transitions, transition: int, elapsed: float) -> Residual:
-    return Residual(transitions.laws[transition].law, elapsed / transitions.factors[transition])
+def _reaches(transitions: Transitions, state: str) -> dict[int, float]:
+    leaving = transitions.leaving(transitions.states.index(state))
+    return {own: reach(transitions.laws[own].law) * transitions.factors[own] for own in leaving}
