@@ -6,13 +6,14 @@ import pandas as pd
 
 from sojourn.report.actions import Action, Actions, actions_of
 from sojourn.report.outlook import Outlook, caveats, outlooks
+from sojourn.report.rows import records
 from sojourn.study.settings import TimeUnits
 from sojourn_pipelines.terminal import filled, grid
 
 
 def outlook_lines(outlook: pd.DataFrame, actions: pd.DataFrame, time_units: TimeUnits) -> list[str]:
     """Every unit's outlook with all its actions, the unit at most risk first."""
-    units = actions_of(outlooks(outlook, time_units), actions)
+    units = actions_of(outlooks(records(outlook), time_units), actions)
     if not units:
         return []
     paragraphs = [text for each in units for text in (today(each.outlook), *_actions(each))]

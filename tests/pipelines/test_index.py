@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 
 from editions import Page
-from outlook_rows import HOURS, frames, unit_rows
+from outlook_rows import outlooks_of, unit_rows
 from plants import edit, make_study
 from sojourn.findings import Finding
 from sojourn.refresh import index, last_run
 from sojourn.report.index import Entry, over_period, render_index
-from sojourn.report.outlook import Risk, outlooks
+from sojourn.report.outlook import Risk
 from sojourn.store.layout import Store
 from sojourn_pipelines.definitions import build_defs
 from sojourn_pipelines.indexing import keep_indexes
@@ -26,7 +26,7 @@ def read(folder):
 
 
 def entry(name, rows, errors=0, **more):
-    return Entry(name, "x", {"errors": errors, "warnings": 0}, outlooks(frames(rows)[0], HOURS), **more)
+    return Entry(name, "x", {"errors": errors, "warnings": 0}, outlooks_of(rows), **more)
 
 
 def test_plants_are_ranked_over_one_period_and_the_doubtful_are_never_safe():

@@ -7,11 +7,10 @@ import pandas as pd
 import pytest
 
 from editions import Page, Stored, blank, having, study_of
-from outlook_rows import HOURS, NOW, action_rows, frames, policy_row, unit_rows, what_if_row
+from outlook_rows import HOURS, NOW, action_rows, outlooks_of, policy_row, unit_rows, what_if_row
 from sojourn.report.best_action import best_action
 from sojourn.report.charts.outlook_history import outlook_history
 from sojourn.report.charts.palette import ACCENT
-from sojourn.report.outlook import outlooks
 from sojourn.report.what_if import WhatIfs
 from sojourn.tables.record import HEADLINE
 from sojourn_pipelines.summary import summary
@@ -71,7 +70,7 @@ def test_a_repair_is_not_preferred_on_noise_nor_silently_against_the_downtime():
 
 def test_a_period_with_no_figure_is_not_under_the_limit():
     week, month = unit_rows(0.001, permitted=0.5)
-    (found,) = outlooks(frames([week, month | {"outage_probability": None, "method": None}])[0], HOURS)
+    (found,) = outlooks_of([week, month | {"outage_probability": None, "method": None}])
     assert found.against_limit == "Not known to be under the permitted 50% within 30 days."
 
 
@@ -128,7 +127,7 @@ def test_what_ifs_and_policies_are_shown_with_their_noise_and_bounds():
 def test_the_history_joins_only_like_with_like(middle, key):
     usual = TOP | {"outlook_probability": 0.1, "outlook_as_of": NOW}
     rows = HEADLINE.frame(pd.DataFrame([usual, usual | middle, usual]).assign(version=[1, 2, 3]))
-    history = outlook_history(rows, outlooks(frames(unit_rows(0.1, permitted=0.2))[0], HOURS)[0])
+    history = outlook_history(rows, outlooks_of(unit_rows(0.1, permitted=0.2))[0])
     assert list(history.keys.values()) == list(filter(None, ["within 7 days", key, "permitted now: 20%"]))
     paths = ElementTree.fromstring(history.chart).iterfind(".//g/path")
     assert any("L" in path.get("d") for path in paths if ACCENT in path.get("style", "")) == (key is None)

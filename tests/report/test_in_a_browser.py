@@ -2,7 +2,8 @@ import shutil
 
 import pytest
 
-from editions import many_states, oddly_named, terminal
+from editions import ODD_NAMES, having, many_states, oddly_named, terminal
+from outlook_rows import action_rows, unit_rows, what_if_row
 from sojourn.report.page import render
 
 pytestmark = pytest.mark.browser
@@ -14,6 +15,18 @@ CUT_OFF = """[...document.querySelectorAll("svg text")].filter(text => {
 }).map(text => text.textContent)"""
 
 
+def with_an_outlook(edition):
+    """Of made-up rows, with awkward names."""
+    return having(
+        edition,
+        outlook=[
+            row for name in ODD_NAMES for row in unit_rows(0.1, 0.001, unit=name, down=name, permitted=0.2)
+        ],
+        outlook_actions=[row for name in ODD_NAMES for row in action_rows(name, 0.01, unit=name)],
+        what_if=[what_if_row(name, "unavailability", 0.01, 0.02, 0.001) for name in ODD_NAMES],
+    )
+
+
 def test_the_report_opens_with_no_error_request_or_overflow(tmp_path):
     from playwright.sync_api import sync_playwright
 
@@ -23,7 +36,7 @@ def test_the_report_opens_with_no_error_request_or_overflow(tmp_path):
         page.on("pageerror", problems.append)
         page.on("console", lambda message: problems.append(message.text))
         page.on("request", lambda request: requests.append(request.url))
-        for number, edition in enumerate([terminal(), oddly_named(), many_states(40)]):
+        for number, edition in enumerate([with_an_outlook(terminal()), oddly_named(), many_states(40)]):
             path = tmp_path / f"{number}.html"
             path.write_text(render(edition), encoding="utf-8")
             files.append(path.as_uri())

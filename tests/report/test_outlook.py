@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from outlook_rows import HOURS, action_rows, frames, unit_rows
+from outlook_rows import HOURS, NOW, action_rows, frames, outlooks_of, unit_rows
 from sojourn.report.actions import actions_of
-from sojourn.report.outlook import outlooks
 from sojourn.report.quantities import chance, short_span
 from sojourn_pipelines.outlook_text import outlook_lines
 
@@ -15,8 +14,7 @@ def printed(outlook, actions=()):
 
 
 def places(outlook, actions):
-    rows, more = frames(outlook, actions)
-    (found,) = actions_of(outlooks(rows, HOURS), more)
+    (found,) = actions_of(outlooks_of(outlook), frames(outlook, actions)[1])
     return {action.name: action.place for action in found.repairs}
 
 
@@ -27,7 +25,7 @@ def test_the_terminal_has_the_condition_the_risk_and_every_action():
     assert "7 days 10.0% (s.e. 0.050%) 1.0% 1.00 hours 30 days 34.4%" in text
     assert "Over the permitted 20% within 30 days." in text
     assert "pump P-1 1.0% 3.9% 1.00 hours within the limit" in text
-    assert "valve 100% 100% 1.00 hours the plant is down" in text
+    assert "valve 100% 100% 1.00 hours stops the plant" in text
     assert "laws as exact" in text and "the simulation's alone" in text
     assert printed([]) == ""
 
@@ -70,6 +68,11 @@ def test_units_are_ranked_and_one_that_is_down_is_said_to_be():
 def test_repairs_go_by_probability_then_downtime_and_tie_within_noise(first, second, expected):
     found = places(unit_rows(1), action_rows("a", **first) + action_rows("b", **second))
     assert (found["a"], found["b"]) == expected
+
+
+def test_a_unit_that_has_long_been_silent_does_not_speak_for_today():
+    silent = unit_rows(0.5, unit="old", as_of=NOW.replace(year=2020))
+    assert [each.unit for each in outlooks_of(silent + unit_rows(0.1, unit="new"))] == ["new", "old"]
 
 
 def test_a_period_reads_as_it_was_written():

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from sojourn.report.outlook import outlooks
+from sojourn.report.rows import records
 from sojourn.study.settings import TimeUnits
 from sojourn.tables.outlook import OUTLOOK, OUTLOOK_ACTIONS
 
@@ -34,6 +36,10 @@ def action_rows(block, probability, error=None, action="repair", **more):
 
 def frames(outlook, actions=()):
     return OUTLOOK.frame(outlook), OUTLOOK_ACTIONS.frame(actions)
+
+
+def outlooks_of(rows):
+    return outlooks(records(OUTLOOK.frame(rows)), HOURS)
 
 
 def what_if_row(name, quantity, current, value, error=None, **more):

@@ -7,7 +7,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from urllib.parse import quote
 
-import pandas as pd
 import pyarrow as pa
 
 from sojourn.findings import InputError
@@ -61,9 +60,7 @@ def _entry(store: Store, failed: bool) -> Entry:
         top = versions[-1]
         units = TimeUnits(sojourn=top["sojourn_unit"], lifetime=top["lifetime_unit"])
         rows = shown_rows(store, OUTLOOK) if "outlook_probability" in top else []  # an older release has none
-        found = outlooks(
-            OUTLOOK.frame(pd.DataFrame(rows).filter([each.name for each in OUTLOOK.columns])), units
-        )
+        found = outlooks(rows, units)
         doubts += ["stale records"] * bool(staleness(store)) + ["no outlook"] * (not found)
     except (OSError, InputError, pa.ArrowException):
         return Entry(store.name, doubts=["results cannot be read"])

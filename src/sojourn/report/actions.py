@@ -23,15 +23,12 @@ class Action:
     down_now: bool
     risks: list[Risk]
     standing: Standing | None
+    remark: str
     place: int = 0
 
     @property
     def name(self) -> str:
         return f"{self.block} {self.item}" if self.item and self.item != self.block else self.block
-
-    @property
-    def remark(self) -> str:
-        return "the plant is down" if self.down_now else AGAINST_LIMIT[self.standing]
 
 
 @dataclass(frozen=True)
@@ -69,7 +66,11 @@ def actions_of(outlooks: list[Outlook], rows: pd.DataFrame) -> list[Actions]:
         for (block, item), own in grouped.get((outlook.unit, kind), {}).items():
             risks = [Risk.of(row, outlook.risks[0].unit) for row in own]
             standing = worst_standing(risks, outlook.permitted)
-            found.append(Action(block, item, bool(own[0]["down_now"]), risks, standing))
+            down = bool(own[0]["down_now"])
+            stopped = "still down" if outlook.down_now else "stops the plant"
+            found.append(
+                Action(block, item, down, risks, standing, stopped if down else AGAINST_LIMIT[standing])
+            )
         return sorted(found, key=lambda each: (each.risks[0].probability, each.risks[0].downtime or 0))
 
     return [Actions(each, placed(listed(each, "repair")), listed(each, "take_out")) for each in outlooks]

@@ -55,7 +55,7 @@ class Answers:
 
     @cached_property
     def outlooks(self) -> list[Outlook]:
-        return outlooks(self.tables["outlook"], self.study.time_units)
+        return outlooks(records(self.tables["outlook"]), self.study.time_units)
 
     @cached_property
     def actions(self) -> list[Actions]:

@@ -37,6 +37,8 @@ class Entry:
     @property
     def availability(self) -> str:
         down, bound = self.headline.get("unavailability"), self.headline.get("outage_method") == "bound"
+        if self.headline.get("assumes_no_repair"):
+            return "no repair assumed"
         return "" if down is None else "at least " * bound + share_up(down, bound)
 
 

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, TypeAlias
 
-import pandas as pd
-
 from sojourn.report.noise import Shown, clearly_less
 from sojourn.report.quantities import chance, in_unit, rounded, short_span
-from sojourn.report.rows import Row, records
+from sojourn.report.rows import Row
 from sojourn.study.settings import TimeUnits
 
 Standing: TypeAlias = Literal["over", "within", "too close to tell", "not known"]
@@ -152,18 +150,18 @@ class Outlook:
         }.get(str(self.standing), f"Under {limit}{' in every period' * (len(self.risks) > 1)}.")
 
 
-def outlooks(rows: pd.DataFrame, units: TimeUnits) -> list[Outlook]:
+def outlooks(rows: list[Row], units: TimeUnits) -> list[Outlook]:
     """From the `outlook` table: units that are down first, and then by their risk in the shortest period.
 
     As in `headline`, one whose records end before the others' does not speak for today, and comes last.
     """
     by_unit: dict[str | None, list[Row]] = {}
-    for row in records(rows.sort_values("period", kind="stable")):
+    for row in sorted(rows, key=lambda row: row["period"]):
         by_unit.setdefault(row["unit"], []).append(row)
-    latest = rows["as_of"].max()
+    latest = max(filter(None, (row["as_of"] for row in rows)), default=None)
 
     def rank(each: Outlook) -> tuple[bool, bool, float, float]:
-        silent = bool(each.as_of and each.as_of < latest and not each.down)
+        silent = each.as_of != latest and not each.down
         return not each.down_now, silent, -each.risks[0].probability, -(each.risks[0].downtime or 0)
 
     return sorted((_outlook(own, units) for own in by_unit.values()), key=rank)

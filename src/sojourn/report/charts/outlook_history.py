@@ -36,7 +36,7 @@ def outlook_history(headline: pd.DataFrame, today: Outlook) -> History:
     other = up & ~np.isclose(seconds, risk.period * SECONDS[risk.unit])
     value = up & ~other & ~bound
 
-    figure, axes = chart((470, 180), "Version (as of)", "Chance (%)", left=64, right=30, ticks=4)
+    figure, axes = chart((470, 250), "Version (as of)", "Chance (%)", left=64, right=30, ticks=4)
     axes.plot(versions, np.where(value, chances, np.nan), color=ACCENT, lw=2, marker="o", ms=5, clip_on=False)
     for chosen, marker, colour in (
         (other & ~bound, "o", MUTED),
@@ -54,7 +54,7 @@ def outlook_history(headline: pd.DataFrame, today: Outlook) -> History:
         axes.axhline(today.permitted, color=ALARM, lw=1.5, ls="dashed")
     axes.set(xlim=(versions[0] - 0.5, max(versions[-1], _LEAST_ROOM) + 0.5), ylim=(0, top))
     dates = dict(zip(versions, rows["outlook_as_of"], strict=True))
-    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_locator(MaxNLocator(4 + (len(rows) <= _LEAST_ROOM), integer=True, min_n_ticks=1))
     axes.xaxis.set_major_formatter(
         lambda version, _: _label(version, dates[version]) if version in dates else ""
     )
