@@ -32,7 +32,7 @@ def cost_curve(curves: pd.DataFrame, policy: Policy) -> Markup | None:
     errors = 2 * rows["standard_error"].fillna(0).to_numpy() * year
 
     what = "Age at replacement" if policy.replaces else "Time between inspections"
-    figure, axes = chart((470, 220), f"{what} ({easy}s)", "Cost (a year)", left=86, ticks=5)
+    figure, axes = chart((470, 220), f"{what} ({easy}s, logarithmic)", "Cost (a year)", left=86, ticks=5)
     axes.plot(times, costs, color=ACCENT, lw=2, marker="o", ms=3)
     if errors.any():
         axes.fill_between(times, costs - errors, costs + errors, color=ACCENT, alpha=0.19, lw=0)
