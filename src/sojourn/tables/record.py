@@ -93,6 +93,8 @@ _OF_OUTLOOK = (
     Column("outlook_probability", "number", "The greatest risk in it of any unit in service.", PROBABILITY),
     Column("outlook_method", "text", "Whether that is `exact`, `simulated` or a `bound`."),
     Column("outlook_unit", "text", "The unit that has it."),
+    Column("outlook_long_period", "number", "The longest period, if there are several.", LIFETIME_UNIT),
+    Column("outlook_long_probability", "number", "The greatest risk in that, unless a bound.", PROBABILITY),
     Column("down_now", "boolean", "Whether any unit is down now."),
 )
 

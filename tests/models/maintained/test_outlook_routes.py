@@ -7,20 +7,20 @@ import pytest
 from scipy import integrate, linalg, stats
 
 from maintained_plants import HOURS, model_of, one_state, random_study
-from sojourn.models.maintained.outlook.present import Copy
+from sojourn.models.maintained.outlook.present import Copy, Present
 from sojourn.models.maintained.outlook.simulated import meets_aim
 from sojourn.models.maintained.outlook.solver import OutlookSolver
 
 WEIBULL = {"weibull": {"scale": 100, "shape": 3}}
 
 
-def solver_of(study, period, state=None, elapsed=0):
+def solver_of(study, period):
     model = model_of(study)
-    return OutlookSolver(model.problem, model.upkeep, state, elapsed, [period])
+    return OutlookSolver(model.problem, model.upkeep, [period])
 
 
 def chance_of(study, period, *copies, state=None, elapsed=0, steps=1e9):
-    return solver_of(study, period, state, elapsed).chances({copies: steps})[copies][0]
+    return solver_of(study, period).chances(state, elapsed, {copies: steps})[copies][0]
 
 
 def assert_near(chance, probability=None, downtime=None):
@@ -89,10 +89,11 @@ def test_the_routes_agree_on_random_plants(seed):
     for row in study["operation"]["transitions"].values():
         for given in row.values():
             given["law"] = {"family": "weibull", "scale": given.pop("mean") * rng.uniform(1, 2), "shape": 1.7}
-    solver = solver_of(study, 4, "xyz"[seed % 3], rng.uniform(0, 3))
+    solver = solver_of(study, 4)
+    present = Present.of(solver.equipment.transitions, "xyz"[seed % 3], rng.uniform(0, 3))
     cases = [(), *((Copy(block, 0, 1.0),) for block in solver.equipment.arrays.blocks[:2])]
-    for copies, (exact,) in zip(cases, solver._exact(cases), strict=True):
-        (simulated,) = solver._simulated(copies, 1e8)
+    for copies, (exact,) in solver.exact(present, cases).items():
+        (simulated,) = solver.simulated(present, {copies: 1e9})[copies]
         assert simulated.probability == pytest.approx(
             exact.probability, abs=4 * simulated.probability_error + 1e-4
         )

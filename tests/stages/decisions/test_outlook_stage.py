@@ -260,12 +260,13 @@ def test_it_needs_equipment_and_a_dated_log_or_the_key():
     assert "'unit'" in asked.findings["outlook_without_repair"]
 
 
-def test_the_headline_has_the_shortest_period_also_without_dates():
+def test_the_headline_has_the_outlook_also_without_dates():
     study = load_study(
         PUMPS | {"outlook": DAY_AND_WEEK | {"state": "normal"}, "uncertainty": {"resamples": 0}}
     )
     top = analyse(study)["headline"].iloc[0]
     assert top[["outlook_period", "outlook_probability"]].tolist() == pytest.approx([24, 0.005238], abs=1e-6)
+    assert top["outlook_long_probability"] == pytest.approx(0.059708, abs=1e-6)
     assert pd.isna(top["outlook_as_of"])
 
 

@@ -1,4 +1,4 @@
-"""The outlook's shortest period over the versions. A line joins only values for today's period."""
+"""The outlook's shortest and longest periods over the versions. A line joins only like periods."""
 
 from typing import NamedTuple
 
@@ -29,15 +29,22 @@ class History(NamedTuple):
 def outlook_history(headline: pd.DataFrame, today: Outlook) -> History:
     rows, risk = headline.tail(_MOST_VERSIONS), today.risks[0]
     versions, chances = rows["version"].to_numpy(float), rows["outlook_probability"].to_numpy(float)
-    seconds = (rows["outlook_period"] * rows["lifetime_unit"].map(SECONDS).astype(float)).to_numpy(float)
+    seconds, long_seconds = (
+        (rows[column] * rows["lifetime_unit"].map(SECONDS).astype(float)).to_numpy(float)
+        for column in ("outlook_period", "outlook_long_period")
+    )
     down, missing = rows["down_now"].fillna(False).to_numpy(bool), np.isnan(chances)
     bound = rows["outlook_method"].isin(["bound"]).to_numpy()
     up = ~down & ~missing
     other = up & ~np.isclose(seconds, risk.period * SECONDS[risk.unit])
-    value = up & ~other & ~bound
+    value, last = up & ~other & ~bound, today.risks[-1]
+    longer = up & np.isclose(long_seconds, last.period * SECONDS[last.unit])
+    long_chances = np.where(longer, rows["outlook_long_probability"].to_numpy(float), np.nan)
 
     figure, axes = chart((470, 250), "Version (as of)", "Chance (%)", left=64, right=30, ticks=4)
     axes.plot(versions, np.where(value, chances, np.nan), color=ACCENT, lw=2, marker="o", ms=5, clip_on=False)
+    if longer.any():
+        axes.plot(versions, long_chances, color=MUTED, lw=1.5, marker="s", ms=4, clip_on=False)
     for chosen, marker, colour in (
         (other & ~bound, "o", MUTED),
         (other & bound, "v", MUTED),
@@ -45,7 +52,7 @@ def outlook_history(headline: pd.DataFrame, today: Outlook) -> History:
     ):
         if chosen.any():
             axes.plot(versions[chosen], chances[chosen], marker, color=colour, mfc="white", clip_on=False)
-    top = min(1.0, 1.15 * max(today.permitted or 0, chances[up].max(initial=0)) or 1)
+    top = min(1.0, 1.15 * np.nanmax([today.permitted or 0, *chances[up], *long_chances]) or 1)
     for chosen, colour in ((down, ALARM), (missing, OTHER)):
         axes.bar(versions[chosen], top, width=0.5, color=colour, alpha=0.35, lw=0)
     for version in versions[down] if len(rows) < 3 * _LEAST_ROOM else ():  # lest it be read off the scale
@@ -63,6 +70,7 @@ def outlook_history(headline: pd.DataFrame, today: Outlook) -> History:
     periods = ", ".join(dict.fromkeys(short_span(each, "second") for each in seconds[other]))
     keys = {
         "value": (value.any(), f"within {risk.within}"),
+        "longer": (longer.any(), f"within {last.within}"),
         "other": (other.any(), f"within {periods}: not comparable"),
         "bound": ((up & bound).any(), "at most"),
         "down": (down.any(), "down: 100%"),

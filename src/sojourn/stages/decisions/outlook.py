@@ -23,7 +23,7 @@ from sojourn.tables.outlook import ITEMS_NOW, OUTLOOK, OUTLOOK_ACTIONS
 from sojourn.tables.output import Output
 
 # Caps on the simulated steps of all rows of `outlook` together, and of all rows of `outlook_actions`.
-STEPS, ACTION_STEPS = 8e9, 4e9
+STEPS, ACTION_STEPS = 8e9, 2e9
 
 
 @stage(OUTLOOK, OUTLOOK_ACTIONS)
@@ -67,27 +67,30 @@ def outlook(
     share = 1 / len(periods) / len({(unit.state, unit.elapsed, unit.copies) for unit in units})
 
     @cache
-    def solver_for(state: str | None, elapsed: float) -> OutlookSolver:
-        lasting = state is not None and state not in problem.states  # it has never been seen to end
-        own = replace(problem, shares={state: 1.0}, transitions=None) if state and lasting else problem
-        return OutlookSolver(own, kept, state, elapsed * time_units.sojourn_in_lifetime, periods)
+    def solver_for(lasting: str | None) -> OutlookSolver:
+        """`lasting` is a state that has never been seen to end."""
+        own = replace(problem, shares={lasting: 1.0}, transitions=None) if lasting else problem
+        return OutlookSolver(own, kept, periods)
 
     rows, action_rows, solved = [], [], []
     for unit in units:
-        solver = solver_for(unit.state, unit.elapsed)
+        solver = solver_for(None if unit.state in problem.states else unit.state)
         arrays = solver.equipment.arrays
         unit = unit._replace(copies=tuple(copy for copy in unit.copies if copy.block in arrays.blocks))
         actions = list(actions_on(unit.copies, dict(zip(arrays.blocks, arrays.copies.tolist(), strict=True))))
         cases: dict[Copies, float] = {each.copies: share * ACTION_STEPS / len(actions) for each in actions}
         cases |= dict.fromkeys((unit.copies, nothing_down(unit.copies)), share * STEPS / 2)
-        chances = solver.chances(cases)
-        now = _now(unit) | {"down_now": solver.is_down(unit.copies), "permitted": settings.permitted}
+        chances = solver.chances(unit.state, unit.elapsed * time_units.sojourn_in_lifetime, cases)
+        now = _now(unit) | {
+            "down_now": solver.is_down(unit.state, unit.copies),
+            "permitted": settings.permitted,
+        }
         rows += [
             now | row for row in _rows(periods, chances[unit.copies], chances[nothing_down(unit.copies)])
         ]
         for action in actions:
             keys = {"unit": unit.name, "block": action.copy.block, "item": unit.tag(action.copy)}
-            keys_and = {**keys, "action": action.kind, "down_now": solver.is_down(action.copies)}
+            keys_and = {**keys, "action": action.kind, "down_now": solver.is_down(unit.state, action.copies)}
             action_rows += [
                 keys_and | row for row in _action_rows(periods, chances[action.copies], chances[unit.copies])
             ]

@@ -94,6 +94,7 @@ def of_states(solved: Solved, log: pd.DataFrame, time_units: TimeUnits) -> Itera
         yield Finding("info", "unit_silent", message)
     earlier = log["duration"].mask(np.roll(unit_starts(log), -1) & log["censored"])
     longest = earlier.groupby(log["state"], observed=True).max()
+    behind = []
     for now, equipment in solved:
         if now.state is None:
             continue
@@ -105,11 +106,7 @@ def of_states(solved: Solved, log: pd.DataFrame, time_units: TimeUnits) -> Itera
                 yield Finding("warning", "state_never_left", message + "The outlook keeps it there.")
             continue
         if now.unlogged * time_units.sojourn_in_lifetime > usual:
-            message = (
-                f"{subject} has no log for the last {_length(now.unlogged, unit)} before the latest record, "
-                f"and is taken to be in '{now.state}' still. Deliver the log, or check that record's date."
-            )
-            yield Finding("warning", "log_behind", message)
+            behind.append(now)
         anew = outlasts(transitions, now.state, lasted)
         if anew or now.elapsed > longest.get(now.state, np.inf):
             taken = f"takes {_TIME_LEFT}" if anew else "rests on the far tail of its fitted laws"
@@ -118,6 +115,13 @@ def of_states(solved: Solved, log: pd.DataFrame, time_units: TimeUnits) -> Itera
                 f"{'its laws allow' if anew else 'any sojourn on record'}. The outlook {taken}."
             )
             yield Finding("warning", "long_sojourn", message)
+    if behind:
+        message = (
+            f"The log ends {_length(behind[0].unlogged, unit)} before the latest record, and "
+            f"{_names(behind)} is taken to be in its last logged state still. Deliver the log, or check that "
+            "record's date."
+        )
+        yield Finding("warning", "log_behind", message)
 
 
 def of_repairs(solved: Solved) -> Iterator[Finding]:

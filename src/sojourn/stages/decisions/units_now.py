@@ -21,7 +21,7 @@ _ROUNDING = 1e-14  # of a time
 
 
 class UnitNow(NamedTuple):
-    """Times are in the sojourn unit. `unlogged` is the part of `elapsed` past the end of its log."""
+    """Times are in the sojourn unit. `unlogged` is from the end of the log to now."""
 
     name: str | None
     as_of: pd.Timestamp | None
@@ -81,6 +81,8 @@ def units_now(
         now = now.mask(now >= now.max() - sojourns[SOJOURNS]["duration"].max(), now.max())
     unlogged = (now - units["end"]).fillna(0) * (one_scale or log_dated)
     units["state"] = units["state"].mask(units["unobserved"].eq(True) & (unlogged > _ROUNDING * now.abs()))
+    # A unit without a new row has not changed its state, as long as the other units' rows go on.
+    behind = np.fmin(unlogged, now - units["end"].max()) if log_dated and side_by_side else unlogged
     by_unit = items.groupby("place").indices
     for place in (-now).fillna(math.inf).sort_values(kind="stable").index:
         unit, own = units.loc[place], items.take(by_unit.get(place, []))
@@ -90,7 +92,7 @@ def units_now(
             None if math.isnan(seconds) else pd.Timestamp(round(seconds), unit="s", tz="UTC"),
             None if pd.isna(unit["state"]) else unit["state"],
             0.0 if pd.isna(unit["state"]) else float(unit["elapsed"] + unlogged[place]),
-            float(unlogged[place]),
+            float(behind[place] if pd.notna(unit["state"]) else unlogged[place]),
             *_copies(own, now[place] if one_scale else ordered[place], plant, time_units),
         )
 

@@ -98,7 +98,7 @@ def headline(
         name: value
         for name, value in row.items()
         if isinstance(value, float)
-        and name not in ("permitted_risk", "outlook_period")
+        and not name.endswith(("permitted_risk", "_period"))
         and not math.isnan(value)
     }
     return Output.of(
@@ -134,6 +134,10 @@ def _today(outlook: pd.DataFrame) -> dict[str, Any]:
     columns = {"as_of": "as_of", "period": "period", "probability": "outage_probability"}
     columns |= {"method": "method", "unit": "unit"}
     row = {f"outlook_{name}": worst[own] for name, own in columns.items() if pd.notna(worst[own])}
+    longest = outlook[(outlook["period"] == outlook["period"].max()) & (outlook["method"] != "bound")]
+    if len(longest) and longest["period"].max() > worst["period"]:
+        row["outlook_long_period"] = longest["period"].max()
+        row["outlook_long_probability"] = longest["outage_probability"].max()
     return row | {"down_now": outlook["down_now"].any()}
 
 

@@ -58,8 +58,7 @@ class FirstOutage:
             s, integrals = s.real, integrals.real
         at_once = NUMBERS_AT_ONCE // int(self.chain.up.sum()) ** 2 + 1
         batches = (slice(first, first + at_once) for first in range(0, len(s), at_once))
-        new = np.zeros(1, int)
-        found = np.concatenate([self.from_each(new, transitions, s[b], integrals[b])[:, 0] for b in batches])
+        found = np.concatenate([self._from_new(transitions, s[own], integrals[own]) for own in batches])
         return Transforms(found[:, -1], found[:, :-1])
 
     def adjoint(
@@ -67,11 +66,8 @@ class FirstOutage:
     ) -> Slopes:
         return adjoint(self.chain.up, self.sojourns, transitions, s, integrals, failing)
 
-    def from_each(
-        self, starts: np.ndarray, transitions: Transitions, s: np.ndarray, integrals: np.ndarray
-    ) -> np.ndarray:
-        """(points, starts, states + 1): the transforms of an outage that begins in each state, and of the
-        time up. `starts` are equipment states. One in which the plant is down already adds nothing."""
+    def _from_new(self, transitions: Transitions, s: np.ndarray, integrals: np.ndarray) -> np.ndarray:
+        """(points, states + 1): the transforms of an outage that begins in each state, and of the time up."""
         up, moves, rewards = self.chain.up, {}, {}
         for state, sums in enumerate(self.sojourns.effects(transitions, integrals)):
             kernels, occupation = sums[:, :-1, :-1], sums[:, -1, :-1]
@@ -87,5 +83,5 @@ class FirstOutage:
                 own[..., :-2].sum(axis=-1) + s[:, None] * own[..., -2]
             )  # discounting is an exit too
         for state in np.flatnonzero(transitions.initial).tolist():
-            moves[START, state] = transitions.initial[state] * (starts[:, None] == np.flatnonzero(up[state]))
-        return earned_from_start(moves, rewards)[..., :-1]
+            moves[START, state] = transitions.initial[state] * np.eye(1, up[state].sum())
+        return earned_from_start(moves, rewards)[:, 0, :-1]

@@ -29,11 +29,11 @@ class Sojourns:
     kept: list[np.ndarray] | None = None  # each state's matrices, where they are small enough to keep
 
     @classmethod
-    def of(cls, chain: Chain, generators: list[sparse.csr_array]) -> "Sojourns":
-        """Raises `TooLarge`."""
-        fastest = max(rates.sum(axis=1).max() for rates in generators) or 1.0
-        depth, longest = int(chain.failed[-1].sum()), chain.equipment.transitions.longest
-        found = cls(generators, Uniformization(1.01 * fastest, depth, longest))
+    def of(
+        cls, chain: Chain, generators: list[sparse.csr_array], series: Uniformization | None = None
+    ) -> "Sojourns":
+        """By default for sojourns of any length. Raises `TooLarge`."""
+        found = cls(generators, series or series_for(chain, generators, chain.equipment.transitions.longest))
         if found.entries > MAX_MATRIX_ENTRIES:
             raise TooLarge(f"the transition matrices of its {chain.size:,} equipment states are too large")
         if not 0 < found.entries <= NUMBERS_AT_ONCE:
@@ -81,6 +81,11 @@ class Sojourns:
         matrices = self.series.matrices(self.generators[state], _mend)
         while some := list(islice(matrices, NUMBERS_AT_ONCE // self.generators[state].shape[0] ** 2 + 1)):
             yield np.array(some)
+
+
+def series_for(chain: Chain, generators: list[sparse.csr_array], longest: float) -> Uniformization:
+    fastest = max(rates.sum(axis=1).max() for rates in generators) or 1.0
+    return Uniformization(1.01 * fastest, int(chain.failed[-1].sum()), longest)
 
 
 def _mend(matrices: np.ndarray, _: np.ndarray) -> None:

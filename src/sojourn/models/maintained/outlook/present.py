@@ -1,8 +1,7 @@
 """The plant as it is now, and the operation process from now on.
 
 After a time e in state b, the next state is l with a probability in proportion to p_bl (1 - H_bl(e)), and the
-time until then has H_bl's residual law. That first sojourn is made a state of its own, which has b's name and
-so its equipment, and is never entered again. The solvers then need not know of it.
+time until then has H_bl's residual law.
 """
 
 from dataclasses import replace
@@ -56,31 +55,49 @@ def outlasts(transitions: Transitions, state: str, elapsed: float) -> bool:
     return elapsed > max(_reaches(transitions, state).values()) * (1 + _ROUNDING)
 
 
-def from_now(transitions: Transitions, state: str | None, elapsed: float) -> Transitions:
-    """A state that is not known is drawn by the shares of time, and has just been entered."""
-    if state is None:
-        return replace(transitions, initial=transitions.shares)
-    states, reaches = transitions.states, _reaches(transitions, state)
-    if not elapsed or not any(reaches.values()):
-        return replace(transitions, initial=np.array([each == state for each in states], float))
-    laws = {
-        own: transitions.laws[own].law.scaled(transitions.factors[own]) for own in reaches if reaches[own]
-    }
-    reached = {own: Residual(law, elapsed).reached for own, law in laws.items()}
-    if not (weights := {own: each for own, each in reached.items() if each >= LEAST_SURVIVAL}):
-        # It has outlasted all its laws, and ends as those that last longest would.
-        weights = {own: 1.0 for own in laws if reaches[own] >= max(reaches.values()) * (1 - _ROUNDING)}
-    first = list(weights)
-    chances = transitions.probabilities[first] * list(weights.values())
-    return Transitions(
-        (*states, state),
-        np.append(np.zeros(len(states)), 1),
-        np.append(transitions.sources, [len(states)] * len(first)),
-        np.append(transitions.targets, transitions.targets[first]),
-        np.append(transitions.probabilities, chances / chances.sum()),
-        (*transitions.laws, *(Panels.of(time_left(laws[own], elapsed)) for own in first)),
-        np.append(transitions.factors, np.ones(len(first))),
-    )
+class Present(NamedTuple):
+    """The probabilities of the state now, and the rest of a sojourn that is under way in it.
+
+    `first` has that one state, and the targets of the whole process.
+    """
+
+    initial: np.ndarray
+    first: Transitions | None = None
+
+    @classmethod
+    def of(cls, transitions: Transitions, state: str | None, elapsed: float) -> "Present":
+        """A state that is not known is drawn by the shares of time, and has just been entered."""
+        if state is None:
+            return cls(transitions.shares)
+        initial = np.array([each == state for each in transitions.states], float)
+        if not elapsed or len(initial) == 1 or not any((reaches := _reaches(transitions, state)).values()):
+            return cls(initial)
+        laws = {
+            own: transitions.laws[own].law.scaled(transitions.factors[own]) for own in reaches if reaches[own]
+        }
+        reached = {own: Residual(law, elapsed).reached for own, law in laws.items()}
+        if not (weights := {own: each for own, each in reached.items() if each >= LEAST_SURVIVAL}):
+            # It has outlasted all its laws, and ends as those that last longest would.
+            weights = {own: 1.0 for own in laws if reaches[own] >= max(reaches.values()) * (1 - _ROUNDING)}
+        kept, ones = list(weights), np.ones(len(weights))
+        chances = transitions.probabilities[kept] * list(weights.values())
+        left = tuple(Panels.of(time_left(laws[own], elapsed)) for own in kept)
+        ends = np.zeros(len(kept), int), transitions.targets[kept]
+        return cls(initial, Transitions((state,), ones[:1], *ends, chances / chances.sum(), left, ones))
+
+    def followed_by(self, transitions: Transitions) -> Transitions:
+        """The sojourn under way is one more state, with the name and so the equipment of the real one."""
+        if (first := self.first) is None:
+            return replace(transitions, initial=self.initial)
+        return Transitions(
+            transitions.states + first.states,
+            np.append(0 * self.initial, 1),
+            np.append(transitions.sources, first.sources + len(transitions.states)),
+            np.append(transitions.targets, first.targets),
+            np.append(transitions.probabilities, first.probabilities),
+            transitions.laws + first.laws,
+            np.append(transitions.factors, first.factors),
+        )
 
 
 def _reaches(transitions: Transitions, state: str) -> dict[int, float]:

@@ -17,8 +17,8 @@ from sojourn.models.switching.simulation.event_loop import UNFINISHED
 
 ACCURACY, LEAST_AIMED_AT = 0.01, 1e-3
 _FIRST_HISTORIES = 10 * BATCHES
-_LEAST_HISTORIES = 10_000  # for the downtime's sake, and to see what is nearly certain fail to happen
-_RARE_HISTORIES = 1_000_000  # where an outage is too rare for the aim to ask for more
+_SPARE = 0.01  # of the steps, which are spent even once the aim is met, for the downtime and the rare
+_RARE_HISTORIES, _COMMON_HISTORIES = 1_000_000, 10_000  # the most that those go on
 _FEWEST_OUTAGES = 10  # with fewer, their standard error is no guide, and a bound is given
 _FIRST_STREAM = 100
 
@@ -37,8 +37,8 @@ def simulated_chance(simulator: Simulator, outset: Outset, period: float, max_st
             outages, steps = outages + len(downtimes), steps + batch.steps
             sums += downtimes.sum(), np.square(downtimes).sum()
         histories, stream = histories + more, stream + 1
-        wanted = _wanted(outages, histories)
         affordable = int(max_steps / steps * histories)
+        wanted = _wanted(outages, histories, _SPARE * affordable)
         more = min(math.ceil(1.05 * wanted), 50 * histories, affordable) - histories
         if histories >= min(wanted, 0.9 * affordable):
             break
@@ -57,7 +57,9 @@ def meets_aim(chance: Chance) -> bool:
     return not chance.probability_error > ACCURACY * max(chance.probability, LEAST_AIMED_AT)
 
 
-def _wanted(outages: int, histories: int) -> float:
-    probability = outages / histories
-    needed = probability * (1 - probability) / (ACCURACY * max(probability, LEAST_AIMED_AT)) ** 2
-    return max(needed + 1, _RARE_HISTORIES if probability < LEAST_AIMED_AT else _LEAST_HISTORIES)
+def _wanted(outages: int, histories: int, spare: float) -> float:
+    """By the estimate and by Laplace's rule of succession, which has not yet ruled out what was not seen."""
+    estimates = np.array([outages / histories, (outages + 1) / (histories + 2)])
+    needed = estimates * (1 - estimates) / (ACCURACY * np.maximum(estimates, LEAST_AIMED_AT)) ** 2
+    enough = _RARE_HISTORIES if estimates[0] < LEAST_AIMED_AT else _COMMON_HISTORIES
+    return max(float(needed.max()) + 1, min(enough, spare))

@@ -12,47 +12,53 @@ from sojourn.models.maintained.equipment import Equipment
 from sojourn.models.maintained.markov.chain import Chain, why_not_markov
 from sojourn.models.maintained.outlook.exact import ExactOutlook
 from sojourn.models.maintained.outlook.outset import Outsets
-from sojourn.models.maintained.outlook.present import Chance, Copies, from_now
+from sojourn.models.maintained.outlook.present import Chance, Copies, Present
 from sojourn.models.maintained.outlook.simulated import simulated_chance
 from sojourn.models.maintained.simulation.simulator import Simulator
 from sojourn.models.switching.exact.state_space import TooLarge
 
+Chances = dict[Copies, list[Chance]]  # for each period
+
 
 class OutlookSolver:
-    """From one operation state, or from an unknown one, after a time in it, for several sets of copies."""
+    """For all units of one plant. `state` is None where it is not known."""
 
-    def __init__(
-        self, problem: Problem, upkeep: Upkeep, state: str | None, elapsed: float, periods: Sequence[float]
-    ) -> None:
-        if problem.transitions:
-            problem = replace(problem, transitions=from_now(problem.transitions, state, elapsed))
-        self.equipment, self._seed = Equipment.of(problem, upkeep), problem.seed
-        self._periods, self._solved = periods, dict[Copies, list[Chance]]()
+    def __init__(self, problem: Problem, upkeep: Upkeep, periods: Sequence[float]) -> None:
+        self._problem, self._upkeep, self._periods = problem, upkeep, periods
+        self.equipment, self._solved = Equipment.of(problem, upkeep), dict[object, Chances]()
 
-    def is_down(self, copies: Copies) -> bool:
+    def is_down(self, state: str | None, copies: Copies) -> bool:
         """Whether the plant is down now, in any state that it may be in."""
         arrays = self.equipment.arrays
         (up,) = arrays.states_up(arrays.copies - self._failed([copies]))
-        return not up[self.equipment.transitions.initial > 0].any()
+        return not up[Present.of(self.equipment.transitions, state, 0).initial > 0].any()
 
-    def chances(self, cases: Mapping[Copies, float]) -> Mapping[Copies, list[Chance]]:
-        """For each period. `cases` caps the steps of each simulation. Like units are solved once."""
-        if new := [copies for copies in cases if copies not in self._solved]:
-            found = self._exact(new) or [self._simulated(copies, cases[copies]) for copies in new]
-            self._solved |= zip(new, found, strict=True)
-        return self._solved
+    def chances(self, state: str | None, elapsed: float, cases: Mapping[Copies, float]) -> Chances:
+        """`cases` caps the steps of each simulation. Like units are solved once."""
+        if (key := (state, elapsed, *cases)) not in self._solved:
+            present = Present.of(self.equipment.transitions, state, elapsed)
+            self._solved[key] = self.exact(present, list(cases)) or self.simulated(present, cases)
+        return self._solved[key]
 
-    def _exact(self, cases: Sequence[Copies]) -> list[list[Chance]] | None:
-        if not why_not_markov(self.equipment):
+    def exact(self, present: Present, cases: Sequence[Copies]) -> Chances | None:
+        if self._markov:
             with suppress(TooLarge):
-                chain = Chain(self.equipment)
-                exact = ExactOutlook(chain, chain.numbered(self._failed(cases)))
-                return list(map(list, zip(*map(exact.chances, self._periods), strict=True)))
+                chain, outlooks = self._markov
+                starts = chain.numbered(self._failed(cases)).tolist()
+                by_period = [each.chances(present.initial, present.first, starts) for each in outlooks]
+                return dict(zip(cases, map(list, zip(*by_period, strict=True)), strict=True))
         return None
 
-    def _simulated(self, copies: Copies, steps: float) -> list[Chance]:
-        outset = self._outsets.of(copies)
-        return [simulated_chance(self._simulator, outset, period, steps) for period in self._periods]
+    def simulated(self, present: Present, cases: Mapping[Copies, float]) -> Chances:
+        problem = self._problem
+        if problem.transitions:
+            problem = replace(problem, transitions=present.followed_by(problem.transitions))
+        simulator = Simulator(Equipment.of(problem, self._upkeep), problem.seed)
+        outsets = Outsets(simulator.equipment, simulator.layout)
+        return {
+            copies: [simulated_chance(simulator, outsets.of(copies), each, steps) for each in self._periods]
+            for copies, steps in cases.items()
+        }
 
     def _failed(self, cases: Sequence[Copies]) -> np.ndarray:
         """(cases, blocks)."""
@@ -63,9 +69,9 @@ class OutlookSolver:
         return failed
 
     @cached_property
-    def _simulator(self) -> Simulator:
-        return Simulator(self.equipment, self._seed)
-
-    @cached_property
-    def _outsets(self) -> Outsets:
-        return Outsets(self.equipment, self._simulator.layout)
+    def _markov(self) -> tuple[Chain, list[ExactOutlook]] | None:
+        if not why_not_markov(self.equipment):
+            with suppress(TooLarge):
+                chain = Chain(self.equipment)
+                return chain, [ExactOutlook(chain, period) for period in self._periods]
+        return None
