@@ -80,14 +80,17 @@ def main(share: float) -> None:
         timed("warm-up", folder, **ageing)
         apart(write_logs, folder, [0, rows])
         alone = timed(f"{rows:,} log rows", folder, **typed)
-        # A Weibull law has the models simulated, wherever it came from. This shows what that part costs.
-        timed("the same with a typed Weibull law", folder, **ageing)
+        # A Weibull law has the models simulated, wherever it came from. This shows that part's cost.
+        simulated = timed("the same with a typed Weibull law", folder, **ageing)
         (folder / "failures").mkdir()
         apart(write_orders, folder / "failures/orders.csv", orders)
         for law in ("rate", "weibull"):
             learnt = {"seal": "{learn: rate_by_state}", "stem": f"{{learn: {law}}}", "repair": "learn"}
             both = timed(f"and {orders:,} orders, `learn: {law}`", folder, SECTION, **learnt)
             verdict("processor time, to the log alone", both.processor_seconds / alone.processor_seconds, 2)
+            if law == "weibull":
+                ratio = both.processor_seconds / simulated.processor_seconds
+                verdict("to the log alone with a typed Weibull law", ratio, 2)
             laws = pd.read_parquet(folder / "results/latest/component_laws.parquet")
             np.testing.assert_allclose(laws.loc[laws["state"].isna(), "rate"], 1 / mean, rtol=0.05)
 

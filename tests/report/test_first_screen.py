@@ -135,7 +135,7 @@ def test_the_history_joins_only_like_with_like(middle, key):
 
 def test_the_history_has_the_longest_period_too_since_the_limit_holds_for_it():
     top = TOP | {"outlook_probability": 0.1, "outlook_long_period": 720, "outlook_long_probability": 0.3}
-    today = outlooks_of(unit_rows(0.1) + unit_rows(0.3, period=720))[0]
+    today = outlooks_of(unit_rows(0.1))[0]
     assert list(outlook_history(HEADLINE.frame([top]), today).keys.values()) == [
         "within 7 days",
         "within 30 days",

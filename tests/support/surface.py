@@ -19,7 +19,8 @@ RECORD = ROOT / "tests/compatibility/surface.json"
 
 def surface():
     schema, defs = json.loads(schema_text()), build_defs(Path())
-    sections = {"Study": schema, **schema["$defs"]}
+    repeated = "Changed"  # the sections as a what-if entry writes them
+    sections = {"Study": schema} | {k: v for k, v in schema["$defs"].items() if not k.startswith(repeated)}
     functions = [name for name in sojourn.__all__ if inspect.isfunction(getattr(sojourn, name))]
     commands = typer.main.get_command(app).commands
     names = {

@@ -1,6 +1,7 @@
 """The study file's JSON Schema, for editors' completion."""
 
 import json
+import re
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
@@ -31,9 +32,11 @@ class _AsWritten(GenerateJsonSchema):
 def schema_text() -> str:
     schema = Study.model_json_schema(schema_generator=_AsWritten)
     schema["$defs"]["StateSpec"]["type"] = ["object", "null"]
-    schema["$defs"] |= {_PARTLY + name: _partly(section) for name, section in schema["$defs"].items()}
     entry = {"type": "object", "properties": {key: schema["properties"][key] for key in KEYS}}
     schema["properties"]["what_if"]["additionalProperties"] = _partly(entry | {"additionalProperties": False})
+    changed = {_PARTLY + name: _partly(section) for name, section in schema["$defs"].items()}
+    while wanted := set(re.findall(rf"{_PARTLY}\w+", json.dumps(schema))) & changed.keys():
+        schema["$defs"] |= {name: changed.pop(name) for name in sorted(wanted)}
     return json.dumps({"$schema": _AsWritten.schema_dialect, **schema}, indent=1) + "\n"
 
 

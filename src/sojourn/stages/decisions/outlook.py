@@ -79,7 +79,9 @@ def outlook(
         unit = unit._replace(copies=tuple(copy for copy in unit.copies if copy.block in arrays.blocks))
         actions = list(actions_on(unit.copies, dict(zip(arrays.blocks, arrays.copies.tolist(), strict=True))))
         cases: dict[Copies, float] = {each.copies: share * ACTION_STEPS / len(actions) for each in actions}
-        cases |= dict.fromkeys((unit.copies, nothing_down(unit.copies)), share * STEPS / 2)
+        cases |= dict.fromkeys(
+            (unit.copies, nothing_down(unit.copies)), share * STEPS / (1 + bool(unit.down))
+        )
         chances = solver.chances(unit.state, unit.elapsed * time_units.sojourn_in_lifetime, cases)
         now = _now(unit) | {
             "down_now": solver.is_down(unit.state, unit.copies),
