@@ -8,7 +8,7 @@ run: .venv/installed
 	$(BIN)/sojourn run data/oil-terminal
 
 test: .venv/installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # The tests but the slow ones of tests/system, with each direct dependency at the floor that pyproject.toml gives.
 LOWEST := .venv/lowest

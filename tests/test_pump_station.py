@@ -52,9 +52,9 @@ def test_an_open_order_raises_the_outlook_until_it_is_closed(tmp_path):
     study = (folder / "study.yaml").read_text().partition("what_if:")[0]
     (folder / "study.yaml").write_text(study + "uncertainty: {resamples: 0}\nsimulation: {runs: 200}\n")
     header = (folder / "failures/work-orders.csv").read_text().partition("\n")[0]
-    order = f"{header}\n40200,PM01,P-101A,Seal,Leak,2025-12-30 06:00,"
+    order = f"{header}\n40200,PM01,P-101A,Seal,Leak,2025-12-30 09:00,"
     refresh(folder)
-    for name, end in (("opened", ""), ("closed", "2025-12-30 08:00")):
+    for name, end in (("opened", ""), ("closed", "2025-12-30 11:00")):
         (folder / f"failures/{name}.csv").write_text(f"{order}{end}\n")
         refresh(folder)
 
@@ -65,4 +65,7 @@ def test_an_open_order_raises_the_outlook_until_it_is_closed(tmp_path):
     )
     assert [each["over_limit"].any() for each in (before, during, after)] == [False, True, False]
     changes = [compare(stored(folder, version), stored(folder, version + 1)) for version in (1, 2)]
-    assert [each.condition for each in changes] == [("pump P-101A went down",), ("pump P-101A came back",)]
+    assert [each.condition[0] for each in changes] == ["pump P-101A went down", "pump P-101A came back"]
+    findings = stored(folder)["findings"]
+    assert set(findings["severity"]) == {"info"}
+    assert "failures_ahead_of_log" in set(findings["code"])

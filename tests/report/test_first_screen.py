@@ -47,7 +47,7 @@ def test_today_leads_the_page_and_the_summary_with_its_assumptions():
     assert page.rows("periods")[0] == ["7 days", "10.0% s.e. 0.10%", "1.0%", "1.00 hours"]
     assert [row[0] for row in page.rows("units")] == ["<u> over the limit", "b"]
     for shown in (page.text("today"), printed):
-        assert "Over the permitted 20% within 30 days." in shown and "Ages are assumed." in shown
+        assert "Over the permitted 20%: 34.4% within 30 days." in shown and "Ages are assumed." in shown
         assert "Repair pump <i>1, on unit <u>" in shown and "falls from 10.0% to 1.0%" in shown
 
 

@@ -23,7 +23,7 @@ def test_the_terminal_has_the_condition_the_risk_and_every_action():
     text = printed(unit_rows(0.1, 0.0005, down="P-1", permitted=0.2), actions)
     assert "as of 4 March 2026, 05:00 UTC In 'on' for 5 hours. Down: P-1." in text
     assert "7 days 10.0% (s.e. 0.050%) 1.0% 1.00 hours 30 days 34.4%" in text
-    assert "Over the permitted 20% within 30 days." in text
+    assert "Over the permitted 20%: 34.4% within 30 days." in text
     assert "pump P-1 1.0% 3.9% 1.00 hours within the limit" in text
     assert "valve 100% 100% 1.00 hours stops the plant" in text
     assert "laws as exact" in text and "the simulation's alone" in text

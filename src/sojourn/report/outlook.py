@@ -142,9 +142,10 @@ class Outlook:
         if self.permitted is None:
             return ""
         limit = f"the permitted {100 * self.permitted:g}%"
-        period = next(risk.within for risk in self.risks if risk.against(self.permitted) == self.standing)
+        risk = next(risk for risk in self.risks if risk.against(self.permitted) == self.standing)
+        period = risk.within
         return {
-            "over": f"Over {limit} within {period}.",
+            "over": f"Over {limit}: {risk.chance.value} within {period}.",
             "not known": f"Not known to be under {limit} within {period}.",
             "too close to tell": f"Too close to {limit} within {period} to tell.",
         }.get(str(self.standing), f"Under {limit}{' in every period' * (len(self.risks) > 1)}.")

@@ -158,6 +158,20 @@ def test_learnt_laws_stay_as_they_were_learnt_unless_the_entry_gives_a_figure():
     )
 
 
+def test_a_further_crew_is_said_not_to_shorten_learnt_repairs():
+    records = {"block": "unit", "observed": {"start": "2026-01-01", "end": "2026-01-12"}}
+    content = one_state({"rate": 0.02}, copies=2, repair="learn") | {
+        "failures": records,
+        "maintenance": {"crews": 1},
+        "what_if": {"crew": {"maintenance": {"crews": 2}}, "copy": {"blocks": {"unit": {"copies": 3}}}},
+        "simulation": {"runs": 200},
+        "uncertainty": {"resamples": 0},
+    }
+    findings = analyse(load_study(content), failures=work_orders().drop(columns="unit"))["findings"]
+    (message,) = findings.query("code == 'what_if_wait_was_learnt'")["message"]
+    assert message.startswith("What if 'crew'")
+
+
 def test_a_mistake_in_a_mapping_spoils_nothing_else_and_fails_the_check():
     entries = {"bad": {"blocks": {"units": {"copies": 3}}}, "good": {"blocks": {"unit": {"copies": 3}}}}
     study = load_study(one_state({"rate": 1}, copies=2) | {"what_if": entries})

@@ -51,6 +51,15 @@ def what_if_findings(
     if missing := [f"`{quantity}`" for quantity, each in differences.items() if math.isnan(each.value)]:
         message = f"the first outage comes too late to simulate, so it has no {' or '.join(missing)}."
         yield about(name, "warning", "what_if_first_outage_not_found", f"{message} {LONGER}")
+    before, after = current.upkeep.maintenance, changed.upkeep.maintenance
+    if before.crews != after.crews and any(
+        each.learn_repair and each.crew for each in before.policies.values()
+    ):
+        message = (
+            "the learnt repair times already hold any waiting in the work orders, and stay as they are. "
+            "The change is that of the wait which the model adds, and may be too large."
+        )
+        yield about(name, "info", "what_if_wait_was_learnt", message)
     if "cost_rate" in differences:
         yield Finding(
             "info",

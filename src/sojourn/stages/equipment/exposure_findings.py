@@ -14,10 +14,12 @@ from sojourn.stages.equipment.block_history import BlockHistory
 from sojourn.stages.equipment.observed_time import ObservedTime
 from sojourn.study import STUDY_FILE
 from sojourn.study.components import Learning
+from sojourn.units import SECONDS
 
 _SOURCES = {"log": "the log's", "period": "that of `failures.observed`", "rows": "the records' own"}
 _UNLIKELY = 0.001
 _MOST_OF_IT = 0.9
+_LOG_LAG = SECONDS["week"]  # by which a log's exports may trail the work orders as a matter of course
 
 
 def of_observed_time(
@@ -62,7 +64,10 @@ def of_observed_time(
         f"failure(s) fall outside the observed time, which is {_SOURCES[observed.source]}, and count toward "
         "no rate. If they should, check that the records agree with it in their units, dates and time zone."
     )
-    yield from about(orders[outside], "warning", "failures_not_observed", what)
+    ahead = outside & _just_after(observed, orders, _LOG_LAG / SECONDS[unit] / tick)
+    yield from about(orders[outside & ~ahead], "warning", "failures_not_observed", what)
+    what = "failure(s) came soon after the log's end. They count toward the rates once the log reaches them."
+    yield from about(orders[ahead], "info", "failures_ahead_of_log", what)
     if observed.source != "rows":
         yield from _short_records(observed, int((~outside).sum()))
         yield from _silent_units(observed, int((~outside).sum()))
@@ -83,6 +88,17 @@ def of_observed_time(
                 "`failures.columns`."
             )
             yield Finding("warning", "more_items_than_copies", message, STUDY_FILE)
+
+
+def _just_after(observed: ObservedTime, orders: pd.DataFrame, ticks: float) -> np.ndarray:
+    """Whether each failure came within that time after its unit's log ends."""
+    starts, ends = observed.timeline.observed
+    last = pd.Series(ends).groupby(np.searchsorted(observed.clock.last, starts)).max()
+    late = (
+        orders["start"].to_numpy()
+        - last.reindex(observed.items["place"].to_numpy()[orders["owner"]]).to_numpy()
+    )
+    return (observed.source == "log") & (late > 0) & (late <= ticks)
 
 
 def _short_records(observed: ObservedTime, failures: int) -> Iterator[Finding]:
