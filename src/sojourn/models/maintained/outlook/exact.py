@@ -10,8 +10,6 @@ They are solved once for all units. A sojourn that is under way then takes one m
 with its own K and O. The mean downtime is the integral of the second probability.
 """
 
-from functools import cache
-
 import numpy as np
 from scipy import sparse
 
@@ -47,7 +45,8 @@ class ExactOutlook:
         series = series_for(chain, generators, HORIZON * 2 * period)
         self._terms = [terms for terms in self._terms if terms * rows * series.functions <= MAX_INTEGRALS]
         self._sojourns = [Sojourns.of(chain, each, series) for each in (absorbing, generators)]
-        self._solved, self._onward = cache(self._solve), cache(self._find_onward)
+        # Not `functools.cache`, whose cycle would keep these large arrays until the collector comes.
+        self._solutions, self._worths = dict[int, np.ndarray](), dict[tuple[int, ...], np.ndarray]()
 
     def chances(self, initial: np.ndarray, first: Transitions | None, starts: list[int]) -> list[Chance]:
         """From each of these equipment states, as a state drawn by `initial` is entered. Or else during a
@@ -80,6 +79,16 @@ class ExactOutlook:
 
     def _integrals(self, transitions: Transitions, line: BromwichLine) -> np.ndarray:
         return ExactLifetime(FirstOutage(self._chain, self._sojourns[0]), transitions).integrals(line)[1]
+
+    def _solved(self, terms: int) -> np.ndarray:
+        if terms not in self._solutions:
+            self._solutions[terms] = self._solve(terms)
+        return self._solutions[terms]
+
+    def _onward(self, terms: int, state: int, start: int) -> np.ndarray:
+        if (key := (terms, state, start)) not in self._worths:
+            self._worths[key] = self._find_onward(*key)
+        return self._worths[key]
 
     def _solve(self, terms: int) -> np.ndarray:
         """(u and v, points, operation states, equipment states)."""
