@@ -9,7 +9,7 @@ from ruamel.yaml import YAML
 
 from maintained_plants import one_state
 from places import ROOT
-from sojourn import InputError, analyse, load_study
+from sojourn import InputError, analyse, limits, load_study
 from sojourn.api import _failures, _sojourns
 from sojourn.stages.run import Run
 from sojourn.tables.outlook import OUTLOOK, OUTLOOK_ACTIONS
@@ -128,6 +128,20 @@ def test_a_state_that_was_never_left_is_kept():
     found = Found(study, pd.concat([days(), pd.DataFrame({"state": ["test"], "time": at(250)})]))
     assert found.probabilities == pytest.approx(-np.expm1(-np.array([24, 168]) / 5000))
     assert "'test'" in found.findings["state_never_left"]
+
+
+def test_a_new_state_that_needs_nothing_has_no_outage():
+    study = LOGGED | {"states": PUMPS["states"] | {"laid_up": {"needs": "nothing"}}}
+    found = Found(study, pd.concat([days(), changes(laid_up=250)]), orders(("P1", 240, None)))
+    assert found.probabilities == [0, 0]
+    assert "'laid_up'" in found.findings["state_never_left"]
+
+
+def test_units_with_open_orders_are_the_last_to_be_left_out(monkeypatch):
+    monkeypatch.setattr(limits, "OUTLOOK_UNITS", 1)
+    found = Found(LOGGED, pd.concat([days(unit="A"), days(unit="B")]), orders(("P1", 240, None), unit="B"))
+    assert set(found.rows["unit"]) == {"B"}
+    assert "outlook_units_left_out" in found.findings
 
 
 def test_an_override_names_the_orders_that_it_sets_aside():

@@ -55,7 +55,10 @@ def outlook(
     from sojourn.stages.decisions import outlook_findings
 
     operation = transition_probabilities, limit_probabilities, fit_tests
-    problem = current_problem(operation, component_laws, time_units, idle_wear, 0.05, Simulation(seed=seed))
+    # No risk time is sought, and the accuracy sets the number of runs.
+    problem = current_problem(
+        operation, component_laws, time_units, idle_wear, math.nan, Simulation(seed=seed)
+    )
     if problem is None:
         return Output(findings=(outlook_findings.no_process(asked=outlook is not None),))
     settings, plant = outlook or Outlook(), lifetimes.plant
@@ -91,10 +94,14 @@ def outlook(
             now | row for row in _rows(periods, chances[unit.copies], chances[nothing_down(unit.copies)])
         ]
         for action in actions:
-            keys = {"unit": unit.name, "block": action.copy.block, "item": unit.tag(action.copy)}
-            keys_and = {**keys, "action": action.kind, "down_now": solver.is_down(unit.state, action.copies)}
+            keys: dict[str, Any] = {
+                "unit": unit.name,
+                "block": action.copy.block,
+                "item": unit.tag(action.copy),
+            }
+            keys |= {"action": action.kind, "down_now": solver.is_down(unit.state, action.copies)}
             action_rows += [
-                keys_and | row for row in _action_rows(periods, chances[action.copies], chances[unit.copies])
+                keys | row for row in _action_rows(periods, chances[action.copies], chances[unit.copies])
             ]
         solved.append((unit, solver.equipment))
     table, action_table = OUTLOOK.frame(rows), OUTLOOK_ACTIONS.frame(action_rows)

@@ -64,8 +64,8 @@ def of_figures(rows: pd.DataFrame, actions: pd.DataFrame, time_units: TimeUnits)
 def of_overrides(recorded: Sequence[UnitNow], settings: Outlook) -> Iterator[Finding]:
     if len(recorded) > limits.OUTLOOK_UNITS:
         message = (
-            f"The outlook is only for the {limits.OUTLOOK_UNITS} units with the latest records. For the "
-            "others, divide them among several studies with `log.where`."
+            f"The outlook is only for the {limits.OUTLOOK_UNITS} units with open orders or the latest "
+            "records. For the others, divide them among several studies with `log.where`."
         )
         yield Finding("warning", "outlook_units_left_out", message)
     if given := [f"`{key}`" for key in ("state", "down") if getattr(settings, key) is not None]:

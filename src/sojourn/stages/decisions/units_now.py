@@ -61,10 +61,10 @@ class UnitNow(NamedTuple):
 def units_now(
     sojourns: Output, items: pd.DataFrame, orders_dated: bool, plant: Plant, time_units: TimeUnits
 ) -> Iterator[UnitNow]:
-    """Those that were last heard of come first. `items` is `items_now`.
+    """Those with an open order come first, and then those that were last heard of.
 
-    Dated units that run side by side share one "now", unless one has been silent for longer than any sojourn
-    on record. That one may be out of service, and keeps the time of its own latest record.
+    `items` is `items_now`. Dated units that run side by side share one "now", unless one has been silent for
+    longer than any sojourn on record. That one may be out of service, and keeps its own latest time.
     """
     units = _last_sojourns(sojourns[SOJOURNS], sojourns[LOG_ENDINGS])
     log_dated, side_by_side = bool(units["dated"].any()), _overlap(units)
@@ -84,7 +84,8 @@ def units_now(
     # A unit without a new row has not changed its state, as long as the other units' rows go on.
     behind = np.fmin(unlogged, now - units["end"].max()) if log_dated and side_by_side else unlogged
     by_unit = items.groupby("place").indices
-    for place in (-now).fillna(math.inf).sort_values(kind="stable").index:
+    whole = ~units.index.isin(items.loc[items["down_since"].notna(), "place"])
+    for place in np.lexsort([-now, whole]).tolist():
         unit, own = units.loc[place], items.take(by_unit.get(place, []))
         seconds = now[place] * SECONDS[time_units.sojourn] if log_dated or orders_dated else math.nan
         yield UnitNow(

@@ -14,7 +14,7 @@ from sojourn.plant.maintenance import Duty
 from sojourn.stages.equipment import age_findings, exposure_findings
 from sojourn.stages.equipment.bare_dates import at_noon
 from sojourn.stages.equipment.block_history import BlockHistory, copies_of
-from sojourn.stages.equipment.items_now import items_now, units_now
+from sojourn.stages.equipment.items_now import items_now, unit_times
 from sojourn.stages.equipment.observed_time import ObservedTime, observed_time
 from sojourn.stages.stage import stage
 from sojourn.study import STUDY_FILE
@@ -60,7 +60,7 @@ def exposure(
                 tally.findings.append(exposure_findings.one_zone(period["zoned"]))
         orders, tick = _placed(orders, observed), time_units.sojourn_in_lifetime / observed.clock.ticks
         guessed = any(finding.code == "assumed_component" for finding in failures.findings)
-        units = units_now(observed, orders, sojourns[SOJOURNS])
+        units = unit_times(observed, orders, sojourns[SOJOURNS])
         by_block, histories = orders.groupby("block", observed=True).indices, []
         for block, names in _covered(plant, learning, failure_options, observed).items():
             tags = [tag for tag, owner in failure_options.items.items() if owner == block]

@@ -7,7 +7,7 @@ from sojourn.stages.equipment.block_history import BlockHistory
 from sojourn.stages.equipment.observed_time import ObservedTime, logged_units
 
 
-def units_now(observed: ObservedTime, orders: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
+def unit_times(observed: ObservedTime, orders: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     """By place: each `unit`, its `first` and its `now` on the timeline, `latest` and `age_at`."""
     clock, (starts, ends) = observed.clock, observed.timeline.observed
     named = observed.items.groupby("place")["unit"]
