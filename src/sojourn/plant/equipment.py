@@ -77,6 +77,11 @@ class Plant:
     gates: Mapping[str, Gate]
     needs: Mapping[str, str | None]
 
+    @property
+    def origins(self) -> dict[str, str]:
+        """The study's name for each block."""
+        return {name: block.origin or name for name, block in self.blocks.items()}
+
     def copies_named(self, name: str) -> list[tuple[str, int]]:
         """Each one's block and number there. The study's name stands for those in all copied structures."""
         blocks = {own: block for own, block in self.blocks.items() if name in (own, block.origin)}

@@ -40,7 +40,7 @@ class Outlook(Section):
             raise Misplaced(message, "outlook", "state")
         for name, count in (self.down or {}).items():
             if not (copies := plant.copies_named(name)):
-                known = [*dict.fromkeys(block.origin or own for own, block in plant.blocks.items())]
+                known = plant.origins.values()
                 message = f"'{name}' is no block of `parts` that a state needs. {suggestion(name, known)}"
                 raise Misplaced(message, "outlook", "down", name)
             if count > len(copies):

@@ -86,7 +86,7 @@ class Study(Section):
     @property
     def block_origins(self) -> dict[str, str]:
         """The study's name for each block of the plant."""
-        return {name: block.origin or name for name, block in self.plant.blocks.items()} if self.plant else {}
+        return self.plant.origins if self.plant else {}
 
     @property
     def replaced_blocks(self) -> tuple[str, ...]:

@@ -49,7 +49,7 @@ def maintenance_of(
     common = common or MaintenanceSpec()
     by_origin = {name: _policy(name, spec, common, components) for name, spec in blocks.items() if spec.parts}
     ranks = {name: rank for rank, name in enumerate(blocks)}
-    origins = {name: block.origin or name for name, block in plant.blocks.items()}
+    origins = plant.origins
     policies = {
         name: by_origin[origins[name]] for name in sorted(origins, key=lambda name: ranks[origins[name]])
     }

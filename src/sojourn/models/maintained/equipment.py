@@ -113,6 +113,11 @@ class Equipment:
         """Whether each failure mode is exponential in every state."""
         return (self.arrays.shapes == 1).all(axis=0)
 
+    @cached_property
+    def weibull_blocks(self) -> np.ndarray:
+        """Whether each block has a failure mode that is not exponential."""
+        return np.bincount(self.arrays.mode_blocks, ~self.constant_modes, len(self.policies)) > 0
+
     def wearing(self, states: np.ndarray) -> np.ndarray:
         """Whether each block can fail in any of the chosen states."""
         speeds = self.arrays.speeds * self.mean_paces[:, self.arrays.mode_blocks]

@@ -14,6 +14,7 @@ Barlow and Proschan, "Mathematical Theory of Reliability", 1965, on age replacem
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +66,7 @@ class PolicySearch:
     _tried: dict[tuple[float, ...], LongRun] = field(default_factory=dict)
     _solved: dict[tuple[float, ...], LongRun] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def equipment(self) -> Equipment:
         """Without the replacements and inspections that are sought."""
         return self._model(self.problem, dict.fromkeys(self.upkeep.maintenance.sought, math.inf)).equipment

@@ -161,7 +161,7 @@ def of_copies(solved: Solved, items: pd.DataFrame, settings: Outlook) -> Iterato
                 (unknown if renewed[number] else as_new)[blocks[number]] = None
     equipment = solved[0][1]
     policies = dict(zip(equipment.arrays.blocks, equipment.policies, strict=True))
-    origins = {name: equipment.plant.blocks[name].origin or name for name in policies}
+    origins = equipment.plant.origins
     copied = items["block"].isin([origin for name, origin in origins.items() if origin != name])
     if len(unsure := items[copied & items["down_since"].notna() & items["placed"].eq(False)]):
         message = (

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from sojourn.findings import InputError
 from sojourn.models.interface import Problem, Upkeep
 from sojourn.models.registry import AGEING, MAINTAINED
-from sojourn.plant.equipment import Plant
 from sojourn.plant.lifetime import Lifetimes
 from sojourn.plant.maintenance import Duty, Maintenance
 from sojourn.stages.decisions.what_if_findings import what_if_findings
@@ -95,7 +94,7 @@ def _changed_problem(current: Problem, variant: Variant) -> Problem:
 
 def _changed_upkeep(current: Maintained, variant: Variant) -> Upkeep:
     """With the repair times that were learnt, also for a block in a further copy of a structure."""
-    before, after = _origins(current.problem.lifetimes.plant), _origins(variant.plant)
+    before, after = current.problem.lifetimes.plant.origins, variant.plant.origins
     laws = {before[name]: policy.repair for name, policy in current.upkeep.maintenance.policies.items()}
     maintenance = variant.upkeep or Maintenance.without_repair(variant.duties)
     policies = {
@@ -103,7 +102,3 @@ def _changed_upkeep(current: Maintained, variant: Variant) -> Upkeep:
         for name, policy in maintenance.policies.items()
     }
     return Upkeep(replace(maintenance, policies=policies), variant.duties, current.upkeep.level)
-
-
-def _origins(plant: Plant) -> Mapping[str, str]:
-    return {name: block.origin or name for name, block in plant.blocks.items()}

@@ -92,12 +92,8 @@ def of_observed_time(
 
 def _just_after(observed: ObservedTime, orders: pd.DataFrame, ticks: float) -> np.ndarray:
     """Whether each failure came within that time after its unit's log ends."""
-    starts, ends = observed.timeline.observed
-    last = pd.Series(ends).groupby(np.searchsorted(observed.clock.last, starts)).max()
-    late = (
-        orders["start"].to_numpy()
-        - last.reindex(observed.items["place"].to_numpy()[orders["owner"]]).to_numpy()
-    )
+    places = observed.items["place"].to_numpy()[orders["owner"]]
+    late = orders["start"].to_numpy() - observed.spans()["last"].reindex(places).to_numpy()
     return (observed.source == "log") & (late > 0) & (late <= ticks)
 
 

@@ -9,17 +9,16 @@ from sojourn.stages.equipment.observed_time import ObservedTime, logged_units
 
 def unit_times(observed: ObservedTime, orders: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     """By place: each `unit`, its `first` and its `now` on the timeline, `latest` and `age_at`."""
-    clock, (starts, ends) = observed.clock, observed.timeline.observed
+    clock = observed.clock
     named = observed.items.groupby("place")["unit"]
     units = pd.DataFrame({"unit": named.first().astype(object).where(named.nunique() == 1)})
     units = units.reindex(range(len(clock.first)))
     if observed.source == "log" and len(names := logged_units(log)) <= len(units):
         units.loc[: len(names) - 1, "unit"] = names
-    watched = pd.DataFrame({"first": starts, "now": ends}).groupby(np.searchsorted(clock.last, starts))
-    units = units.join(watched.agg({"first": "min", "now": "max"}))
+    units = units.join(observed.spans())
     places = observed.items["place"].to_numpy()[orders["owner"]]
     ordered = orders["end"].mask(orders["open"], orders["start"]).groupby(places).max().reindex(units.index)
-    now = np.fmax(units["now"], ordered)
+    now = np.fmax(units.pop("last"), ordered)
     latest, age_at = ((times - clock.offsets) / clock.ticks for times in (ordered, now))
     return units.assign(now=now, latest=latest, age_at=age_at)
 

@@ -65,6 +65,14 @@ class ObservedTime(NamedTuple):
     items: pd.DataFrame
     unlogged: list[str]
 
+    def spans(self) -> pd.DataFrame:
+        """By place, when on the timeline each observed unit was `first` and `last` observed."""
+        starts, ends = self.timeline.observed
+        stretches = pd.DataFrame({"first": starts, "last": ends})
+        return stretches.groupby(np.searchsorted(self.clock.last, starts)).agg(
+            {"first": "min", "last": "max"}
+        )
+
 
 def observed_time(
     log: pd.DataFrame, items: pd.DataFrame, period: pd.Series, shares: pd.Series, sojourn_unit: str

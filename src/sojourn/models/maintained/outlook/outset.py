@@ -25,6 +25,7 @@ class Outsets:
         self._modes, self._unlisted = layout.modes[0].copy(), np.zeros(len(layout.copies), USED)
         for number, block in enumerate(layout.blocks):
             self._describe(number, block)
+        self._has_age, self._is_renewed = has_age(equipment), is_renewed(equipment)
         self._usual_ages = [self._ages(Copy(name, 0)) for name in self._numbers]
         # The last row, of ages of 0, is for the blocks that stand for a common cause.
         self._unlisted["row"] = np.minimum(layout.copies["block"], len(self._numbers))
@@ -67,9 +68,9 @@ class Outsets:
         number = self._numbers[copy.block]
         block, oldest = self._layout.blocks[number], self._equipment.policies[number].replace_age
         modes = self._modes[block["first_mode"] :][: block["modes"]]
-        if not has_age(self._equipment)[number]:
+        if not self._has_age[number]:
             return 0 * _LEVELS
-        if copy.known or not is_renewed(self._equipment)[number]:
+        if copy.known or not self._is_renewed[number]:
             return np.full(len(_LEVELS), copy.age % oldest)
         modes, least = (
             modes[(modes["speed"] > 0) & (modes["shape"] < math.inf)],
@@ -91,8 +92,7 @@ class Outsets:
 
 def has_age(equipment: Equipment) -> np.ndarray:
     """Whether each block's future depends on its copies' ages."""
-    weibull = np.bincount(equipment.arrays.mode_blocks, ~equipment.constant_modes, len(equipment.policies))
-    return (weibull > 0) | np.isfinite([policy.replace_age for policy in equipment.policies])
+    return equipment.weibull_blocks | np.isfinite([policy.replace_age for policy in equipment.policies])
 
 
 def is_renewed(equipment: Equipment) -> np.ndarray:

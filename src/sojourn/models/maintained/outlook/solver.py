@@ -54,11 +54,11 @@ class OutlookSolver:
         if problem.transitions:
             problem = replace(problem, transitions=present.followed_by(problem.transitions))
         simulator = Simulator(Equipment.of(problem, self._upkeep), problem.seed)
-        outsets = Outsets(simulator.equipment, simulator.layout)
-        return {
-            copies: [simulated_chance(simulator, outsets.of(copies), each, steps) for each in self._periods]
-            for copies, steps in cases.items()
-        }
+        outsets, found = Outsets(simulator.equipment, simulator.layout), {}
+        for copies, steps in cases.items():
+            outset = outsets.of(copies)
+            found[copies] = [simulated_chance(simulator, outset, period, steps) for period in self._periods]
+        return found
 
     def _failed(self, cases: Sequence[Copies]) -> np.ndarray:
         """(cases, blocks)."""

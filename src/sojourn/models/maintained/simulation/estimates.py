@@ -109,8 +109,9 @@ def _settling_time(equipment: Equipment, run: _Run) -> float:
     Copies that are replaced at an age stay in step until they fail, so only failures count for those.
     """
     arrays = equipment.arrays
-    ageing = np.bincount(arrays.mode_blocks, ~equipment.constant_modes, len(arrays.blocks)) > 0
-    ageing |= np.array([policy.replace_takes > 0 for policy in equipment.policies], bool)
+    ageing = equipment.weibull_blocks | np.array(
+        [policy.replace_takes > 0 for policy in equipment.policies], bool
+    )
     ageing &= equipment.wearing(equipment.shares > 0)
     with np.errstate(divide="ignore"):
         lives = (arrays.copies / run.rates.repairs.sum(axis=0))[ageing]
