@@ -16,7 +16,7 @@ from sojourn.study.loading import parse_study
 from sojourn.study.messages import sections_in
 from surface import surface
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def text(page):
@@ -50,7 +50,7 @@ def test_the_example_study_gives_all_three_models():
 
 
 def test_the_learning_example_is_a_study():
-    study = parse_study(examples("learning.md", "yaml")[0].encode())
+    study = parse_study(examples("methods/learning.md", "yaml")[0].encode())
     assert [each.method for each in study.learning.values()] == ["rate", "rate_by_state", "weibull", None]
 
 

@@ -4,7 +4,8 @@
 
 p_b is the long-run share of time in state b, and R_b(t, u) the probability that the plant, kept in b, is
 still at reliability level u or better at time t. The moments mix likewise, and the risk time is the root of
-1 - R(t, u) = permitted. The formula is that of Kołowrocki and Soszyńska-Budny (see docs/figures.md).
+1 - R(t, u) = permitted. The formula is that of Kołowrocki and Soszyńska-Budny
+(see docs/methods/published-figures.md).
 """
 
 import math
