@@ -1,5 +1,6 @@
 """The docs' examples run, and the docs keep up with the product."""
 
+import math
 import re
 import runpy
 import tomllib
@@ -7,11 +8,13 @@ import tomllib
 import duckdb
 import pandas as pd
 import pytest
+from pydantic import TypeAdapter
 
 from places import ROOT
 from plants import events
 from sojourn import Study, analyse
 from sojourn.input_folders import INPUT_FOLDERS
+from sojourn.study.document import Document
 from sojourn.study.loading import parse_study
 from sojourn.study.messages import sections_in
 from surface import surface
@@ -50,8 +53,35 @@ def test_the_example_study_gives_all_three_models():
 
 
 def test_the_learning_example_is_a_study():
-    study = parse_study(examples("methods/learning.md", "yaml")[0].encode())
+    study = parse_study(examples("learning.md", "yaml")[0].encode())
     assert [each.method for each in study.learning.values()] == ["rate", "rate_by_state", "weibull", None]
+
+
+def test_the_best_age_is_the_one_that_its_page_quotes():
+    (example,) = (each for each in examples("maintenance.md", "yaml") if "age: best" in each)
+    hours = analyse(parse_study(example.encode()))["best_policies"]["value"].item()
+    assert f"at an age of {hours / 24:.1f} days" in text("maintenance.md")
+
+
+def test_the_example_of_experts_figures_needs_no_log():
+    head = "format: 1\ntime_units: {sojourn: hour, lifetime: year}\n"
+    study = parse_study((head + examples("operation.md", "yaml")[0]).encode())
+    shares = analyse(study)["states"].set_index("state")["limit_probability"]
+    pumping = 0.9 * 700 + 0.1 * 400 * math.gamma(1 + 1 / 1.5)
+    assert shares["pumping"] == pytest.approx(pumping / (pumping + 0.9 * 975 + 0.1 * 480))
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in sorted(ROOT.glob("docs/*.md")) if examples(page, "yaml")],
+    ids=lambda page: page.name,
+)
+def test_every_section_of_a_yaml_example_is_valid(page):
+    """Most examples are fragments, so the names that sections share are not checked."""
+    for example in examples(page, "yaml"):
+        for key, section in Document(page.name).parse(example).items():
+            adapter = TypeAdapter(Study.model_fields[key].rebuild_annotation())
+            assert adapter.validate_python(section, context={"lifetime_unit": "year"}) is not None
 
 
 def test_the_data_dictionary_is_current():
@@ -114,10 +144,40 @@ def test_every_command_flag_function_and_check_has_its_row():
     assert {name.split()[1] for name in names["checks"]} <= {*rows}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_the_findings_and_columns_that_the_manual_lists_exist():
+    source = " ".join(path.read_text(encoding="utf-8") for path in ROOT.glob("src/**/*.py"))
+    known = set(re.findall(r"\w+", source + str(surface())))
+    pages = [page for page in PAGES if page.name != "architecture.md"]
+    names = {name for page in pages for name in listed(text(page)) if re.fullmatch(r"[a-z]+(_[a-z]+)+", name)}
+    assert "too_few_outages" in names
+    assert names - known == set()
+
+
+def anchors(page):
+    """Those that GitHub gives the headings. A comment in a block of code is no heading."""
+    prose = re.sub(r"```.*?```", "", page, flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.+)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def broken_links(page):
+    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", text(page)):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        if not target.exists() or (anchor and anchor not in anchors(text(target))):
+            yield link
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links_lead_to_a_page_and_a_heading(page):
+    assert list(broken_links(page)) == []
+
+
+def test_a_broken_link_is_noticed(tmp_path):
+    page = tmp_path / "page.md"
+    links = "[a](#keys-under-log) [b](page.md#keys-under-log) [c](#comment) [d](page.md#keys) [e](other.md)"
+    page.write_text(f"## Keys under `log`\n```sh\n# comment\n```\n{links}")
+    assert list(broken_links(page)) == ["#comment", "page.md#keys", "other.md"]
 
 
 def test_the_wheel_lists_every_example():
