@@ -45,11 +45,11 @@ def test_the_sql_runs_in_duckdb(station, monkeypatch, query):
     assert set(rows["study"]) == {"station"}
 
 
-def test_the_example_study_gives_all_three_models():
+def test_the_example_study_gives_every_model():
     study = parse_study(examples("study.md", "yaml")[0].encode() + b"simulation: {runs: 500}")
     log = events().replace("flush", "off").set_axis(["Machine", "Status", "Stamp"], axis=1)
     lifetimes = analyse(study, log)["lifetimes"]
-    assert set(lifetimes["model"]) == {"mixture", "restart", "ageing"}
+    assert set(lifetimes["model"]) == {"mixture", "restart", "ageing", "maintained"}
 
 
 def test_the_learning_example_is_a_study():
