@@ -3,8 +3,12 @@ import shutil
 
 import pytest
 
-from plants import events, make_study, refresh
-from webhooks import listening
+from sojourn_pipelines.tuning import tune_process
+
+tune_process()  # as the command line does, and before numpy is imported
+
+from plants import events, make_study, refresh  # noqa: E402
+from webhooks import listening  # noqa: E402
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -14,8 +14,8 @@ from sojourn.stages.ingestion.sojourns import sojourns
 from sojourn.stages.stage import Stage
 from sojourn.tables.record import FINDINGS, INPUTS, finding_row
 from sojourn.tables.schema import Table
+from sojourn_assets import PREVIEW_ROWS
 
-_PREVIEW_ROWS = 10
 _LISTED_ROWS = 30
 _CELL_WIDTH = 1_000
 
@@ -42,15 +42,15 @@ def describe(run: StudyRun, stage: Stage) -> dict[str, Any]:
         name: value if math.isfinite(value) else str(value) for name, value in output.metrics.items()
     }
     if tables:
-        metadata["dagster/row_count"] = len(output[tables[0]])
+        metadata["dagster/row_count"] = result.rows
         metadata["dagster/column_schema"] = column_schema(tables[0])
     for table in tables:
         if not output[table].empty:
-            metadata[f"preview of {table.name}"] = _table(output[table].head(_PREVIEW_ROWS))
+            metadata[f"preview of {table.name}"] = _table(output[table].head(PREVIEW_ROWS))
     if output.findings:
         metadata["findings"] = findings_table(output.findings)
     readers = [each.name for each in (sojourns, failures) if _rests_on(run, stage, each)]
-    inputs = INPUTS.joined([run.outputs[name][INPUTS].tail(_PREVIEW_ROWS) for name in readers])
+    inputs = INPUTS.joined([run.outputs[name][INPUTS].tail(PREVIEW_ROWS) for name in readers])
     if not inputs.empty:
         metadata["newest input files"] = _table(inputs[["folder", "file", "status", "sha256"]])
     metadata["study file"] = dg.MetadataValue.path(run.intake.store.study_file)

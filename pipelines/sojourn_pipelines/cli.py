@@ -11,8 +11,8 @@ from typing import Annotated
 import typer
 
 from sojourn.findings import InputError
-from sojourn_pipelines.memory import reserve_little_if_capped
 from sojourn_pipelines.terminal import say, tell, tell_findings
+from sojourn_pipelines.tuning import tune_process
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -256,7 +256,7 @@ def ui(
 
 
 def main() -> None:
-    reserve_little_if_capped()
+    tune_process()
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

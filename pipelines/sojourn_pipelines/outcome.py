@@ -1,9 +1,9 @@
 """Refreshes one study for the command line, and says how it went."""
 
 import errno
-import gc
 import shlex
 import shutil
+import sys
 import textwrap
 import traceback
 import warnings
@@ -18,6 +18,7 @@ from sojourn.refresh.standing import staleness
 from sojourn.store.layout import Store
 from sojourn.store.reading import StoredTables
 from sojourn.store.versions import load_version
+from sojourn_pipelines.settings import Settings
 from sojourn_pipelines.summary import brief, findings_of, summary
 from sojourn_pipelines.terminal import tell
 
@@ -37,13 +38,16 @@ class Outcome:
     closing: str = ""
 
 
-def refresh(folder: Path, verbose: bool, progress: bool, pull: bool = True) -> Outcome:
-    """Never raises, so that a broken study stops no other."""
+def refresh(folder: Path, verbose: bool, alone: bool, pull: bool = True) -> Outcome:
+    """Never raises, so that a broken study stops no other.
+
+    A study that runs `alone` has the terminal for its progress, and a second core for Dagster.
+    """
     try:
         with warnings.catch_warnings():
             if not verbose:
                 warnings.simplefilter("ignore")
-            outcome = _refresh(folder, verbose, tell if progress else lambda _: None, pull)
+            outcome = _refresh(folder, verbose, alone, pull)
     except InputError as error:
         outcome = Outcome(2, "bad input; the results are as they were", error.findings)
     except Exception as error:
@@ -83,8 +87,12 @@ def _cause(error: Exception, folder: Path) -> str:
     return f"The run stopped on {type(error).__name__}: {error}. `--verbose` shows where."
 
 
-def _refresh(folder: Path, verbose: bool, report: Callable[[str], None], pull: bool) -> Outcome:
-    store = Store(folder)
+def _reporter(alone: bool) -> Callable[[str], None]:
+    return tell if alone else lambda _: None
+
+
+def _refresh(folder: Path, verbose: bool, alone: bool, pull: bool) -> Outcome:
+    store, report = Store(folder), _reporter(alone)
     with store.writing(on_wait=lambda: report(f"Waiting for another run of {store.name} to end.")):
         last_run.begin(store)
         intake = Intake.take(store, QUIET_SECONDS, wait=True, pull=pull)
@@ -93,7 +101,7 @@ def _refresh(folder: Path, verbose: bool, report: Callable[[str], None], pull: b
             work = f"Nothing new: every stage was reused, and version {version.number} stands."
         else:
             try:
-                work = _materialize(intake, verbose, report)
+                work = _materialize(intake, verbose, alone)
             except InputError as error:  # a source that is down, say, may be why records are missing
                 raise InputError(*dict.fromkeys([*error.findings, *intake.notices])) from None
             version = load_version(store)
@@ -110,20 +118,23 @@ def _refresh(folder: Path, verbose: bool, report: Callable[[str], None], pull: b
     )
 
 
-def _materialize(intake: Intake, verbose: bool, report: Callable[[str], None]) -> str:
+def _materialize(intake: Intake, verbose: bool, alone: bool) -> str:
+    report = _reporter(alone)
     report(f"Running {intake.store.name}")
-    # What follows imports a million objects, which the collector would walk again and again.
-    gc.set_threshold(200_000)
     # Late, since a run with nothing new needs neither Dagster nor the mathematics.
     from sojourn.refresh.run import Result, StudyRun
-    from sojourn_pipelines.materializing import materialize
+
+    if alone and sys.platform == "linux":  # elsewhere a fork is not safe
+        from sojourn_pipelines.recorder import materialize_beside as materialize
+    else:
+        from sojourn_pipelines.materializing import materialize
 
     def on_result(step: str, result: Result) -> None:
         took = "reused" if result.reused else f"{result.seconds:.1f} s"
         report(f"  [{len(run.results):2}/{len(run.stages)}] {step:<26}{took:>7}")
 
     run = StudyRun(intake, on_result)
-    materialize(run, verbose)
+    materialize(run, Settings.from_environment(), verbose)
     reused = [step for step, result in run.results.items() if result.reused]
     work = (
         f"Version {run.version.number}: computed {len(run.stages) - len(reused)} of {len(run.stages)} stages"

@@ -13,6 +13,7 @@ from sojourn.refresh.intake import Intake
 from sojourn.refresh.run import StudyRun
 from sojourn.store.layout import Store
 from sojourn_assets.names import partition_key
+from sojourn_pipelines.event_log import connections_kept
 from sojourn_pipelines.folders import studies_in
 from sojourn_pipelines.indexing import keep_indexes
 
@@ -36,6 +37,8 @@ class StudyFolders(dg.ConfigurableResource):
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator["StudyFolders"]:
         try:
             with ExitStack() as self._held:
+                if context.instance is not None:
+                    self._held.enter_context(connections_kept(context.instance))
                 try:
                     yield self
                 finally:

@@ -187,7 +187,7 @@ def test_the_webhook_hears_of_each_run_although_newer_inputs_wait(station, home,
 def test_an_older_run_does_not_end_a_failure_that_the_command_line_has_told(station, home, webhook):
     execute(station, home)
     edit(station, "copies", "copys")
-    outcome.refresh(station, verbose=False, progress=False)
+    outcome.refresh(station, verbose=False, alone=False)
     requests(station, home)
     assert [each["status"] for each in webhook.heard] == ["began"]
 

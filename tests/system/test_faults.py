@@ -54,7 +54,7 @@ def test_a_full_disk_is_named_as_the_cause(waiting, monkeypatch):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     monkeypatch.setattr(os, "fsync", full)
-    result = outcome.refresh(waiting, verbose=False, progress=False)
+    result = outcome.refresh(waiting, verbose=False, alone=False)
     assert result.code == 1
     assert "disk is full" in result.findings[0].message
 

@@ -13,6 +13,7 @@ from sojourn_pipelines.folders import require_studies, study_folder
 from sojourn_pipelines.indexing import keep_indexes
 from sojourn_pipelines.outcome import Outcome, announced, failed, refresh
 from sojourn_pipelines.terminal import say, tell, tell_findings
+from sojourn_pipelines.tuning import tune_process
 
 
 def run_studies(paths: list[Path], jobs: int | None, verbose: bool) -> int:
@@ -43,8 +44,7 @@ def _finish(paths: list[Path], outcomes: dict[Path, Outcome]) -> int:
 def _run_all(folders: list[Path], jobs: int | None, verbose: bool) -> dict[Path, Outcome]:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     workers = min(jobs or cores, len(folders))
-    for variable in ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the studies share the cores
-        os.environ.setdefault(variable, str(max(1, cores // workers)))
+    os.environ.setdefault("NUMBA_NUM_THREADS", str(max(1, cores // workers)))  # the studies share the cores
     tell(f"Running {len(folders)} studies, {workers} at a time")
     outcomes = {}
     for folder, outcome in _side_by_side(folders, workers, verbose):
@@ -63,7 +63,7 @@ def _run_all(folders: list[Path], jobs: int | None, verbose: bool) -> dict[Path,
 
 
 def _run_alone(folder: Path, verbose: bool, pull: bool = True) -> Outcome:
-    outcome = refresh(folder, verbose, progress=True, pull=pull)
+    outcome = refresh(folder, verbose, alone=True, pull=pull)
     if outcome.summary:
         tell()
         say(outcome.summary)
@@ -84,7 +84,7 @@ def _tell_problems(folder: Path, outcome: Outcome, findings: list[Finding]) -> N
 
 def _side_by_side(folders: list[Path], workers: int, verbose: bool) -> Iterator[tuple[Path, Outcome]]:
     lost = []
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), tune_process) as pool:
         futures = {pool.submit(refresh, folder, verbose, False): folder for folder in folders}
         try:
             for future in as_completed(futures):

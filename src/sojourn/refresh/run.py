@@ -22,6 +22,7 @@ class Result:
     fingerprint: str
     reused: bool
     seconds: float
+    rows: int  # of its first table
 
 
 class StudyRun(Run):
@@ -52,7 +53,8 @@ class StudyRun(Run):
         except Exception as error:
             self.failure = error
             raise
-        self.results[stage.name] = Result(key, reused, time.perf_counter() - started)
+        rows = len(output[stage.tables[0]]) if stage.tables else 0
+        self.results[stage.name] = Result(key, reused, time.perf_counter() - started, rows)
         self.on_result(stage.name, self.results[stage.name])
         return output
 
