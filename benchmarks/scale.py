@@ -6,11 +6,14 @@ Usage: python benchmarks/scale.py [rows] [files] [studies]. All three parts by d
 import itertools
 import multiprocessing
 import os
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,14 +42,25 @@ class Cost:
         )
 
 
+def watch_children(parent: int, peaks: dict[str, int], ended: threading.Event) -> None:
+    """The most kilobytes that each child has had to itself, which the parent's own peak leaves out."""
+    while not ended.wait(0.2):
+        with suppress(OSError):
+            for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
+                own = re.findall(r"Private_\w+: +(\d+)", Path(f"/proc/{child}/smaps_rollup").read_text())
+                peaks[child] = max(peaks.get(child, 0), sum(map(int, own)))
+
+
 def measure(label: str, *command: object, code: int = 0) -> Cost:
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output)
+        children, ended = {}, threading.Event()
+        threading.Thread(target=watch_children, args=(process.pid, children, ended)).start()
         _, status, usage = os.wait4(process.pid, 0)
-        cost = Cost(
-            time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9
-        )
+        ended.set()
+        kilobytes = usage.ru_maxrss + max(children.values(), default=0)
+        cost = Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, kilobytes * 1024 / 1e9)
         output.seek(0)
         assert os.waitstatus_to_exitcode(status) == code, output.read().decode()
     print(f"{label:<44}{cost}", flush=True)
@@ -123,6 +137,7 @@ def long_logs(root: Path, example: Cost) -> None:
     np.testing.assert_allclose(
         ours.astype(float), pd.read_csv(root / "baseline.csv")[["count", "mean"]], rtol=1e-9
     )
+    verdict("in baselines", first.seconds / baseline.seconds, 1.5)
     verdict("over 1,000 rows, in baselines", (first.seconds - small.seconds) / baseline.seconds, 2)
     verdict("peak memory, GB", first.gigabytes, 3)
     verdict("time, 1 to 10 million", first.seconds / million.seconds, 12)

@@ -23,7 +23,8 @@ ALLOWED = {
     "refresh": "basics study tables inputs stages store report",
     "api": "basics study tables inputs stages",
     "sojourn_assets": "basics study tables stages store report refresh",
-    "sojourn_pipelines": "basics models.registry study tables inputs stages.stage store report refresh sojourn_assets",
+    "sojourn_pipelines": "basics models.registry study tables inputs stages.stage store report refresh "
+    "sojourn_assets",
 }
 BASICS = (
     "discovery",
