@@ -38,33 +38,26 @@ def commit(intake: Intake, tables: Tables, sources: Mapping[str, str]) -> None:
     tables = {**tables, HEADLINE.name: HEADLINE.frame(trend)}
     sources = {name: source for name, source in sources.items() if name != HEADLINE.name}
 
-    pins = {}
-    for name, frame in tables.items():
-        source, folder = sources.get(name, intake.fingerprint), store.tables / name
-        if (
-            previous is not None
-            and name in sources
-            and (pin := previous.tables.get(name))
-            and pin.fingerprint == source
-        ):
-            pins[name] = pin
-        elif not frame.empty:
-            pins[name] = Pin(delta.commit(folder, catalog()[name], frame), source)
-        elif folder.exists():  # so that Delta's own readers see it empty too
+    inputs = intake.fingerprint
+
+    def pinned(name: str) -> Pin | None:
+        frame, folder = tables[name], store.tables / name
+        if previous and (pin := previous.tables.get(name)) and pin.fingerprint == sources.get(name):
+            return pin
+        if not frame.empty:
+            return Pin(delta.commit(folder, catalog()[name], frame), sources.get(name, inputs))
+        if folder.exists():  # so that Delta's own readers see it empty too
             delta.commit(folder, catalog()[name], frame)
+        return None
+
+    with ThreadPoolExecutor() as pool:  # a small table's commit mostly waits for the disk
+        pins = {name: pin for name, pin in zip(tables, pool.map(pinned, tables), strict=True) if pin}
     study_sha256 = store.keep_original(intake.study_file)
     version = Version(
-        number,
-        now.isoformat(),
-        store.name,
-        study_sha256,
-        code_version(),
-        intake.study.seed,
-        intake.fingerprint,
-        pins,
+        number, now.isoformat(), store.name, study_sha256, code_version(), intake.study.seed, inputs, pins
     )
     if previous is not None:
-        both = StoredTables(store, previous), StoredTables(store, version)
+        both = StoredTables(store, previous), StoredTables(store, version, tables)
         changed = [*_first_few(input_changes(*both)), *_first_few(list(down_changes(*both)))]
         version = replace(version, changes="; ".join(changed))
     version.save(store)
@@ -78,8 +71,8 @@ def show(store: Store, version: Version, study: Study, tables: Tables) -> None:
     """Write the version's report and plain Parquet copies, then point results/latest at them."""
     from sojourn.report.page import render  # matplotlib takes a while to import
 
-    stored = StoredTables(store, version)
-    tables = {**tables, HEADLINE.name: stored[HEADLINE.name]}
+    tables = {**tables, HEADLINE.name: StoredTables(store, version)[HEADLINE.name]}
+    stored = StoredTables(store, version, tables)
     folder = latest.new_folder(store, version.number)
 
     def copy(name: str) -> None:

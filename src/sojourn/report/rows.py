@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 Row: TypeAlias = dict[str, Any]
@@ -27,7 +28,10 @@ class Excerpt:
 
 def records(frame: pd.DataFrame) -> list[Row]:
     """With None for each missing value."""
-    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+    cells = frame.to_numpy(object, copy=True)
+    cells[pd.isna(cells)] = None
+    names = frame.columns.tolist()
+    return [dict(zip(names, row, strict=True)) for row in cells.tolist()]
 
 
 def first(frame: pd.DataFrame, most: int) -> Excerpt:
@@ -41,6 +45,7 @@ def largest(frame: pd.DataFrame, sizes: pd.Series, most: int) -> Excerpt:
 
 def matching(frame: pd.DataFrame, **values: object) -> pd.DataFrame:
     """The rows that have these values."""
+    found = np.ones(len(frame), bool)
     for column, value in values.items():
-        frame = frame[frame[column].isin([value])]
-    return frame
+        found &= np.asarray(frame[column].array.isin([value]))
+    return frame[found]

@@ -23,7 +23,7 @@ from sojourn.fingerprint import fingerprint
 from sojourn.sorting import natural
 from sojourn.store import parquet
 from sojourn.store.disk import flush, replacing, write_bytes
-from sojourn.store.hashing import row_hashes
+from sojourn.store.hashing import digest
 from sojourn.store.layout import damaged
 from sojourn.tables.schema import Table
 
@@ -54,7 +54,7 @@ def commit(folder: Path, table: Table, frame: pd.DataFrame) -> int:
         for path in (_log_entry(folder, 0), folder, folder.parent):
             flush(path)
     present = _files(delta)
-    with ThreadPoolExecutor() as pool:
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
         found = dict(zip(present, pool.map(lambda name: rows.still_in(folder / name), present), strict=True))
         kept = {name: index for name, index in found.items() if index is not None}
         tiny = [name for name, index in kept.items() if len(index) < _TINY_ROWS]
@@ -139,7 +139,7 @@ def _adding(path: Path, now: int) -> AddAction:
 
 
 class _Rows:
-    """The rows to store, with each one's position and hash. A series' rows stand together."""
+    """The rows to store. A series' rows stand together. An `index` lists some rows by their places here."""
 
     def __init__(self, table: Table, frame: pd.DataFrame) -> None:
         self.table = table
@@ -147,18 +147,16 @@ class _Rows:
         self.schema = fingerprint([(column.name, column.kind) for column in table.columns])[:8]
         series = frame[table.series].astype("category").array if table.series else None
         codes = np.zeros(len(frame), np.int8) if series is None else series.codes
-        firsts = np.flatnonzero(np.diff(codes, prepend=np.int8(-2)))
-        self.lengths = np.diff(firsts, append=len(frame))
-        names = [None if series is None or code < 0 else series.categories[code] for code in codes[firsts]]
-        self.spans = dict(zip(names, zip(firsts, self.lengths, strict=True), strict=True))
-        if len(self.spans) != len(firsts):
+        self.firsts = np.flatnonzero(np.diff(codes, prepend=np.int8(-2)))
+        self.lengths = np.diff(self.firsts, append=len(frame))
+        names = [None if series is None or c < 0 else series.categories[c] for c in codes[self.firsts]]
+        self.spans = dict(zip(names, zip(self.firsts, self.lengths, strict=True), strict=True))
+        if len(self.spans) != len(self.firsts):
             raise ValueError(f"the rows of a {table.series} in {table.name} do not stand together")
-        self.positions = np.arange(len(frame)) - np.repeat(firsts, self.lengths)
-        self.arrow = parquet.to_arrow(table, frame).append_column(POSITION, pa.array(self.positions))
-        self.hashes = row_hashes(frame, self.positions)
+        self.arrow = parquet.to_arrow(table, frame)
 
-    def name_of(self, index: np.ndarray) -> str:
-        return f"{self.schema}-{self.hashes[index].sum():016x}.parquet"
+    def name_of(self, rows: pa.Table, positions: np.ndarray) -> str:
+        return f"{self.schema}-{digest(rows, positions):016x}.parquet"
 
     def still_in(self, path: Path) -> np.ndarray | None:
         """Which of the rows a stored file holds, or None if any of its own has changed or gone."""
@@ -175,8 +173,10 @@ class _Rows:
             )
             codes = series.indices.fill_null(-1).to_numpy()
             first, length = spans[codes, 0], spans[codes, 1]
+        if not (positions < length).all():
+            return None
         index = first + positions
-        return index if (positions < length).all() and self.name_of(index) == path.name else None
+        return index if self.name_of(self.arrow.take(index), positions) == path.name else None
 
     def batches_without(self, kept: dict[str, np.ndarray]) -> Iterator[np.ndarray]:
         """The other rows, a file's worth at a time. A file covers one stretch of every series' history."""
@@ -188,17 +188,24 @@ class _Rows:
             if (new & provisional).any():
                 yield np.flatnonzero(new & provisional)
             new &= ~provisional
-        index = np.flatnonzero(new)
-        files = -(-len(index) // _FILE_ROWS)
-        stretch = self.positions[index] * files // np.repeat(self.lengths, self.lengths)[index]
-        yield from (batch for number in range(files) if len(batch := index[stretch == number]))
+        files = -(-np.count_nonzero(new) // _FILE_ROWS)
+        for number in range(files):
+            begins, ends = (self.firsts - (-self.lengths * edge // files) for edge in (number, number + 1))
+            sizes = ends - begins
+            index = np.arange(sizes.sum()) + np.repeat(ends - sizes.cumsum(), sizes)
+            if len(batch := index[new[index]]):
+                yield batch
 
     def save(self, index: np.ndarray, folder: Path) -> str:
-        name = self.name_of(index)
+        rows = self.arrow.take(index)
+        positions = index - np.repeat(
+            self.firsts, np.diff(index.searchsorted(self.firsts), append=len(index))
+        )
+        name = self.name_of(rows, positions)
         if not (folder / name).exists():
-            rows = self.arrow.take(index)
+            columns = [*map(_only_used_names, rows.columns), positions]
             with replacing(folder / name) as draft:
-                parquet.write(pa.table(list(map(_only_used_names, rows.columns)), rows.column_names), draft)
+                parquet.write(pa.table(columns, [*rows.column_names, POSITION]), draft)
         return name
 
 

@@ -1,27 +1,21 @@
-"""A 64-bit hash of each row of a table. Stored files are named by these, so a change would store all anew."""
-
-from collections.abc import Callable
+"""A 64-bit digest of a table's rows. Stored files are named by it, so a change would store all anew."""
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 _ODD = np.uint64(0x9E3779B97F4A7C15)
-_CHUNK = 2**15  # rows that stay in the processor's cache; pandas' own hashing takes six times as long
 
 
-def row_hashes(frame: pd.DataFrame, positions: np.ndarray) -> np.ndarray:
-    """Equal for equal values at equal positions, however the columns are held in memory."""
-    columns = [_bits(frame[name]) for name in frame]
+def digest(rows: pa.Table, positions: np.ndarray) -> int:
+    """The sum of the rows' hashes: equal for equal values at equal positions, however they are encoded."""
     hashes = positions.astype(np.uint64)
-    for first in range(0, len(frame), _CHUNK):
-        rows = slice(first, first + _CHUNK)
-        chunk = hashes[rows]
-        _stir(chunk)
-        for bits in columns:
-            chunk ^= bits(rows)
-            _stir(chunk)
-        _stir(chunk)
-    return hashes
+    _stir(hashes)
+    for column in rows.columns:
+        hashes ^= _bits(column.chunk(0) if column.num_chunks == 1 else column.combine_chunks())
+        _stir(hashes)
+    _stir(hashes)
+    return int(hashes.sum())
 
 
 def _stir(hashes: np.ndarray) -> None:
@@ -29,17 +23,11 @@ def _stir(hashes: np.ndarray) -> None:
     hashes ^= hashes >> np.uint64(29)
 
 
-def _bits(column: pd.Series) -> Callable[[slice], np.ndarray]:
-    if isinstance(column.dtype, pd.CategoricalDtype | pd.StringDtype):
-        names = column.astype("category").array
-        known = np.append(pd.util.hash_array(names.categories.to_numpy(object)), np.uint64(0))
-        return lambda rows: known.take(names.codes[rows])
-    if isinstance(column.dtype, pd.DatetimeTZDtype):
-        values = column.to_numpy("datetime64[us]")
-    elif column.dtype == np.float64:
-        values = column.to_numpy()
-    elif column.hasnans:
-        values = column.astype("Int64").to_numpy(np.int64, na_value=np.iinfo(np.int64).min)
-    else:
-        values = column.to_numpy(np.int64)
-    return lambda rows: values[rows].view(np.uint64)
+def _bits(column: pa.Array) -> np.ndarray:
+    if pa.types.is_floating(column.type):
+        return column.to_numpy(zero_copy_only=False).view(np.uint64)
+    if pa.types.is_primitive(column.type):
+        return column.cast(pa.int64()).fill_null(np.iinfo(np.int64).min).to_numpy().view(np.uint64)
+    names = column.dictionary_encode()
+    known = pd.util.hash_array(names.dictionary.to_numpy(zero_copy_only=False), categorize=False)
+    return np.append(known, np.uint64(0)).take(names.indices.fill_null(-1).to_numpy())

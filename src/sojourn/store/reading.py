@@ -15,12 +15,17 @@ from sojourn.tables.catalog import as_published, catalog, table_named
 
 
 class StoredTables(Mapping[str, pd.DataFrame]):
-    """A version's tables by name, each read when first asked for. A column added since is all missing."""
+    """A version's tables by name, each read when first asked for. A column added since is all missing.
 
-    def __init__(self, store: Store, version: Version) -> None:
+    Those that the caller has `at_hand`, having just stored them, are not read.
+    """
+
+    def __init__(
+        self, store: Store, version: Version, at_hand: Mapping[str, pd.DataFrame] | None = None
+    ) -> None:
         self.store = store
         self.version = version
-        self._read: dict[str, pd.DataFrame] = {}
+        self._read = dict(at_hand or {})
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._read:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 import pyarrow as pa
+from pandas.api.types import pandas_dtype
 
 Kind = Literal["text", "integer", "number", "boolean", "timestamp"]
 Rows: TypeAlias = pd.DataFrame | Iterable[Mapping[str, Any]]
@@ -20,11 +22,11 @@ _ARROW = {
 }
 # Each kind's dtype when it has no missing value, and when it has.
 _PANDAS = {
-    "text": ("str", "str"),
-    "integer": ("int64", "Int64"),
-    "number": ("float64", "float64"),
-    "boolean": ("bool", "boolean"),
-    "timestamp": ("datetime64[us, UTC]", "datetime64[us, UTC]"),
+    "text": (pandas_dtype("str"),) * 2,
+    "integer": (pandas_dtype("int64"), pandas_dtype("Int64")),
+    "number": (pandas_dtype("float64"),) * 2,
+    "boolean": (pandas_dtype("bool"), pandas_dtype("boolean")),
+    "timestamp": (pandas_dtype("datetime64[us, UTC]"),) * 2,
 }
 
 SOJOURN_UNIT = "sojourn unit"
@@ -46,7 +48,8 @@ class Column:
         if self.kind == "text" and isinstance(values.dtype, pd.CategoricalDtype):
             return values  # long tables keep their names as codes until they are written
         whole, holed = _PANDAS[self.kind]
-        return values.astype(holed if whole != holed and values.hasnans else whole)
+        dtype = holed if whole is not holed and values.hasnans else whole
+        return values if values.dtype == dtype else values.astype(dtype)
 
 
 @dataclass(frozen=True)
@@ -72,20 +75,28 @@ class Table:
 
     def frame(self, rows: Rows = ()) -> pd.DataFrame:
         """The rows with exactly this table's columns and types. A column left out is all missing."""
-        given = (rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(list(rows))).reset_index(drop=True)
-        if unknown := set(given.columns) - {column.name for column in self.columns}:
+        if isinstance(rows, pd.DataFrame):
+            return self._conformed(rows.reset_index(drop=True))
+        listed = list(rows)
+        return self._conformed(pd.DataFrame(listed)) if listed else self._empty.copy(deep=False)
+
+    @cached_property
+    def _empty(self) -> pd.DataFrame:
+        return self._conformed(pd.DataFrame())
+
+    def _conformed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        given = dict(frame.items())
+        if unknown := given.keys() - {column.name for column in self.columns}:
             raise KeyError(f"table {self.name} declares no column {sorted(unknown)}")
-        return pd.DataFrame(
-            {
-                column.name: column.conform(
-                    given[column.name]
-                    if column.name in given
-                    else pd.Series(index=given.index, dtype=_PANDAS[column.kind][1])
-                )
-                for column in self.columns
-            },
-            copy=False,
-        )
+        columns = {
+            column.name: column.conform(
+                given[column.name]
+                if column.name in given
+                else pd.Series(index=frame.index, dtype=_PANDAS[column.kind][1])
+            )
+            for column in self.columns
+        }
+        return pd.DataFrame(columns, copy=False)
 
     def joined(self, frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
         """Several stages' rows as one table, sorted as it declares."""
