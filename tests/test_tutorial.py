@@ -1,6 +1,6 @@
 """Follows docs/tutorial.md as its reader does, and holds what the page says against what the product gives.
 
-An `sh` block is typed at a terminal, a `yaml` block edits the study, and a `text` block quotes the last command.
+An `sh` block is typed at a terminal, a `yaml` block edits the study, and a `text` block quotes the output.
 """
 
 import os
@@ -24,7 +24,7 @@ ERRORS_APART = 4 * 2**0.5
 
 
 def type_at_terminal(commands, folder):
-    """All that the commands print. A question gets the page's answer, and any further one the end of input."""
+    """What the commands print. A question gets the page's answer, and a further one the end of input."""
     answer = re.search(r"Type `(\d)`", PAGE)[1]
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     ours, theirs = pty.openpty()
