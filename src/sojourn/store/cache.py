@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 
+import pandas as pd
 import pyarrow as pa
 from pyarrow import feather
 
@@ -26,7 +27,7 @@ class Cache:
     def load(self, key: str) -> Output | None:
         try:
             index = json.loads((self.folder / key / _INDEX).read_bytes())
-            tables = {name: feather.read_feather(self.folder / key / name) for name in index["tables"]}
+            tables = {name: _read(self.folder / key / name) for name in index["tables"]}
         except (OSError, ValueError, pa.ArrowException):
             return None
         return Output(tables, tuple(Finding(**finding) for finding in index["findings"]), index["metrics"])
@@ -49,3 +50,8 @@ class Cache:
             if folder.name not in keys and not self.read_only:
                 (folder / _INDEX).unlink(missing_ok=True)
                 shutil.rmtree(folder, ignore_errors=True)
+
+
+def _read(path: Path) -> pd.DataFrame:
+    """Columns that stay apart are not copied, so a long table is in memory only once."""
+    return feather.read_table(path).to_pandas(split_blocks=True)

@@ -9,6 +9,8 @@ import pyarrow.parquet as pq
 from sojourn.store.layout import FORMAT
 from sojourn.tables.schema import Table
 
+_BATCH = 2**16  # rows; with the default of 1,024, a column of names takes half as long again
+
 
 def to_arrow(table: Table, frame: pd.DataFrame) -> pa.Table:
     """Categories stay dictionaries, since spelling out millions of names would cost more than the write."""
@@ -27,7 +29,9 @@ def write(rows: pa.Table, path: Path, portable: bool = False) -> None:
         if portable
         else {"column_encoding": dict.fromkeys(stepping, "DELTA_BINARY_PACKED")}
     )
-    with pq.ParquetWriter(path, rows.schema, store_schema=False, use_dictionary=names, **options) as writer:
+    with pq.ParquetWriter(
+        path, rows.schema, store_schema=False, use_dictionary=names, write_batch_size=_BATCH, **options
+    ) as writer:
         writer.write_table(rows)
         writer.add_key_value_metadata({"sojourn.format": str(FORMAT)})
 

@@ -228,8 +228,7 @@ def _table(
     if combined.kind.clock:
         columns["start"] = sojourns["start"] / combined.ticks
     if combined.kind.dated:
-        stamps = sojourns["start"].view("datetime64[us]")
-        columns["started_at"] = pd.DatetimeIndex(stamps, copy=False).tz_localize("UTC")
+        columns["started_at"] = pd.DatetimeIndex(sojourns["start"], dtype="datetime64[us, UTC]", copy=False)
     return SOJOURNS.frame(pd.DataFrame(columns, copy=False)), ends
 
 

@@ -86,13 +86,21 @@ def _nearby(times: pd.Series, units: np.ndarray) -> np.ndarray:
 
 
 def _in_order(columns: Columns, zoned: bool, reader: LogReader) -> Columns:
-    times = columns.get("time", columns.get("start"))
-    if times is None or not len(times):
+    clock = "time" if "time" in columns else "start"
+    written = columns.get(clock)
+    if written is None or not len(written):
         return columns
-    units = unit_groups(columns.get("unit"), len(times))
-    if "tag" in columns and not _ascends(times, units):
+    units = unit_groups(columns.get("unit"), len(written))
+    if "tag" in columns and not _ascends(written, units):
         units = tag_sequences(units, np.asarray(columns["tag"]))  # an export may list one tag after another
-    order = _chronological(times, units, columns["row"], zoned, reader)
+    if (order := by_unit(units)) is not None:
+        columns, units = _taken(columns, order), units[order]
+    if reader.options.order == "file":
+        return columns
+    return _taken(columns, _chronological(written, columns[clock], units, columns["row"], zoned, reader))
+
+
+def _taken(columns: Columns, order: np.ndarray | None) -> Columns:
     return columns if order is None else {name: column.take(order) for name, column in columns.items()}
 
 
@@ -104,18 +112,22 @@ def _ascends(times: np.ndarray, units: np.ndarray) -> bool:
 
 
 def _chronological(
-    times: np.ndarray, units: np.ndarray, rows: np.ndarray, zoned: bool, reader: LogReader
+    written: np.ndarray,
+    times: np.ndarray,
+    units: np.ndarray,
+    rows: np.ndarray,
+    zoned: bool,
+    reader: LogReader,
 ) -> np.ndarray | None:
-    """The order to keep the rows in, or None for the one that they have. Equal stamps keep theirs."""
-    order, written = by_unit(units), times
-    if order is not None:
-        times, units = times[order], units[order]
-    if reader.options.order == "file":
-        return order
+    """For rows grouped by unit, the order to keep them in, or None for the one that they have.
+
+    `written` holds the times in the file's order. Equal stamps keep their order.
+    """
+    order = None
     if runs_backwards(written, times, units):
         message = "row(s) are listed newest first, and were read from the bottom up."
         reader.findings.append(counted("info", "newest_first", len(rows), message))
-        order = (np.arange(len(rows)) if order is None else order)[::-1]
+        order = np.arange(len(rows))[::-1]
         times, units = times[::-1], units[::-1]
     sorting = by_time(times, units)
     if sorting is None:

@@ -36,7 +36,8 @@ def transition_counts(sojourns: Output, state_names: tuple[str, ...]) -> Output:
     states = {
         "state": names,
         "starts": np.bincount(
-            state_codes(log["state"][realization_starts(log)], names), minlength=len(names)
+            state_codes(log["state"].take(np.flatnonzero(realization_starts(log))), names),
+            minlength=len(names),
         ),
         "sojourns": dropped.counts.sum(axis=1) + censored,
         "censored": censored,
@@ -71,6 +72,6 @@ def grouped_in(counted: Output) -> tuple[list[str], list[StateSojourns]]:
 
 def _state_names(log: pd.DataFrame, declared: Sequence[str]) -> list[str]:
     """The declared states, then the log's others in natural order."""
-    entered = log["next_state"][~log["censored"]]
+    entered = log["next_state"].array[~log["censored"].to_numpy(bool)]
     logged = {*log["state"].unique(), *entered.unique().dropna()}
     return [*declared, *sorted(logged.difference(declared), key=natural)]

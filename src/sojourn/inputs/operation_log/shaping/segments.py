@@ -36,8 +36,8 @@ def to_sojourns(segments: Rows, combined: CombinedLog) -> Rows:
     first: np.ndarray | slice = slice(None)
     last = first
     if merges.any():
-        last = np.flatnonzero(~merges)
-        first = np.append(0, last[:-1] + 1)
+        last = ~merges
+        first = np.append(True, last[:-1])
     sojourns: Rows = {
         name: segments[name][first]
         for name in ("unit", "state", "source", "row", "start")
@@ -45,10 +45,10 @@ def to_sojourns(segments: Rows, combined: CombinedLog) -> Rows:
     }
     if "duration" not in segments:
         sojourns["duration"] = segments["end"][last] - sojourns["start"]
+    elif isinstance(first, slice):
+        sojourns["duration"] = segments["duration"]
     else:
-        sojourns["duration"] = (
-            segments["duration"] if isinstance(first, slice) else np.add.reduceat(segments["duration"], first)
-        )
+        sojourns["duration"] = np.add.reduceat(segments["duration"], np.flatnonzero(first))
 
     state, joined = sojourns["state"], segments["joined"][last]
     entered = seen = np.where(joined, following(state), GAP).astype(state.dtype)
