@@ -7,9 +7,15 @@ W. K. Grassmann, M. I. Taksar and D. P. Heyman, "Regenerative analysis and stead
 Markov chains", 1985.
 """
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 START = -1
+
+ByGroup = dict[int, np.ndarray]
+ByPair = dict[tuple[int, int], np.ndarray]
 
 
 def accumulated(moves: np.ndarray, exits: np.ndarray, rewards: np.ndarray) -> np.ndarray:
@@ -34,13 +40,43 @@ def accumulated(moves: np.ndarray, exits: np.ndarray, rewards: np.ndarray) -> np
     return np.concatenate([left[..., rest + 1 :] + left[..., :rest] @ second, second], axis=-2)
 
 
-def earned_from_start(moves: dict[tuple[int, int], np.ndarray], rewards: dict[int, np.ndarray]) -> np.ndarray:
+def fundamental(moves: np.ndarray, exits: np.ndarray) -> np.ndarray:
+    """The fundamental matrix of such a chain: the mean visits to each state from each, until it is left."""
+    return accumulated(moves, exits, np.broadcast_to(np.eye(moves.shape[-1]), moves.shape))
+
+
+def earned_from_start(moves: ByPair, rewards: ByGroup) -> np.ndarray:
     """`accumulated` for a chain whose states come in groups, with moves between only some of them.
 
-    The last reward is the exits. Groups are eliminated in turn, the one with the fewest paths through it
-    first, until only the group `START` is left, which nothing enters. Empties both arguments.
+    The last reward is the exits. Nothing enters the group `START`. Empties both arguments.
     """
-    earned: np.ndarray = np.zeros(1)
+    steps = (step for step in _eliminated(moves, rewards) if START in step.entering)
+    return np.sum([step.entering[START] @ step.earned for step in steps], axis=0)
+
+
+def visits_and_earnings(moves: ByPair, rewards: ByGroup) -> tuple[ByGroup, ByGroup]:
+    """For such a chain: the mean visits from `START` to each state, and what is earned from each."""
+    visits, earnings = {START: np.ones((1, 1))}, dict[int, np.ndarray]()
+    for group, entering, within, leaving, earned in reversed([*_eliminated(moves, rewards)]):
+        never = np.zeros_like(earned[..., None, :, 0])
+        arrivals = sum((visits[source] @ move for source, move in entering.items()), never)
+        visits[group] = arrivals if within is None else arrivals @ within
+        earnings[group] = sum((move @ earnings[target] for target, move in leaving.items()), earned)
+    return visits, earnings
+
+
+class _Step(NamedTuple):
+    """A group as it is eliminated, beside those that are left."""
+
+    group: int
+    entering: ByGroup  # the moves from each of them
+    within: np.ndarray | None  # its fundamental matrix, unless it is left at once
+    leaving: ByGroup  # where it is left for
+    earned: np.ndarray  # until then
+
+
+def _eliminated(moves: ByPair, rewards: ByGroup) -> Iterator[_Step]:
+    """Each group in turn, the one with the fewest paths through it first."""
     while rewards:
         sources: dict[int, list[int]] = {group: [] for group in rewards}
         targets: dict[int, list[int]] = {group: [] for group in (START, *rewards)}
@@ -50,22 +86,24 @@ def earned_from_start(moves: dict[tuple[int, int], np.ndarray], rewards: dict[in
         group = min(rewards, key=lambda group: len(sources[group]) * len(targets[group]))
         sides = [*(moves.pop((group, target)) for target in targets[group]), rewards.pop(group)]
         cuts, left = np.cumsum([0, *(side.shape[-1] for side in sides[:-1])]), np.concatenate(sides, axis=-1)
+        entering, within = {source: moves.pop((source, group)) for source in sources[group]}, None
         if (group, group) in moves:
-            exits = left[..., : cuts[-1]].sum(axis=-1) + left[..., -1]
-            left = accumulated(moves.pop((group, group)), exits, left)
-        for source in sources[group]:
-            *onward, reward = np.split(moves.pop((source, group)) @ left, cuts[1:], axis=-1)
+            within = fundamental(
+                moves.pop((group, group)), left[..., : cuts[-1]].sum(axis=-1) + left[..., -1]
+            )
+            left = within @ left
+        for source, into in entering.items():
+            *onward, reward = np.split(into @ left, cuts[1:], axis=-1)
             for target, move in zip(targets[group], onward, strict=True):
                 moves[source, target] = moves.get((source, target), 0) + move
-            if source == START:
-                earned = earned + reward
-            else:
+            if source != START:
                 rewards[source] += reward
-    return earned
+        *onward, reward = np.split(left, cuts[1:], axis=-1)
+        yield _Step(group, entering, within, dict(zip(targets[group], onward, strict=True)), reward)
 
 
 def visits_between(moves: np.ndarray, state: int) -> np.ndarray:
     """The mean visits to each state between two visits to this one, which all others must lead to."""
     others = np.delete(np.arange(len(moves)), state)
-    visits = accumulated(moves[np.ix_(others, others)], moves[others, state], np.eye(len(others)))
+    visits = fundamental(moves[np.ix_(others, others)], moves[others, state])
     return np.insert(moves[state, others] @ visits, state, 1.0)

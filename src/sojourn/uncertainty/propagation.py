@@ -122,12 +122,11 @@ class Propagation:
         """Those of the figures' logarithms, from their own problem to this one."""
         if problem is self.problem:
             return np.zeros(len(self.estimates))
-        return np.log(self._reruns.figures(problem) / self._unmoved)
+        return np.log(self._reruns.figures(problem) / self._reruns.unmoved)
 
     def first_moves(self, problem: Problem, figures: int) -> np.ndarray:
         """The same for the figures that come before the band's."""
-        reruns = replace(self._reruns, solve=self.response.without_band().figures)
-        return np.log(reruns.figures(problem)[:figures] / self._unmoved[:figures])
+        return np.log(self._first_reruns.figures(problem)[:figures] / self._first_reruns.unmoved[:figures])
 
     def operated(self, process: Transitions) -> Problem:
         shares = {**self.problem.shares, **dict(zip(process.states, process.shares, strict=True))}
@@ -177,10 +176,10 @@ class Propagation:
         return self.moves(problem)
 
     @cached_property
-    def _unmoved(self) -> np.ndarray:
-        figures = self._reruns.figures(self.problem)
-        return np.where((figures > 0) & (figures < np.inf), figures, np.nan)
-
-    @cached_property
     def _reruns(self) -> Reruns:
         return Reruns(self.response.figures, self.problem, self.estimates, self.errors)
+
+    @cached_property
+    def _first_reruns(self) -> Reruns:
+        first = self.response.without_band()
+        return self._reruns if first is self.response else replace(self._reruns, solve=first.figures)

@@ -53,6 +53,12 @@ class Reruns:
         return self._lengthened(problem, EFFORT)[0]
 
     @cached_property
+    def unmoved(self) -> np.ndarray:
+        """The problem's own figures as a rerun finds them. NaN where no ratio to them can be taken."""
+        figures = self.figures(self.problem)
+        return np.where((figures > 0) & (figures < np.inf), figures, np.nan)
+
+    @cached_property
     def _least_effort(self) -> float:
         """Found once, so that not every run starts too short."""
         return self._lengthened(self.problem, LEAST_EFFORT)[1]

@@ -7,7 +7,7 @@ are its mean, its risk time, and its cumulative hazard -log R at some `times`.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -17,7 +17,7 @@ from sojourn.models.interface import Problem, Solution
 from sojourn.models.maintained.solver import Maintained
 from sojourn.models.mixture.mixture import Mixture
 from sojourn.models.risk_curve import hazards
-from sojourn.models.switching.exact.inversion import most_terms
+from sojourn.models.switching.exact.inversion import RISK_TIME_AIM, most_terms
 from sojourn.models.switching.exact.laplace import BromwichLine
 from sojourn.models.switching.exact.lifetime import ExactLifetime
 from sojourn.models.switching.exact.sensitivity import mean_gradient, risk_gradient
@@ -108,9 +108,8 @@ class ExactLife(Response):
         exact = self.lifetime(problem)
         if self._too_large(exact):
             return self.estimates * (exact.summary.mean / self.estimates[0]) ** self._powers
-        window = cache(partial(_window, exact))  # the published risk time is among the band's times
-        risks = np.array([np.interp(time, *window(time)) for time in self.times])
-        risk_time = self._crossing(exact, problem.permitted, window)[0]
+        risks = np.array([np.interp(time, *_window(exact, time)) for time in self.times])
+        risk_time = self._crossing(exact, problem.permitted)[0]
         return np.array([exact.summary.mean, risk_time, *hazards(risks)])
 
     def without_band(self) -> Response:
@@ -123,12 +122,12 @@ class ExactLife(Response):
         of_mean = mean_gradient(exact)
         if self._too_large(exact):
             return of_mean.mapped(self._powers[:, None] / exact.summary.mean)
-        time, climb = self._crossing(exact, problem.permitted, partial(_window, exact))
-        of_risks = [
-            risk_gradient(exact, _line(at), at) if at < math.inf else of_mean for at in (time, *self.times)
-        ]
+        time, climb = self._crossing(exact, problem.permitted)
+        if math.isclose(time, lives[1], rel_tol=RISK_TIME_AIM):  # which is among the band's times
+            time = lives[1]
+        of_risk = cache(lambda at: risk_gradient(exact, _line(at), at) if at < math.inf else of_mean)
         slopes = [1 / exact.summary.mean, -1 / climb, *_hazard_slopes(-np.expm1(-self.estimates[2:]))]
-        return Gradient.stacked([of_mean, *of_risks]).scaled(np.array(slopes))
+        return Gradient.stacked([of_mean, *map(of_risk, (time, *self.times))]).scaled(np.array(slopes))
 
     @property
     def _powers(self) -> np.ndarray:
@@ -138,16 +137,14 @@ class ExactLife(Response):
         time = self.estimates[1]
         return bool(0 < time < math.inf and most_terms(exact, _line(time).length) < _TERMS)
 
-    def _crossing(
-        self, exact: ExactLifetime, risk: float, window: Callable[[float], tuple[np.ndarray, np.ndarray]]
-    ) -> tuple[float, float]:
+    def _crossing(self, exact: ExactLifetime, risk: float) -> tuple[float, float]:
         """When the risk is reached, and its slope in log time there."""
         change = exact.summary.mean / self.estimates[0]
         guess = self.estimates[1] * (change if 0 < change < _NEAR[0] or _NEAR[1] < change < math.inf else 1)
         if risk >= exact.summary.failures.sum():
             return math.inf, math.nan
         for _ in range(_MOST_LINES if 0 < guess < math.inf else 0):
-            times, risks = window(guess)
+            times, risks = _window(exact, guess)
             if risks[0] < risk < risks[-1]:
                 time = float(np.interp(risk, risks, times))
                 return time, time * float(np.interp(time, times, np.gradient(risks, times)))

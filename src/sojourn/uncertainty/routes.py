@@ -1,5 +1,7 @@
 """Which `Response` follows each model's published lifetime."""
 
+from functools import cache, partial
+
 import numpy as np
 
 from sojourn.models.interface import Problem, Solution
@@ -41,4 +43,9 @@ def life_response(
         own = switching(problem)
         return own.simulated(own.simulator(restart=model == RESTART))
 
-    return ExactLife(lifetime, times, estimates) if exact else SimulatedLife(solution, times)
+    unmoved = cache(partial(lifetime, problem))  # its gradient and every rerun's ratio start from this
+
+    def kept_lifetime(other: Problem) -> ExactLifetime:
+        return unmoved() if vars(other) == vars(problem) | {"effort": other.effort} else lifetime(other)
+
+    return ExactLife(kept_lifetime, times, estimates) if exact else SimulatedLife(solution, times)

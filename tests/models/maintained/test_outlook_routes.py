@@ -7,8 +7,7 @@ import pytest
 from scipy import integrate, linalg, stats
 
 from maintained_plants import HOURS, model_of, one_state, random_study
-from sojourn.models.maintained.outlook.present import Copy, Present
-from sojourn.models.maintained.outlook.simulated import meets_aim
+from sojourn.models.maintained.outlook.present import Copy, Present, meets_aim
 from sojourn.models.maintained.outlook.solver import OutlookSolver
 
 WEIBULL = {"weibull": {"scale": 100, "shape": 3}}

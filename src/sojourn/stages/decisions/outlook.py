@@ -10,6 +10,7 @@ from typing import Any
 from sojourn import limits
 from sojourn.models.maintained.outlook.present import Chance, Copies
 from sojourn.plant.maintenance import Duty, Maintenance
+from sojourn.stages.decisions import outlook_findings
 from sojourn.stages.decisions.outlook_actions import actions_on, nothing_down
 from sojourn.stages.decisions.units_now import UnitNow, units_now
 from sojourn.stages.equipment.component_laws import lifetimes_in
@@ -50,9 +51,7 @@ def outlook(
     log, items, lifetimes = sojourns[SOJOURNS], exposure[ITEMS_NOW], lifetimes_in(component_laws)
     if lifetimes is None or (outlook is None and log["started_at"][:1].isna().all()):
         return Output()
-    # These import numba.
-    from sojourn.models.maintained.outlook.solver import OutlookSolver
-    from sojourn.stages.decisions import outlook_findings
+    from sojourn.models.maintained.outlook.solver import OutlookSolver  # imports numba
 
     operation = transition_probabilities, limit_probabilities, fit_tests
     # No risk time is sought, and the accuracy sets the number of runs.

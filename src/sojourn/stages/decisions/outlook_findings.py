@@ -10,9 +10,15 @@ from sojourn.distributions.likelihood import Exponential
 from sojourn.distributions.residual import Residual, reach
 from sojourn.findings import Finding, listing
 from sojourn.models.maintained.equipment import Equipment
-from sojourn.models.maintained.outlook.outset import has_age, is_renewed, work_done
-from sojourn.models.maintained.outlook.present import Chance, outlasts
-from sojourn.models.maintained.outlook.simulated import ACCURACY, meets_aim
+from sojourn.models.maintained.outlook.present import (
+    ACCURACY,
+    Chance,
+    has_age,
+    is_renewed,
+    meets_aim,
+    outlasts,
+    work_done,
+)
 from sojourn.stages.decisions.units_now import UnitNow
 from sojourn.stages.operation.log_arrays import unit_starts
 from sojourn.study import STUDY_FILE

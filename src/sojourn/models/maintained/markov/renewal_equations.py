@@ -13,12 +13,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from sojourn.models.gth import START, earned_from_start
-from sojourn.models.maintained.markov.adjoint import adjoint
+from sojourn.models.gth import START, ByGroup, ByPair, earned_from_start, visits_and_earnings
 from sojourn.models.maintained.markov.chain import Chain
 from sojourn.models.maintained.markov.sojourns import NUMBERS_AT_ONCE, Sojourns
 from sojourn.models.switching.exact.sojourn_kernel import Slopes, SojournKernel, Transforms
 from sojourn.models.transitions import Transitions
+
+
+def until_outage(chain: Chain) -> list[sparse.csr_array]:
+    """Each operation state's generator over the equipment states that are up, and then an outage."""
+    generators = []
+    for state, up in enumerate(chain.up):
+        places, rates = np.where(up, np.cumsum(up) - 1, up.sum()), chain.rates(state).tocoo()
+        kept, shape = up[rates.row], (up.sum() + 1,) * 2
+        cells = places[rates.row[kept]], places[rates.col[kept]]
+        generators.append(sparse.csr_array((rates.data[kept], cells), shape))
+    return generators
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,21 +36,12 @@ class FirstOutage:
     """The sojourn kernel and the equations that `ExactLifetime` takes."""
 
     chain: Chain
-    sojourns: Sojourns  # over the equipment states that are up, and then an outage
+    sojourns: Sojourns  # of the generators `until_outage`
 
     @classmethod
     def of(cls, chain: Chain) -> "FirstOutage":
         """Raises `TooLarge`."""
-        generators = []
-        for state, up in enumerate(chain.up):
-            places, rates = np.where(up, np.cumsum(up) - 1, up.sum()), chain.rates(state).tocoo()
-            kept, shape = up[rates.row], (up.sum() + 1,) * 2
-            generators.append(
-                sparse.csr_array(
-                    (rates.data[kept], (places[rates.row[kept]], places[rates.col[kept]])), shape
-                )
-            )
-        return cls(chain, Sojourns.of(chain, generators))
+        return cls(chain, Sojourns.of(chain, until_outage(chain)))
 
     def kernel(self, until: float) -> SojournKernel:
         shorter = self.sojourns.until(until)
@@ -58,16 +59,32 @@ class FirstOutage:
             s, integrals = s.real, integrals.real
         at_once = NUMBERS_AT_ONCE // int(self.chain.up.sum()) ** 2 + 1
         batches = (slice(first, first + at_once) for first in range(0, len(s), at_once))
-        found = np.concatenate([self._from_new(transitions, s[own], integrals[own]) for own in batches])
-        return Transforms(found[:, -1], found[:, :-1])
+        equations = (self._equations(transitions, s[own], integrals[own]) for own in batches)
+        found = np.concatenate([earned_from_start(*each)[:, 0] for each in equations])
+        return Transforms(found[:, -2], found[:, :-2])
 
     def adjoint(
         self, transitions: Transitions, s: np.ndarray, integrals: np.ndarray, failing: bool
     ) -> Slopes:
-        return adjoint(self.chain.up, self.sojourns, transitions, s, integrals, failing)
+        """With v the visits, the answer changes by v (change in r + (change in K) u)."""
+        up, slopes = self.chain.up, []
+        visits, earned = visits_and_earnings(*self._equations(transitions, s, integrals))
+        values = np.full(
+            (len(s), len(up), up.shape[1] + 1), failing, earned[0].dtype
+        )  # the last is an outage
+        for state, own in earned.items():
+            values[:, state, :-1][:, up[state]] = own[..., :-2].sum(axis=-1) if failing else own[..., -2]
+        for state, own_up in enumerate(up):
+            onward = values[:, transitions.targets[transitions.leaving(state)]][..., np.append(own_up, True)]
+            rewards = np.column_stack([np.full((len(s), own_up.sum()), not failing), s * failing])
+            entering = np.pad(visits[state][:, 0], ((0, 0), (0, 1)))
+            slopes.append(self.sojourns.slopes(state, entering, np.append(onward, rewards[:, None], axis=1)))
+        return Slopes(np.concatenate(slopes, axis=1), values[..., 0])
 
-    def _from_new(self, transitions: Transitions, s: np.ndarray, integrals: np.ndarray) -> np.ndarray:
-        """(points, states + 1): the transforms of an outage that begins in each state, and of the time up."""
+    def _equations(
+        self, transitions: Transitions, s: np.ndarray, integrals: np.ndarray
+    ) -> tuple[ByPair, ByGroup]:
+        """K and r by operation state. The rewards are an outage in each state, the time up, and exits."""
         up, moves, rewards = self.chain.up, {}, {}
         for state, sums in enumerate(self.sojourns.effects(transitions, integrals)):
             kernels, occupation = sums[:, :-1, :-1], sums[:, -1, :-1]
@@ -84,4 +101,4 @@ class FirstOutage:
             )  # discounting is an exit too
         for state in np.flatnonzero(transitions.initial).tolist():
             moves[START, state] = transitions.initial[state] * np.eye(1, up[state].sum())
-        return earned_from_start(moves, rewards)[:, 0, :-1]
+        return moves, rewards

@@ -8,7 +8,9 @@ give the equipment state at its end, and the time spent in each. Both come from 
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import islice
+from operator import iadd
 
 import numpy as np
 from scipy import sparse
@@ -56,29 +58,25 @@ class Sojourns:
             return
         rows = transitions.offsets + np.arange(len(transitions.offsets))
         for state, rates in enumerate(self.generators):
-            weights, first = integrals[:, rows[state] : rows[state + 1]], 0
-            sums = np.zeros((*weights.shape[:2], *rates.shape), weights.dtype)
-            for matrices in self._matrices(state):
-                own = weights[..., first : first + len(matrices)]
-                sums.real += np.tensordot(own.real, matrices, 1)
-                if np.iscomplexobj(own):
-                    sums.imag += np.tensordot(own.imag, matrices, 1)
-                first += len(matrices)
-            yield sums
+            weights = integrals[:, rows[state] : rows[state + 1]].transpose(1, 2, 0).copy()
+            used = 1 + np.flatnonzero(weights.any(axis=(0, 2))).max(initial=0)  # no sojourn reaches the rest
+            sums = reduce(iadd, _products(self._matrices(state, used), weights))
+            yield np.moveaxis(sums.reshape(len(weights), *rates.shape, -1), -1, 0)
 
     def slopes(self, state: int, entering: np.ndarray, values: np.ndarray) -> np.ndarray:
         """(points, rows, basis functions): those of `entering` @ effect @ `values`, in the integrals.
 
         `entering` is (points, x), and `values` (points, the state's K and then its O, y).
         """
-        return values @ np.concatenate([entering @ each for each in self._matrices(state)]).transpose(1, 2, 0)
+        batches = self._matrices(state, self.series.functions)
+        return values @ np.concatenate([entering @ each for each in batches]).transpose(1, 2, 0)
 
-    def _matrices(self, state: int) -> Iterator[np.ndarray]:
-        """Those of the basis functions, a few at a time."""
+    def _matrices(self, state: int, count: int) -> Iterator[np.ndarray]:
+        """Those of the first basis functions, a few at a time."""
         if self.kept:
-            yield self.kept[state][: self.series.functions]
+            yield self.kept[state][:count]
             return
-        matrices = self.series.matrices(self.generators[state], _mend)
+        matrices = islice(self.series.matrices(self.generators[state], _mend), count)
         while some := list(islice(matrices, NUMBERS_AT_ONCE // self.generators[state].shape[0] ** 2 + 1)):
             yield np.array(some)
 
@@ -86,6 +84,14 @@ class Sojourns:
 def series_for(chain: Chain, generators: list[sparse.csr_array], longest: float) -> Uniformization:
     fastest = max(rates.sum(axis=1).max() for rates in generators) or 1.0
     return Uniformization(1.01 * fastest, int(chain.failed[-1].sum()), longest)
+
+
+def _products(batches: Iterator[np.ndarray], weights: np.ndarray) -> Iterator[np.ndarray]:
+    """(rows, entries, points) for each batch of matrices, from weights (rows, basis functions, points)."""
+    for matrices in batches:
+        own, weights = np.split(weights, [len(matrices)], axis=1)
+        # With the points last, complex weights are pairs of real ones, and one real product will do.
+        yield (matrices.reshape(len(matrices), -1).T @ own.view(float)).view(own.dtype)
 
 
 def _mend(matrices: np.ndarray, _: np.ndarray) -> None:

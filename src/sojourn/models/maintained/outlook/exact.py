@@ -6,15 +6,19 @@ transforms from the start of a sojourn in b, over the equipment states, solve
     u_b = s O_b d_b + sum over l of K_bl (d_b + (1 - d_b) u_l)     for the first outage, if an outage absorbs;
     v_b = O_b d_b + sum over l of K_bl v_l                         for the probability of being down.
 
+Where an outage absorbs and b is down, u_b is 1 and needs no solving.
+
 They are solved once for all units. A sojourn that is under way then takes one more step of the same form,
 with its own K and O. The mean downtime is the integral of the second probability.
 """
 
+from collections.abc import Callable
+from functools import cache, partial
+
 import numpy as np
-from scipy import sparse
 
 from sojourn.models.maintained.markov.chain import Chain
-from sojourn.models.maintained.markov.renewal_equations import FirstOutage
+from sojourn.models.maintained.markov.renewal_equations import FirstOutage, until_outage
 from sojourn.models.maintained.markov.sojourns import NUMBERS_AT_ONCE, Sojourns, series_for
 from sojourn.models.maintained.outlook.present import Chance
 from sojourn.models.switching.exact.inversion import MAX_INTEGRALS
@@ -33,97 +37,112 @@ class ExactOutlook:
     """For one period. Its methods raise `TooLarge`."""
 
     def __init__(self, chain: Chain, period: float) -> None:
-        self._chain, self._period, self._transitions = chain, period, chain.equipment.transitions
-        rows = len(self._transitions.targets) + len(chain.up)
-        self._terms = [terms for terms in _TERMS if terms * chain.up.size**3 <= _MAX_PRODUCTS]
-        if not self._terms:
+        self._chain, self._period, transitions = chain, period, chain.equipment.transitions
+        rows = len(transitions.targets) + len(chain.up)
+        allowed = [terms for terms in _TERMS if terms * chain.up.size**3 <= _MAX_PRODUCTS]
+        if not allowed:
             raise TooLarge("it has too many states and failed copies for an exact outlook")
         generators = [chain.rates(state) for state in range(len(chain.up))]
-        absorbing = [
-            sparse.csr_array(rates * up[:, None]) for rates, up in zip(generators, chain.up, strict=True)
-        ]
         series = series_for(chain, generators, HORIZON * 2 * period)
-        self._terms = [terms for terms in self._terms if terms * rows * series.functions <= MAX_INTEGRALS]
-        self._sojourns = [Sojourns.of(chain, each, series) for each in (absorbing, generators)]
-        # Not `functools.cache`, whose cycle would keep these large arrays until the collector comes.
-        self._solutions, self._worths = dict[int, np.ndarray](), dict[tuple[int, ...], np.ndarray]()
+        allowed = [terms for terms in allowed if terms * rows * series.functions <= MAX_INTEGRALS]
+        self._lines = [BromwichLine(2 * period, terms, _DAMPING) for terms in allowed]
+        self._outage = _Equations(chain, Sojourns.of(chain, until_outage(chain), series), absorbs=True)
+        self._downtime = _Equations(chain, Sojourns.of(chain, generators, series), absorbs=False)
 
     def chances(self, initial: np.ndarray, first: Transitions | None, starts: list[int]) -> list[Chance]:
         """From each of these equipment states, as a state drawn by `initial` is entered. Or else during a
-        sojourn in it, whose rest is `first`. Terms are added until the error is small."""
-        floors = _NEGLIGIBLE * np.array([1, self._period])
-        for terms in self._terms:
-            line = self._line(terms)
-            if first is None:
-                transforms = np.einsum("b,kpbx->xkp", initial, self._solved(terms)[..., starts])
-            else:
-                state = int(initial.argmax())
-                onward = [self._onward(terms, state, start) for start in starts]
-                integrals = np.zeros(onward[0].shape[1:], complex)
-                rows = [*np.searchsorted(self._targets(state), first.targets), -1]
-                integrals[:, rows] = self._integrals(first, line)
-                transforms = np.array([np.einsum("kprf,prf->kp", each, integrals) for each in onward])
-            inverted = np.array([[line.invert(each) for each in own] for own in transforms])
-            values, errors = np.moveaxis(inverted[..., len(line.times) // 2], -1, 0)
-            if (errors <= _TOLERANCE * values + floors).all():
-                values = np.where(values > errors, values, 0).clip(0, [1, self._period])
-                values[~self._chain.up[initial > 0][:, starts].any(axis=0), 0] = 1
-                return [Chance(*own) for own in values.tolist()]
+        sojourn in it, whose rest is `first`."""
+        of_first = first and cache(partial(self._outage.integrals, first))  # which serve both equations
+
+        def transforms(equations: _Equations, line: BromwichLine) -> np.ndarray:
+            if not (first and of_first):
+                return (initial @ equations.solved(line)[..., starts]).T
+            return equations.during(line, int(initial.argmax()), first.targets, of_first(line), starts)
+
+        probabilities = self._inverted(partial(transforms, self._outage), 1)
+        probabilities[~self._chain.up[initial > 0][:, starts].any(axis=0)] = 1
+        downtimes = self._inverted(partial(transforms, self._downtime), self._period)
+        return list(map(Chance, probabilities.tolist(), downtimes.tolist()))
+
+    def _inverted(self, transforms: Callable[[BromwichLine], np.ndarray], most: float) -> np.ndarray:
+        """At the period's end. Terms are added until the error is small."""
+        for line in self._lines:
+            values, errors = (each[:, len(line.times) // 2] for each in line.invert(transforms(line)))
+            if (errors <= _TOLERANCE * values + _NEGLIGIBLE * most).all():
+                return np.where(values > errors, values, 0).clip(0, most)
         raise TooLarge("its exact outlook is out of reach")  # as where a fixed sojourn ends with the period
 
-    def _line(self, terms: int) -> BromwichLine:
-        return BromwichLine(2 * self._period, terms, _DAMPING)
+
+class _Equations:
+    """Those of u if an outage `absorbs`, with `sojourns` as in `FirstOutage`. Else those of v."""
+
+    def __init__(self, chain: Chain, sojourns: Sojourns, absorbs: bool) -> None:
+        self._chain, self._sojourns, self._absorbs = chain, sojourns, absorbs
+        self._transitions, self._unknown = chain.equipment.transitions, chain.up | (not absorbs)
+        # For each operation state, whether the plant is down in each of the states of its `sojourns`.
+        self._down = [np.append(~up[up], True) if absorbs else ~up for up in chain.up]
+        # Not `functools.cache`, whose cycle would keep these large arrays until the collector comes.
+        self._solutions = np.empty((0, *chain.up.shape), complex)
+        self._worths = dict[tuple[int, ...], np.ndarray]()
+
+    def integrals(self, transitions: Transitions, line: BromwichLine) -> np.ndarray:
+        """Of only the basis functions that these sojourns reach."""
+        model = FirstOutage(self._chain, self._sojourns.until(transitions.longest))
+        return ExactLifetime(model, transitions).integrals(line)[1]
+
+    def solved(self, line: BromwichLine) -> np.ndarray:
+        """(points, operation states, equipment states). A line's points begin with those of a shorter one."""
+        if (done := len(self._solutions)) < line.terms:
+            integrals = self.integrals(self._transitions, line)
+            at_once = NUMBERS_AT_ONCE // int(self._unknown.sum()) ** 2 + 1
+            batches = (slice(first, first + at_once) for first in range(done, line.terms, at_once))
+            more = [self._solve_at(line.points[own], integrals[own]) for own in batches]
+            self._solutions = np.concatenate([self._solutions, *more])
+        return self._solutions[: line.terms]
+
+    def during(
+        self, line: BromwichLine, state: int, targets: np.ndarray, integrals: np.ndarray, starts: list[int]
+    ) -> np.ndarray:
+        """(starts, points): from within a sojourn that can end in these targets, and has these integrals."""
+        every = np.zeros((line.terms, integrals.shape[2], len(self._targets(state)) + 1), complex)
+        every[..., [*np.searchsorted(self._targets(state), targets), -1]] = integrals.swapaxes(1, 2)
+        every = every.reshape(line.terms, -1, 1)
+        worths = (self._worth(line, state, start).reshape(line.terms, 1, -1) for start in starts)
+        return np.array([(worth[..., : every.shape[1]] @ every).ravel() for worth in worths])
 
     def _targets(self, state: int) -> np.ndarray:
         return self._transitions.targets[self._transitions.leaving(state)]
 
-    def _integrals(self, transitions: Transitions, line: BromwichLine) -> np.ndarray:
-        return ExactLifetime(FirstOutage(self._chain, self._sojourns[0]), transitions).integrals(line)[1]
-
-    def _solved(self, terms: int) -> np.ndarray:
-        if terms not in self._solutions:
-            self._solutions[terms] = self._solve(terms)
-        return self._solutions[terms]
-
-    def _onward(self, terms: int, state: int, start: int) -> np.ndarray:
-        if (key := (terms, state, start)) not in self._worths:
-            self._worths[key] = self._find_onward(*key)
-        return self._worths[key]
-
-    def _solve(self, terms: int) -> np.ndarray:
-        """(u and v, points, operation states, equipment states)."""
-        line, at_once = self._line(terms), NUMBERS_AT_ONCE // self._chain.up.size**2 + 1
-        integrals = self._integrals(self._transitions, line)
-        batches = [slice(first, first + at_once) for first in range(0, terms, at_once)]
-        return np.array(
-            [
-                np.concatenate([self._solve_at(line.points[own], integrals[own], absorbs) for own in batches])
-                for absorbs in (True, False)
-            ]
-        )
-
-    def _solve_at(self, s: np.ndarray, integrals: np.ndarray, absorbs: bool) -> np.ndarray:
-        up, diagonal = self._chain.up, np.arange(self._chain.size)
-        matrix, rewards = np.zeros((len(s), *up.shape, *up.shape), complex), []
-        for state, sums in enumerate(self._sojourns[not absorbs].effects(self._transitions, integrals)):
-            kernels, occupation, down = sums[:, :-1], sums[:, -1], ~up[state]
+    def _solve_at(self, s: np.ndarray, integrals: np.ndarray) -> np.ndarray:
+        unknown, edges = self._unknown, np.append(0, self._unknown.sum(axis=1).cumsum())
+        numbers = unknown.cumsum().reshape(unknown.shape) - 1
+        matrix, rewards = np.zeros((len(s), edges[-1], edges[-1]), complex).swapaxes(1, 2), []  # for LAPACK
+        for state, sums in enumerate(self._sojourns.effects(self._transitions, integrals)):
+            own, size = slice(*edges[state : state + 2]), unknown[state].sum()
+            kernels, occupation = sums[:, :-1, :size], sums[:, -1, :size]
+            earned = occupation[..., self._down[state]].sum(axis=-1) * (s[:, None] if self._absorbs else 1)
             for number, target in enumerate(self._targets(state)):
-                matrix[:, state, :, target] = -kernels[:, number] * ~(down & absorbs)
+                kernel, onward = (
+                    kernels[:, number],
+                    np.pad(unknown[target, unknown[state]], (0, int(self._absorbs))),
+                )
+                matrix[:, own, numbers[target, unknown[state] & unknown[target]]] = kernel[..., onward]
+                earned += kernel[..., ~onward].sum(axis=-1)
             # This sum is 1. Taken from K and O themselves, it keeps their errors from adding up.
-            ways_out = kernels.sum(axis=(1, 3)) + s[:, None] * occupation.sum(axis=-1)
-            matrix[:, state, diagonal, state, diagonal] += ways_out
-            rewards.append(
-                (s[:, None, None] * occupation + kernels.sum(axis=1) if absorbs else occupation) @ down
-            )
-        found = np.linalg.solve(matrix.reshape(len(s), up.size, -1), np.hstack(rewards)[..., None])
-        return found.reshape(len(s), *up.shape)
+            diagonal = numbers[state, unknown[state]]
+            matrix[:, diagonal, diagonal] -= kernels.sum(axis=(1, 3)) + s[:, None] * occupation.sum(axis=-1)
+            rewards.append(earned)
+        found = np.ones((len(s), *unknown.shape), complex)
+        found[:, unknown] = np.linalg.solve(matrix, -np.hstack(rewards)[..., None])[..., 0]
+        return found
 
-    def _find_onward(self, terms: int, state: int, start: int) -> np.ndarray:
-        """(u and v, points, the state's K and then its O, basis functions): what each integral is worth."""
-        (u, v), down = self._solved(terms)[:, :, self._targets(state)], ~self._chain.up[state]
-        s = self._line(terms).points[:, None, None]
-        values = np.append(np.where(down, 1, u), s * down, axis=1), np.append(v, 0 * s + down, axis=1)
-        entering = np.eye(1, len(down), start)
-        return np.array(
-            [each.slopes(state, entering, own) for each, own in zip(self._sojourns, values, strict=True)]
-        )
+    def _worth(self, line: BromwichLine, state: int, start: int) -> np.ndarray:
+        """(points, basis functions, the state's K and then its O): what each integral is worth."""
+        if (key := (line.terms, state, start)) not in self._worths:
+            own, down, s = self._unknown[state], self._down[state], line.points[:, None, None]
+            values = np.ones((line.terms, len(self._targets(state)) + 1, len(down)), complex)
+            values[:, :-1, : own.sum()] = self.solved(line)[:, self._targets(state)][..., own]
+            values[:, -1:] = down * (s if self._absorbs else 1)
+            entering = np.eye(1, len(down), own[:start].sum() if own[start] else own.sum())
+            self._worths[key] = self._sojourns.slopes(state, entering, values).swapaxes(1, 2).copy()
+        return self._worths[key]

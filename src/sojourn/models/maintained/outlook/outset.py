@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from sojourn.distributions.residual import time_left
-from sojourn.models.maintained.equipment import NO_CREW, Equipment
-from sojourn.models.maintained.outlook.present import Copies, Copy
+from sojourn.models.maintained.equipment import Equipment
+from sojourn.models.maintained.outlook.present import Copies, Copy, has_age, is_renewed, work_done
 from sojourn.models.maintained.simulation.records import USED, Layout, Outset
 
 _LEVELS = (np.arange(1024) + 0.5) / 1024  # a law is drawn from as its quantiles at these
@@ -88,31 +88,3 @@ class Outsets:
         reliability = np.exp(so_far - hazard(ages))
         areas = np.append(0, np.cumsum(np.diff(ages) * (reliability[1:] + reliability[:-1])))
         return np.interp(_LEVELS * areas[-1], areas, ages)
-
-
-def has_age(equipment: Equipment) -> np.ndarray:
-    """Whether each block's future depends on its copies' ages."""
-    return equipment.weibull_blocks | np.isfinite([policy.replace_age for policy in equipment.policies])
-
-
-def is_renewed(equipment: Equipment) -> np.ndarray:
-    """Whether each block is ever repaired or replaced. If not, its ages have no long run."""
-    return equipment.repairable.any(axis=0) | np.isfinite([each.replace_age for each in equipment.policies])
-
-
-def work_done(equipment: Equipment, copies: Copies) -> dict[Copy, float]:
-    """On each copy that is down.
-
-    A crew is taken to have worked on the copies that it would serve now ever since they failed, for the share
-    of time in which repair goes on. The others have waited.
-    """
-    numbers = {name: number for number, name in enumerate(equipment.arrays.blocks)}
-    (crews, sizes), done = equipment.crews, {}
-    free = dict(enumerate(sizes.tolist())) | {NO_CREW: math.inf}
-    down = [copy for copy in copies if copy.down]
-    for copy in sorted(down, key=lambda each: (numbers[each.block], -(each.down_for or 0))):
-        number = numbers[copy.block]
-        free[crews[number]] -= 1
-        share = equipment.shares @ equipment.repairable[:, number] if free[crews[number]] >= 0 else 0
-        done[copy] = float((copy.down_for or 0) * share)
-    return done

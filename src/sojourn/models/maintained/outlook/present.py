@@ -4,6 +4,7 @@ After a time e in state b, the next state is l with a probability in proportion 
 time until then has H_bl's residual law.
 """
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,8 +12,10 @@ import numpy as np
 
 from sojourn.distributions.quadrature import Panels
 from sojourn.distributions.residual import LEAST_SURVIVAL, Residual, reach, time_left
+from sojourn.models.maintained.equipment import NO_CREW, Equipment
 from sojourn.models.transitions import Transitions
 
+ACCURACY, LEAST_AIMED_AT = 0.01, 1e-3  # what a `simulated` chance aims at
 _ROUNDING = 1e-6  # of a sojourn, by times that count from 1970
 
 
@@ -48,6 +51,12 @@ class Chance(NamedTuple):
     method: str | None = "exact"
     probability_error: float = np.nan
     downtime_error: float = np.nan
+
+
+def meets_aim(chance: Chance) -> bool:
+    if chance.method == "bound":
+        return chance.probability <= LEAST_AIMED_AT
+    return not chance.probability_error > ACCURACY * max(chance.probability, LEAST_AIMED_AT)
 
 
 def outlasts(transitions: Transitions, state: str, elapsed: float) -> bool:
@@ -103,3 +112,31 @@ class Present(NamedTuple):
 def _reaches(transitions: Transitions, state: str) -> dict[int, float]:
     leaving = transitions.leaving(transitions.states.index(state))
     return {own: reach(transitions.laws[own].law) * transitions.factors[own] for own in leaving}
+
+
+def has_age(equipment: Equipment) -> np.ndarray:
+    """Whether each block's future depends on its copies' ages."""
+    return equipment.weibull_blocks | np.isfinite([policy.replace_age for policy in equipment.policies])
+
+
+def is_renewed(equipment: Equipment) -> np.ndarray:
+    """Whether each block is ever repaired or replaced. If not, its ages have no long run."""
+    return equipment.repairable.any(axis=0) | np.isfinite([each.replace_age for each in equipment.policies])
+
+
+def work_done(equipment: Equipment, copies: Copies) -> dict[Copy, float]:
+    """On each copy that is down.
+
+    A crew is taken to have worked on the copies that it would serve now ever since they failed, for the share
+    of time in which repair goes on. The others have waited.
+    """
+    numbers = {name: number for number, name in enumerate(equipment.arrays.blocks)}
+    (crews, sizes), done = equipment.crews, {}
+    free = dict(enumerate(sizes.tolist())) | {NO_CREW: math.inf}
+    down = [copy for copy in copies if copy.down]
+    for copy in sorted(down, key=lambda each: (numbers[each.block], -(each.down_for or 0))):
+        number = numbers[copy.block]
+        free[crews[number]] -= 1
+        share = equipment.shares @ equipment.repairable[:, number] if free[crews[number]] >= 0 else 0
+        done[copy] = float((copy.down_for or 0) * share)
+    return done

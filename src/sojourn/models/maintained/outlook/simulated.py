@@ -9,13 +9,12 @@ import math
 import numpy as np
 from scipy import special
 
-from sojourn.models.maintained.outlook.present import Chance
+from sojourn.models.maintained.outlook.present import ACCURACY, LEAST_AIMED_AT, Chance
 from sojourn.models.maintained.simulation.estimates import CONFIDENCE
 from sojourn.models.maintained.simulation.records import Outset
 from sojourn.models.maintained.simulation.simulator import BATCHES, Simulator
 from sojourn.models.switching.simulation.event_loop import UNFINISHED
 
-ACCURACY, LEAST_AIMED_AT = 0.01, 1e-3
 _FIRST_HISTORIES = 10 * BATCHES
 _SPARE = 0.01  # of the steps, which are spent even once the aim is met, for the downtime and the rare
 _RARE_HISTORIES, _COMMON_HISTORIES = 1_000_000, 10_000  # the most that those go on
@@ -49,12 +48,6 @@ def simulated_chance(simulator: Simulator, outset: Outset, period: float, max_st
     probability, (downtime, squares) = outages / histories, sums / histories
     variances = np.array([probability * (1 - probability), max(squares - downtime**2, 0)]) / histories
     return Chance(probability, float(downtime), "simulated", *np.sqrt(variances).tolist())
-
-
-def meets_aim(chance: Chance) -> bool:
-    if chance.method == "bound":
-        return chance.probability <= LEAST_AIMED_AT
-    return not chance.probability_error > ACCURACY * max(chance.probability, LEAST_AIMED_AT)
 
 
 def _wanted(outages: int, histories: int, spare: float) -> float:

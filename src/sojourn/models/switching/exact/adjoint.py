@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sojourn.models.gth import accumulated
+from sojourn.models.gth import fundamental
 from sojourn.models.switching.exact.sojourn_kernel import Slopes, rows_of
 from sojourn.models.transitions import Transitions
 
@@ -50,7 +50,7 @@ def adjoint(
         matrix = np.zeros((len(s), states, states), moves.dtype)
         matrix[:, sources, targets] = moves[..., 0]
         exits = np.add.reduceat(moves[..., 1:].sum(axis=2), firsts, axis=1) + discounted
-        visits = accumulated(matrix, exits, np.broadcast_to(np.eye(states), matrix.shape))
+        visits = fundamental(matrix, exits)
         rewards = s * own[:, -1] if failing else np.broadcast_to(own[:, :-1].sum(axis=1), of_stays.shape)
         return _Step(kernel.successors[entries], own[sources], moves, rewards, visits)
 

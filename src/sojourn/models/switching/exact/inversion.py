@@ -18,7 +18,7 @@ from sojourn.models.switching.exact.step_error import StepError
 
 CURVE_TOLERANCE = 2e-3  # no point is kept whose estimated error in risk is greater
 RISK_TIME_TOLERANCE = 0.02  # relative; past it a simulation does as well
-_RISK_TIME_AIM = 1e-4  # relative: refining stops here
+RISK_TIME_AIM = 1e-4  # relative: refining stops here
 _MIN_ERROR = 1e-8  # relative: the quadrature's, which comparing two series does not show
 _RATIO = 6  # of one window's length to the next's
 _FIRST_TERMS, _MAX_TERMS = 128, 8192
@@ -92,7 +92,7 @@ class Inversion:
             if len(past) and (risks + errors < permitted)[: past[0]].any():
                 found = _crossing(window, permitted)
                 best = min(best, found, key=lambda each: each[1])
-                if found[1] <= _RISK_TIME_AIM * found[0]:
+                if found[1] <= RISK_TIME_AIM * found[0]:
                     break
             length = 1.5 * latest
             if window is not whole and length > 0.7 * times[-1]:  # the window stays, so add terms

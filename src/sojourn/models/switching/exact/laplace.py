@@ -71,7 +71,7 @@ class BromwichLine:
         return weights
 
     def invert(self, transform: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """F at `times`, from f* at `points`, and an estimate of the error of truncation and rounding.
+        """F at `times`, from f* at `points` (the last axis), and an estimate of its truncation and rounding.
 
         The estimate compares it with the series of half as many terms, here and two resolutions away, since
         the two may cross at any one time. Their gap at a jump is about a sixth of it, hence the factor 3.
@@ -80,10 +80,11 @@ class BromwichLine:
         growth = np.exp(self.damping / 2 * np.linspace(0, 1, len(self.times)))
         size = 2 * _SAMPLES * self.terms
         fine, coarse = (
-            growth * size / 2 * fft.irfft(terms * _taper(self.terms, used), size)[: len(growth)]
+            growth * size / 2 * fft.irfft(terms * _taper(self.terms, used), size)[..., : len(growth)]
             for used in (self.terms, self.terms // 2)
         )
-        return fine, 3 * nearby_peak(np.abs(fine - coarse)) + _ROUNDING * np.abs(terms).sum() * growth
+        rounding = _ROUNDING * np.abs(terms).sum(axis=-1, keepdims=True) * growth
+        return fine, 3 * nearby_peak(np.abs(fine - coarse)) + rounding
 
 
 def nearby_peak(values: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ W. Squire and G. Trapp, "Using complex variables to estimate derivatives of real
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -40,6 +40,7 @@ class ExactLifetime:
 
     model: KernelModel
     transitions: Transitions
+    _transforms: dict[BromwichLine, np.ndarray] = field(default_factory=dict, init=False)
 
     @cached_property
     def summary(self) -> Summary:
@@ -62,8 +63,11 @@ class ExactLifetime:
 
     def transform(self, line: BromwichLine) -> np.ndarray:
         """E exp(-s T) at the line's points, but for what happens well past the line's length."""
-        kernel, integrals = self.integrals(line)
-        return kernel.equations.solve(self.transitions, line.points, integrals).failure.sum(axis=1)
+        if line not in self._transforms:
+            kernel, integrals = self.integrals(line)
+            found = kernel.equations.solve(self.transitions, line.points, integrals)
+            self._transforms[line] = found.failure.sum(axis=1)
+        return self._transforms[line]
 
     def integrals(self, line: BromwichLine) -> tuple[SojournKernel, np.ndarray]:
         """The kernel for a line so long, and what its equations take at the line's points."""

@@ -7,6 +7,7 @@ to t to the state's. So with A and B the slopes in those two,
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -54,16 +55,22 @@ def tabulated(
     knots = np.append(0, np.geomspace(first, last, math.ceil(_KNOTS_A_DOUBLING * math.log2(last / first))))
     (moving, staying), (nodes, weights), worths = rows_of(transitions), gauss(_ORDER), []
 
-    def summed(rows: np.ndarray, state: int, times: np.ndarray) -> np.ndarray:
+    def summed(rows: np.ndarray, state: int, times: np.ndarray, discounts: np.ndarray) -> np.ndarray:
         by_point = slopes[:, :, rows] @ kernel.basis(state, times).T
-        return (by_point * np.exp(-np.outer(s, times))[:, None]).sum(axis=1).real
+        return (by_point * discounts[:, None]).sum(axis=1).real
 
-    for state in range(len(transitions.states)):
-        edges = np.union1d(knots, kernel.cuts(state).clip(max=last))
+    @lru_cache(1)  # states mostly have the same cuts
+    def panels(*cuts: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        edges = np.union1d(knots, cuts)
         times = edges[:-1, None] + np.outer(np.diff(edges), nodes)
-        rates = summed(staying[[state]], state, times.ravel()).reshape(-1, 1, *times.shape)
+        return edges, times, np.exp(-np.outer(s, times))
+
+    at_knots = np.exp(-np.outer(s, knots))
+    for state in range(len(transitions.states)):
+        edges, times, discounts = panels(*kernel.cuts(state).clip(max=last))
+        rates = summed(staying[[state]], state, times.ravel(), discounts).reshape(-1, 1, *times.shape)
         earned = np.cumsum(np.insert(rates @ weights * np.diff(edges), 0, 0, axis=2), axis=2)
-        at_end = summed(moving[transitions.leaving(state)], state, knots)
+        at_end = summed(moving[transitions.leaving(state)], state, knots, at_knots)
         worths.append(at_end + earned[..., np.searchsorted(edges, knots)])
     table = np.concatenate(worths, axis=1)
     if last == until:

@@ -89,17 +89,15 @@ class Uniformization:
         leaving = rates.sum(axis=1)
         jump = (rates + sparse.diags_array(self.q - leaving)).tocsr() / self.q
         qt = _POISSON_LIMIT * (1.5 + np.cos(self._angles) / 2)  # the first panel's nodes
-        powers = max(self.terms, _poisson_terms(2 * _POISSON_LIMIT)) if self.panels else self.terms
         power = np.eye(len(leaving))
-        at_nodes = np.zeros((self.order if self.panels else 0, *power.shape))
-        for n, weight in enumerate(_poisson(qt, powers).T):
-            if n < self.terms:
-                yield power
+        at_nodes = np.zeros((self.order if self.panels else 0, *power.shape))  # at half those times, at first
+        for weight in _poisson(qt / 2, self.terms).T:
+            yield power
             if self.panels:
                 at_nodes += weight[:, None, None] * power
             power = jump @ power
         for panel in range(self.panels):
-            at_nodes = at_nodes @ at_nodes if panel else at_nodes
+            at_nodes = at_nodes @ at_nodes
             mend(at_nodes, qt * 2.0**panel / self.q)
             yield from at_nodes
 
