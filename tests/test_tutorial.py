@@ -83,11 +83,13 @@ def allowance(figure, before, after, simulated):
         return 0  # a count, a date or a name
     if not simulated:
         return rounding
-    if error := re.match(rf"\D*(?:s\.e\.|standard error) {NUMBER}", after):
-        return rounding + ERRORS_APART * number(error[1])
+    if stated := re.match(rf"\D*(?:s\.e\.|standard error) {NUMBER}", after):
+        return rounding + ERRORS_APART * number(stated[1])
     if after.startswith("%") and 99 < value < 100:
         value = 100 - value  # an availability's error is that of the downtime
-    return rounding + ERRORS_APART * 0.01 * value  # the outlook aims at an error of 1%, and the rest at less
+    # The outlook aims at an error of 1%, and the rest at less. Intervals rest on runs a tenth as long.
+    error = 0.01 * 10**0.5 if "interval" in before else 0.01
+    return rounding + ERRORS_APART * error * value
 
 
 def misquoted(quote, printed, simulated):
@@ -101,7 +103,8 @@ def misquoted(quote, printed, simulated):
             continue
         position = found.end()
         for quoted, given in zip(re.finditer(NUMBER, part), found.groups(), strict=True):
-            before, after = part[: quoted.start()], part[quoted.end() :].partition("\n")[0]
+            before = part[: quoted.start()].rpartition("\n")[2]
+            after = part[quoted.end() :].partition("\n")[0]
             if abs(number(quoted[0]) - number(given)) > allowance(quoted[0], before, after, simulated):
                 wrong.append(f"{quoted[0]} is {given}")
     return wrong
