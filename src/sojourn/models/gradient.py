@@ -46,8 +46,9 @@ class Gradient(NamedTuple):
         """(figures, sojourns)."""
         before = np.searchsorted(self.knots[1:-1], durations)
         way = (durations - self.knots[before]) / np.diff(self.knots)[before]
-        first = self.worths[:, transitions, before]
-        return first + way * (self.worths[:, transitions, before + 1] - first)
+        worths, places = self.worths.reshape(len(self.worths), -1), transitions * len(self.knots) + before
+        first = worths.take(places, axis=1)
+        return first + way * (worths.take(places + 1, axis=1) - first)
 
     def scaled(self, factors: np.ndarray) -> "Gradient":
         """That of each figure times its factor."""

@@ -7,7 +7,7 @@ import pytest
 
 from maintained_plants import HOURS, brute_force, model_of, one_state, plain_history, random_study
 from sojourn.models.gth import accumulated
-from sojourn.models.maintained.independent import are_independent, independent_rates
+from sojourn.models.maintained.independent import Independent, are_independent
 from sojourn.models.maintained.markov.chain import Chain
 from sojourn.models.maintained.markov.renewal_equations import FirstOutage
 from sojourn.models.maintained.markov.stationary import Stationary
@@ -60,7 +60,7 @@ def test_independent_copies_give_every_rate_of_the_renewal_equations(seed):
             given["law"] = {"family": "lognormal", "mu": 0, "sigma": 1 + seed / 10}
     equipment = model_of(study).equipment
     assert are_independent(equipment)
-    for own, other in zip(independent_rates(equipment), Stationary(Chain(equipment)).rates(), strict=True):
+    for own, other in zip(Independent(equipment).rates(), Stationary(Chain(equipment)).rates(), strict=True):
         assert own == pytest.approx(other, rel=1e-5, abs=1e-12)
 
 

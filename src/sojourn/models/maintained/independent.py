@@ -51,10 +51,32 @@ def are_independent(equipment: Equipment) -> bool:
     )
 
 
-def independent_rates(equipment: Equipment) -> Rates:
+class Independent:
     """For equipment that `are_independent`, with no block left unrepaired. Raises `TooComplex`."""
+
+    def __init__(self, equipment: Equipment) -> None:
+        blocks = equipment.arrays.blocks
+        cycles = np.reshape([_cycle(equipment, block) for block in range(len(blocks))], (-1, 3)).T
+        structures = Structures(equipment.plant, dict(zip(blocks, cycles[0].tolist(), strict=True)))
+        self._equipment, self._stopping = equipment, _stopping(equipment, structures)
+        self._rates, transitions = _within_states(equipment, cycles, structures), equipment.transitions
+        np.add.at(self._rates.at_change, transitions.targets, transitions.change_rates * self._stopping)
+
+    def rates(self) -> Rates:
+        return self._rates
+
+    def gradient(self) -> Gradient:
+        """Of the `Figures`."""
+        equipment = self._equipment
+        while_in = self._rates.by_state(equipment) / np.where(equipment.shares > 0, equipment.shares, 1)
+        lumps = np.outer(Figures(0, 1, 0, 0), self._stopping)
+        return long_run_gradient(equipment.transitions, while_in, lumps)
+
+
+def _within_states(equipment: Equipment, cycles: np.ndarray, structures: Structures) -> Rates:
+    """All but the outages that begin at a change. `cycles` has the fields of each block's `Cycle` as rows."""
     blocks, copies, shares = equipment.arrays.blocks, equipment.arrays.copies, equipment.shares
-    (q, repairs, replacements), structures = _cycles(equipment)
+    q, repairs, replacements = cycles
     stops = repairs + replacements * [each.replace_takes > 0 for each in equipment.policies]
     rates, (nodes, weights) = Rates.zeros(equipment), gauss(_NODES)
     needs = [equipment.plant.needs[state] for state in equipment.states]
@@ -67,21 +89,10 @@ def independent_rates(equipment: Equipment) -> Rates:
         rates.downtime[state] = shares[state] * structures.down(gate) * blame / (blame.sum() or 1)
         rates.outages[state] = shares[state] * critical[:, -1] * stops
         rates.shortfall[state] = shares[state] * structures.shortfall(gate)
-    transitions = equipment.transitions
-    np.add.at(
-        rates.at_change, transitions.targets, transitions.change_rates * _stopping(equipment, structures)
-    )
     rates.repairs[:], rates.replacements[:] = (
         np.outer(shares, copies * each) for each in (repairs, replacements)
     )
     return rates
-
-
-def independent_gradient(equipment: Equipment, rates: Rates) -> Gradient:
-    """Of the `Figures` that those rates give."""
-    while_in = rates.by_state(equipment) / np.where(equipment.shares > 0, equipment.shares, 1)
-    lumps = np.outer(Figures(0, 1, 0, 0), _stopping(equipment, _cycles(equipment)[1]))
-    return long_run_gradient(equipment.transitions, while_in, lumps)
 
 
 def _stopping(equipment: Equipment, structures: Structures) -> np.ndarray:
@@ -92,13 +103,6 @@ def _stopping(equipment: Equipment, structures: Structures) -> np.ndarray:
         before, after = needs[transitions.sources[number]], needs[transitions.targets[number]]
         lost[number] = structures.down(before, after) - structures.down(before)
     return lost.clip(0)
-
-
-def _cycles(equipment: Equipment) -> tuple[np.ndarray, Structures]:
-    """The fields of each block's `Cycle` as rows, and the structures of such copies."""
-    blocks = equipment.arrays.blocks
-    cycles = np.reshape([_cycle(equipment, block) for block in range(len(blocks))], (-1, 3)).T
-    return cycles, Structures(equipment.plant, dict(zip(blocks, cycles[0].tolist(), strict=True)))
 
 
 def _cycle(equipment: Equipment, block: int) -> Cycle:

@@ -15,8 +15,8 @@ import numpy as np
 from sojourn.models.gradient import Gradient
 from sojourn.models.interface import Problem, Solution, Upkeep
 from sojourn.models.maintained.equipment import Equipment
-from sojourn.models.maintained.independent import are_independent, independent_gradient, independent_rates
-from sojourn.models.maintained.long_run import Histories, LongRun, Rates
+from sojourn.models.maintained.independent import Independent, are_independent
+from sojourn.models.maintained.long_run import Histories, LongRun
 from sojourn.models.maintained.markov.chain import Chain, why_not_markov
 from sojourn.models.maintained.markov.renewal_equations import FirstOutage
 from sojourn.models.maintained.markov.stationary import Stationary
@@ -80,7 +80,7 @@ class Maintained:
         if equipment.unrepaired:
             return None
         try:
-            rates = self._independent or self._stationary.rates()
+            rates = (self._independent or self._stationary).rates()
         except TooLarge as refusal:
             found = estimates.simulated_long_run(self._simulator, self._size, self.like)
             return found._replace(cause=str(refusal))
@@ -90,9 +90,7 @@ class Maintained:
         """Of its figures, where they are exact."""
         if not self.long_run or self.long_run.method != "exact" or self.long_run.cause:
             return None
-        if self._independent:
-            return independent_gradient(self.equipment, self._independent)
-        return self._stationary.gradient()
+        return (self._independent or self._stationary).gradient()
 
     @cached_property
     def first_outage(self) -> FirstOutageSolution | None:
@@ -123,9 +121,9 @@ class Maintained:
         return ExactLifetime(FirstOutage.of(self._chain()), self.equipment.transitions)
 
     @cached_property
-    def _independent(self) -> Rates | None:
+    def _independent(self) -> Independent | None:
         with suppress(TooComplex):
-            return independent_rates(self.equipment) if are_independent(self.equipment) else None
+            return Independent(self.equipment) if are_independent(self.equipment) else None
         return None
 
     @cached_property

@@ -98,8 +98,7 @@ def of_states(solved: Solved, log: pd.DataFrame, time_units: TimeUnits) -> Itera
             "latest record, and not of today."
         )
         yield Finding("info", "unit_silent", message)
-    earlier = log["duration"].mask(np.roll(unit_starts(log), -1) & log["censored"])
-    longest = earlier.groupby(log["state"], observed=True).max()
+    longest = _longest_sojourns(log)
     behind = []
     for now, equipment in solved:
         if now.state is None:
@@ -128,6 +127,15 @@ def of_states(solved: Solved, log: pd.DataFrame, time_units: TimeUnits) -> Itera
             "record's date."
         )
         yield Finding("warning", "log_behind", message)
+
+
+def _longest_sojourns(log: pd.DataFrame) -> dict[str, float]:
+    """By state, without those that are under way. NaN where there is none."""
+    states, durations = log["state"].astype("category").cat, log["duration"].to_numpy(float)
+    under_way = np.roll(unit_starts(log), -1) & log["censored"].to_numpy(bool)
+    longest = np.full(len(states.categories) + 1, np.nan)  # the last takes what is left out
+    np.fmax.at(longest, np.where(under_way, -1, states.codes), durations)
+    return dict(zip(states.categories, longest[:-1].tolist(), strict=True))
 
 
 def of_repairs(solved: Solved) -> Iterator[Finding]:

@@ -68,8 +68,11 @@ class Sojourns:
 
         `entering` is (points, x), and `values` (points, the state's K and then its O, y).
         """
-        batches = self._matrices(state, self.series.functions)
-        return values @ np.concatenate([entering @ each for each in batches]).transpose(1, 2, 0)
+        return values @ self.after(state, entering).transpose(1, 2, 0)
+
+    def after(self, state: int, entering: np.ndarray) -> np.ndarray:
+        """(basis functions, points, y): `entering` times each one's matrix."""
+        return np.concatenate([entering @ each for each in self._matrices(state, self.series.functions)])
 
     def _matrices(self, state: int, count: int) -> Iterator[np.ndarray]:
         """Those of the first basis functions, a few at a time."""

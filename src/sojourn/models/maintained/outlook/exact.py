@@ -83,7 +83,7 @@ class _Equations:
         self._down = [np.append(~up[up], True) if absorbs else ~up for up in chain.up]
         # Not `functools.cache`, whose cycle would keep these large arrays until the collector comes.
         self._solutions = np.empty((0, *chain.up.shape), complex)
-        self._worths = dict[tuple[int, ...], np.ndarray]()
+        self._rows = dict[tuple[int, int], np.ndarray]()
 
     def integrals(self, transitions: Transitions, line: BromwichLine) -> np.ndarray:
         """Of only the basis functions that these sojourns reach."""
@@ -104,14 +104,20 @@ class _Equations:
         self, line: BromwichLine, state: int, targets: np.ndarray, integrals: np.ndarray, starts: list[int]
     ) -> np.ndarray:
         """(starts, points): from within a sojourn that can end in these targets, and has these integrals."""
-        every = np.zeros((line.terms, integrals.shape[2], len(self._targets(state)) + 1), complex)
-        every[..., [*np.searchsorted(self._targets(state), targets), -1]] = integrals.swapaxes(1, 2)
-        every = every.reshape(line.terms, -1, 1)
-        worths = (self._worth(line, state, start).reshape(line.terms, 1, -1) for start in starts)
-        return np.array([(worth[..., : every.shape[1]] @ every).ravel() for worth in worths])
+        own, down, s = self._unknown[state], self._down[state], line.points[:, None]
+        values = np.ones((line.terms, len(targets) + 1, len(down)), complex)  # of each K, and then of O
+        values[:, :-1, : own.sum()] = self.solved(line)[:, targets][..., own]
+        values[:, -1] = down * (s if self._absorbs else 1)
+        rows = np.array([self._row(state, start)[: integrals.shape[2]].ravel() for start in starts])
+        return rows @ (integrals.swapaxes(1, 2) @ values).reshape(line.terms, -1).T
 
-    def _targets(self, state: int) -> np.ndarray:
-        return self._transitions.targets[self._transitions.leaving(state)]
+    def _row(self, state: int, start: int) -> np.ndarray:
+        """(basis functions, y): where this equipment state leads."""
+        if (state, start) not in self._rows:
+            own = self._unknown[state]
+            entering = np.eye(1, len(self._down[state]), own[:start].sum() if own[start] else own.sum())
+            self._rows[state, start] = self._sojourns.after(state, entering)[:, 0]
+        return self._rows[state, start]
 
     def _solve_at(self, s: np.ndarray, integrals: np.ndarray) -> np.ndarray:
         unknown, edges = self._unknown, np.append(0, self._unknown.sum(axis=1).cumsum())
@@ -121,11 +127,9 @@ class _Equations:
             own, size = slice(*edges[state : state + 2]), unknown[state].sum()
             kernels, occupation = sums[:, :-1, :size], sums[:, -1, :size]
             earned = occupation[..., self._down[state]].sum(axis=-1) * (s[:, None] if self._absorbs else 1)
-            for number, target in enumerate(self._targets(state)):
-                kernel, onward = (
-                    kernels[:, number],
-                    np.pad(unknown[target, unknown[state]], (0, int(self._absorbs))),
-                )
+            for number, target in enumerate(self._transitions.targets[self._transitions.leaving(state)]):
+                kernel, onward = kernels[:, number], np.zeros(kernels.shape[-1], bool)
+                onward[:size] = unknown[target, unknown[state]]
                 matrix[:, own, numbers[target, unknown[state] & unknown[target]]] = kernel[..., onward]
                 earned += kernel[..., ~onward].sum(axis=-1)
             # This sum is 1. Taken from K and O themselves, it keeps their errors from adding up.
@@ -135,14 +139,3 @@ class _Equations:
         found = np.ones((len(s), *unknown.shape), complex)
         found[:, unknown] = np.linalg.solve(matrix, -np.hstack(rewards)[..., None])[..., 0]
         return found
-
-    def _worth(self, line: BromwichLine, state: int, start: int) -> np.ndarray:
-        """(points, basis functions, the state's K and then its O): what each integral is worth."""
-        if (key := (line.terms, state, start)) not in self._worths:
-            own, down, s = self._unknown[state], self._down[state], line.points[:, None, None]
-            values = np.ones((line.terms, len(self._targets(state)) + 1, len(down)), complex)
-            values[:, :-1, : own.sum()] = self.solved(line)[:, self._targets(state)][..., own]
-            values[:, -1:] = down * (s if self._absorbs else 1)
-            entering = np.eye(1, len(down), own[:start].sum() if own[start] else own.sum())
-            self._worths[key] = self._sojourns.slopes(state, entering, values).swapaxes(1, 2).copy()
-        return self._worths[key]

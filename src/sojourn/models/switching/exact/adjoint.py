@@ -12,6 +12,7 @@ M. B. Giles and N. A. Pierce, "An introduction to the adjoint approach to design
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -22,6 +23,8 @@ from sojourn.models.transitions import Transitions
 
 if TYPE_CHECKING:
     from sojourn.models.switching.exact.renewal_equations import Coefficients
+
+_NUMBERS_KEPT = 2_000_000
 
 
 class _Step(NamedTuple):
@@ -42,6 +45,7 @@ def adjoint(
     of_moves, of_stays = integrals[:, moving].swapaxes(0, 1), integrals[:, staying]
     s = s[:, None, None]
 
+    @lru_cache(_NUMBERS_KEPT // (len(s) * max(states**2, len(sources) * size)))  # from one pass for the next
     def step(x: int) -> _Step:
         entries = slice(*kernel.offsets[x : x + 2])
         own = kernel.values[kernel.groups, entries]
