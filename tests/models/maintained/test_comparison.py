@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from maintained_plants import PUMPS_AND_VALVE, model_of, one_state, random_study
-from sojourn.models.maintained import solver
-from sojourn.models.maintained.comparison import compare
+from sojourn.models.maintained import comparison, solver
 from sojourn.models.maintained.solver import Maintained
 from sojourn.models.switching.exact.state_space import TooLarge
 from sojourn.models.switching.simulation import simulator as ageing_simulator
@@ -33,6 +32,11 @@ class Simulated(Maintained):
 
     def _chain(self):
         raise TooLarge("it is a test")
+
+
+def compare(current, changed):
+    baseline = comparison.Baseline.of(current)
+    return comparison.compare(baseline, replace(changed, like=baseline.like))
 
 
 def edited(study, block, **keys):

@@ -213,11 +213,11 @@ def test_each_entry_is_solved_once_and_no_other_stage_runs(tmp_path, monkeypatch
     run_with()
 
     first = run_with(copies("a", 3), copies("b", 4))
-    assert (solves, ran, first.deliveries["logs"].files_read) == ([2, 3, 4], {"what_if"}, 0)
+    assert (solves, ran, first.deliveries["logs"].files_read) == ([3, 4], {"what_if"}, 0)
     moved = run_with("# moved", copies("a", 3), copies("b", 4))
     assert (ran, moved.intake.fingerprint) == (set(), first.intake.fingerprint)
     changed = run_with(copies("c", 1), copies("b", 5), copies("a", 3))
-    assert (solves, ran) == ([2, 1, 5], {"what_if"})
+    assert (solves, ran) == ([1, 5], {"what_if"})
     kept = changed.outputs["what_if"][WHAT_IF].query("name != 'c'").reset_index(drop=True)
     for padding in ([], ["# moved"]):
         output = run_with(*padding, copies("bad", 0), copies("b", 5), copies("a", 3)).outputs["what_if"]

@@ -13,13 +13,17 @@ A. M. Law, "Simulation Modeling and Analysis", on common random numbers.
 R. R. Bahadur, "A note on quantiles in large samples", 1966.
 """
 
+from __future__ import annotations
+
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sojourn.models.maintained.long_run import Figures, LongRun
-from sojourn.models.maintained.solver import FirstOutageSolution, Maintained
+from sojourn.models.maintained.long_run import Figures, Histories, LongRun
+
+if TYPE_CHECKING:
+    from sojourn.models.maintained.solver import FirstOutageSolution, Maintained
 
 
 class Difference(NamedTuple):
@@ -45,7 +49,7 @@ class Estimate(NamedTuple):
     error: float = 0.0
     draws: np.ndarray | None = None
 
-    def error_beside(self, other: "Estimate") -> float:
+    def error_beside(self, other: Estimate) -> float:
         """The standard error of their difference."""
         if (self.value, self.error) == (other.value, other.error):  # the very same sample
             return 0.0
@@ -56,16 +60,25 @@ class Estimate(NamedTuple):
 _MISSING = Estimate(math.nan, "simulated", math.nan)
 
 
-def compare(current: Maintained, changed: Maintained) -> dict[str, Difference]:
-    """The quantities that the changed plant has. `current` keeps its own published figures.
+class Baseline(NamedTuple):
+    """A plant's estimates, and histories whose period another plant's should cover to be paired with its."""
+
+    estimates: dict[str, Estimate]
+    like: Histories | None
+
+    @classmethod
+    def of(cls, model: Maintained) -> Baseline:
+        estimates = _of_first_outage(model.first_outage) | _of_long_run(model)
+        return cls(estimates, model.long_run.histories if model.long_run else None)
+
+
+def compare(current: Baseline, changed: Maintained) -> dict[str, Difference]:
+    """The quantities that the changed plant has, which should have been given the baseline's `like`.
 
     Without a long run, only `mean_lifetime` and `risk_time` are given. Their `value` is missing where the
     first outage comes too late to simulate.
     """
-    changed = changed.beside(current)
-    before, after = _of_first_outage(current.first_outage), _of_first_outage(changed.first_outage)
-    before |= _of_long_run(current)
-    after |= _of_long_run(changed)
+    before, after = current.estimates, Baseline.of(changed).estimates
     return {name: _difference(before.get(name, _MISSING), own) for name, own in after.items()}
 
 

@@ -64,11 +64,6 @@ class Maintained:
         assert problem.upkeep
         return cls(problem, problem.upkeep)
 
-    def beside(self, other: "Maintained") -> "Maintained":
-        """This plant, with its histories paired to the other's."""
-        like = other.long_run.histories if other.long_run else None
-        return self if like is self.like else replace(self, like=like)
-
     @cached_property
     def equipment(self) -> Equipment:
         return Equipment.of(self.problem, self.upkeep)

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 
 from sojourn.findings import InputError
 from sojourn.models.interface import Problem, Upkeep
+from sojourn.models.maintained.comparison import Baseline, compare
 from sojourn.models.registry import AGEING, MAINTAINED
 from sojourn.plant.lifetime import Lifetimes
 from sojourn.plant.maintenance import Duty, Maintenance
 from sojourn.stages.decisions.what_if_findings import what_if_findings
+from sojourn.stages.reliability.baseline import baseline_in
 from sojourn.stages.reliability.best_policies import searched
 from sojourn.stages.reliability.scenarios import current_problem, upkeep_from
 from sojourn.stages.stage import stage
@@ -32,6 +34,7 @@ def what_if(
     component_laws: Output,
     repair_laws: Output,
     best_policies: Output,
+    maintained: Output,
     what_if_entries: tuple[WhatIf, ...],
     upkeep: Maintenance | None,
     duties: dict[str, Duty],
@@ -43,7 +46,7 @@ def what_if(
 ) -> Iterator[Output]:
     """What each change under `what_if` would do to the lifetime, the outages and the cost, beside the study
     as it is."""
-    current = None
+    current = baseline = None
     operation = transition_probabilities, limit_probabilities, fit_tests
     if any(entry.variant for entry in what_if_entries) and (
         problem := current_problem(operation, component_laws, time_units, idle_wear, permitted, simulation)
@@ -51,28 +54,32 @@ def what_if(
         from sojourn.models.maintained.solver import Maintained  # imports numba
 
         kept = upkeep_from(upkeep, repair_laws, best_policies, duties, critical_level)
-        current = Maintained(problem, kept)  # which keeps its solution for the next entry
+        current = Maintained(problem, kept)
+        baseline = baseline_in(maintained) or Baseline.of(current)
     for entry in what_if_entries:
         if entry.variant is None:
             yield Output(findings=entry.findings)
-        elif current is None:
+        elif current is None or baseline is None:
             yield _unsolved(entry, "the operation has no single long-run mix. See the finding on that.")
         else:
-            yield _beside(current, entry, entry.variant, upkeep is not None, time_units)
+            yield _beside(current, baseline, entry, entry.variant, upkeep is not None, time_units)
 
 
 def _beside(
-    current: Maintained, entry: WhatIf, variant: Variant, maintained: bool, units: TimeUnits
+    current: Maintained,
+    baseline: Baseline,
+    entry: WhatIf,
+    variant: Variant,
+    maintained: bool,
+    units: TimeUnits,
 ) -> Output:
-    from sojourn.models.maintained.comparison import compare  # imports numba
-
     problem = _changed_problem(current.problem, variant)
     try:
         upkeep, search = searched(problem, _changed_upkeep(current, variant), units, entry.name)
     except InputError as error:
         return _unsolved(entry, " ".join(each.message for each in error.findings))
-    changed = replace(current, problem=problem, upkeep=upkeep).beside(current)
-    differences = compare(current, changed)
+    changed = replace(current, problem=problem, upkeep=upkeep, like=baseline.like)
+    differences = compare(baseline, changed)
     keys = {"name": entry.name, "model": (MAINTAINED if maintained or variant.upkeep else AGEING).name}
     rows = [{**keys, "quantity": quantity, **each._asdict()} for quantity, each in differences.items()]
     findings = what_if_findings(entry, current, changed, differences, maintained, units.lifetime)

@@ -36,7 +36,7 @@ def what_if_findings(
             "leading one. It is set beside the plant as the study gives it, in which nothing is repaired."
         )
         yield about(name, "info", "what_if_other_model", message)
-    if equipment.unrepaired and (equipment.repairable.any() or current.long_run):
+    if equipment.unrepaired and (equipment.repairable.any() or not current.equipment.unrepaired):
         message = f"there are no long-run outages or costs, since {unrepaired_reason(equipment)}. Give each a"
         yield about(name, "warning", "what_if_never_repaired", f"{message} `repair` time.")
     if any(each.method == "bound" for each in differences.values()):

@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from sojourn.models.maintained.comparison import Baseline
 from sojourn.models.maintained.equipment import Equipment
 from sojourn.models.maintained.long_run import LongRun, Rates
 from sojourn.models.registry import MAINTAINED
 from sojourn.plant.maintenance import Duty, Maintenance
 from sojourn.stages.lifetime_rows import failure_share_rows, lifetime_rows
 from sojourn.stages.operation.process import start_from
+from sojourn.stages.reliability.baseline import DRAWS, ESTIMATES, baseline_rows
 from sojourn.stages.reliability.maintained_findings import maintained_findings, unrepaired_reason
 from sojourn.stages.reliability.maintenance_checks import maintenance_checks
 from sojourn.stages.reliability.scenarios import current_problem, scenarios, upkeep_from
@@ -24,7 +26,7 @@ from sojourn.tables.schema import Records
 _TABLES = (OUTAGES, DOWNTIME, MAINTENANCE_PLAN, LIFETIMES, RISK_CURVE, FAILURE_SHARES)
 
 
-@stage(*_TABLES)
+@stage(*_TABLES, ESTIMATES, DRAWS)
 def maintained(
     transition_probabilities: Output,
     limit_probabilities: Output,
@@ -79,9 +81,8 @@ def maintained(
         *maintenance_checks(now.equipment, time_units.lifetime),
         *maintained_findings(solved, time_units.lifetime),
     ]
-    return Output.of(
-        tables, findings, {name: value for name, value in metrics.items() if not math.isnan(value)}
-    )
+    metrics = {name: value for name, value in metrics.items() if not math.isnan(value)}
+    return Output.of({**tables, **baseline_rows(Baseline.of(now))}, findings, metrics)
 
 
 def _outages(equipment: Equipment, long_run: LongRun) -> dict[str, Any]:
