@@ -132,3 +132,12 @@ def test_a_torn_last_entry_is_never_read_as_another_versions_rows(tmp_path, cont
     assert values(tmp_path, first) == [0]
     with pytest.raises(InputError, match="damaged"):
         values(tmp_path, torn)
+
+
+def test_a_file_has_the_name_that_earlier_releases_gave_its_rows(tmp_path):
+    """Or the first run after an upgrade would store every row again."""
+    kinds = ("text", "integer", "number", "boolean", "timestamp")
+    table = Table("rows", "", tuple(Column(kind, kind, "") for kind in kinds))
+    row = dict(zip(kinds, ("z1", -3, 0.1, True, pd.Timestamp("2024-03-01", tz="UTC")), strict=True))
+    delta.commit(tmp_path, table, table.frame([row, {}]))
+    assert [path.name for path in tmp_path.glob("*.parquet")] == ["0f100c44-197ce760ae852ba9.parquet"]

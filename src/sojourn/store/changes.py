@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -111,15 +112,18 @@ def _by_file(inputs: pd.DataFrame) -> dict[str, list[tuple[str, str]]]:
 def _study_changes(old: StoredTables, new: StoredTables) -> Iterator[str]:
     if old.version.study_sha256 == new.version.study_sha256:
         return
-    were, are = (
-        dict(_flat(Document(STUDY_FILE).parse(decode(t.study_file(), STUDY_FILE)))) for t in (old, new)
-    )
+    were, are = _entries(old.study_file()), _entries(new.study_file())
     for key in were | are:
         was, now = were.get(key, "(not set)"), are.get(key, "(not set)")
         if was != now:
             yield f"{STUDY_FILE}: {key} changed from {was} to {now}"
     if were == are and list(were) != list(are):
         yield f"{STUDY_FILE}: its entries were reordered"
+
+
+@lru_cache(maxsize=2)  # a run compares the same two files for its version and for its report
+def _entries(study_file: bytes) -> dict[str, str]:
+    return dict(_flat(Document(STUDY_FILE).parse(decode(study_file, STUDY_FILE))))
 
 
 def _flat(value: Any, key: str = "") -> Iterator[tuple[str, str]]:

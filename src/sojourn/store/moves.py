@@ -81,18 +81,18 @@ def _same(before: float, after: float) -> bool:
 
 
 def _of_headline(old: Tables, new: Tables) -> Iterator[Move]:
-    tops = [tables["headline"].iloc[-1] for tables in (old, new)]
+    tops = [tables["headline"].iloc[-1].dropna().to_dict() for tables in (old, new)]
 
     def move(column: str, quantity: str, kind: Kind, model: Model | None = None) -> Move:
-        before, after = (math.nan if pd.isna(top[column]) else float(top[column]) for top in tops)
-        was, now = (top.dropna().get("lifetime_unit", "") if kind == "time" else "" for top in tops)
+        before, after = (float(top.get(column, math.nan)) for top in tops)
+        was, now = (top.get("lifetime_unit", "") if kind == "time" else "" for top in tops)
         if column == "mean_outage":  # which would be hard to read in years
             before *= SECONDS.get(was, 0) / SECONDS["hour"]
             after *= SECONDS.get(now, 0) / SECONDS["hour"]
             was = now = "hour"
         method = "best_outage_method" if column.startswith("best_") else "outage_method"
         long_run = model == MAINTAINED and not column.endswith(("_mean", "_risk_time"))
-        first, second = (long_run and top.dropna().get(method) == "bound" for top in tops)
+        first, second = (long_run and top.get(method) == "bound" for top in tops)
         return Move(quantity, kind, before, after, was, now, model, bounds=(first, second))
 
     yield from (move(column, column, "count") for column in ("sojourns", "transitions", "states"))
