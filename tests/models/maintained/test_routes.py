@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from maintained_plants import HOURS, brute_force, model_of, one_state, plain_history, random_study
-from sojourn.models.gth import accumulated
+from sojourn.models.gth import START, accumulated, visits_and_earnings
 from sojourn.models.maintained.independent import Independent, are_independent
 from sojourn.models.maintained.markov.chain import Chain
 from sojourn.models.maintained.markov.renewal_equations import FirstOutage
@@ -167,3 +167,20 @@ def test_elimination_solves_what_numpy_does(size):
     moves, exits, rewards = rng.random((3, size, size)), rng.random((3, size)), rng.random((3, size, 2))
     matrices = np.eye(size) * (moves.sum(axis=2) + exits)[:, None] - moves
     assert accumulated(moves, exits, rewards) == pytest.approx(np.linalg.solve(matrices, rewards))
+
+
+def test_elimination_by_groups_gives_the_visits_and_earnings_of_the_whole_chain():
+    rng, groups = np.random.default_rng(0), [slice(0, 2), slice(2, 5), slice(5, 6), slice(6, 9)]
+    pairs = [(0, 1), (1, 0), (1, 1), (1, 2), (2, 0), (3, 0)]  # nothing enters the last group
+    matrix, start = np.zeros((9, 9)), np.eye(1, 9)
+    for source, target in pairs:
+        matrix[groups[source], groups[target]] = rng.uniform(0, 0.15, (9, 9))[groups[source], groups[target]]
+    rewards = np.column_stack([rng.uniform(size=9), 1 - matrix.sum(axis=1)])
+    moves = {(source, target): matrix[groups[source], groups[target]] for source, target in pairs}
+    visits, earnings = visits_and_earnings(
+        moves | {(START, 0): start[:, :2]}, {number: rewards[own].copy() for number, own in enumerate(groups)}
+    )
+    inverse = np.linalg.inv(np.eye(9) - matrix)
+    for number, own in enumerate(groups):
+        assert visits[number] == pytest.approx((start @ inverse)[:, own])
+        assert earnings[number] == pytest.approx((inverse @ rewards)[own])

@@ -24,7 +24,7 @@ from sojourn.models.transitions import Transitions
 if TYPE_CHECKING:
     from sojourn.models.switching.exact.renewal_equations import Coefficients
 
-_NUMBERS_KEPT = 2_000_000
+_NUMBERS_KEPT = 4_000_000
 
 
 class _Step(NamedTuple):
@@ -45,7 +45,9 @@ def adjoint(
     of_moves, of_stays = integrals[:, moving].swapaxes(0, 1), integrals[:, staying]
     s = s[:, None, None]
 
-    @lru_cache(_NUMBERS_KEPT // (len(s) * max(states**2, len(sources) * size)))  # from one pass for the next
+    numbers = len(s) * states**2 + (len(s) + kernel.functions) * len(sources) * np.diff(kernel.offsets).max()
+
+    @lru_cache(int(_NUMBERS_KEPT // numbers))  # the pass forward begins where the pass back ended
     def step(x: int) -> _Step:
         entries = slice(*kernel.offsets[x : x + 2])
         own = kernel.values[kernel.groups, entries]
