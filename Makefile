@@ -1,16 +1,20 @@
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test test-lowest ui lint constraints fleet
+.PHONY: run test test-slow test-lowest ui lint constraints fleet
 
 run: .venv/installed
 	$(BIN)/sojourn run data/oil-terminal
 
 test: .venv/installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST)
 
-# The tests but the slow ones of tests/system, with each direct dependency at the floor that pyproject.toml gives.
+test-slow: .venv/installed
+	$(PYTEST) -m slow
+
+# The tests of `make test`, with each direct dependency at the floor that pyproject.toml gives.
 LOWEST := .venv/lowest
 test-lowest:
 	test -x $(LOWEST)/tools/bin/uv || { $(PYTHON) -m venv $(LOWEST)/tools && $(LOWEST)/tools/bin/pip install --quiet uv; }
@@ -19,7 +23,7 @@ test-lowest:
 		--python $(LOWEST)/env --no-header --no-annotate --quiet >$(LOWEST)/pins.txt
 	$(LOWEST)/tools/bin/uv pip install --quiet --compile-bytecode --python $(LOWEST)/env \
 		--constraint $(LOWEST)/pins.txt --editable '.[dev,s3,fleet]'
-	$(LOWEST)/env/bin/pytest --ignore tests/system $(TESTS)
+	$(LOWEST)/env/bin/pytest $(TESTS)
 
 ui: .venv/installed
 	$(BIN)/sojourn ui data

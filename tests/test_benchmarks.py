@@ -12,6 +12,7 @@ SCRIPTS = sorted({path.stem for path in (ROOT / "benchmarks").glob("*.py")} - LE
 
 
 @pytest.mark.parametrize("script", SCRIPTS)
+@pytest.mark.slow
 def test_a_benchmark_finds_what_it_imports(script):
     command = [sys.executable, "-c", f"import {script}"]
     done = subprocess.run(command, cwd=ROOT / "benchmarks", capture_output=True, text=True, check=False)

@@ -47,6 +47,7 @@ def test_the_learnt_intervals_hold_the_true_laws():
     assert {found.severity for output in run.outputs.values() for found in output.findings} == {"info"}
 
 
+@pytest.mark.slow
 def test_an_open_order_raises_the_outlook_until_it_is_closed(tmp_path):
     folder = shutil.copytree(FOLDER, tmp_path / "station", ignore=shutil.ignore_patterns("results"))
     study = (folder / "study.yaml").read_text().partition("what_if:")[0]

@@ -46,6 +46,7 @@ def awkward(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_the_example_runs_quietly_in_two_commands_and_two_gigabytes(tmp_path):
     assert sojourn("init", "demo", "--example", "oil-terminal", cwd=tmp_path).returncode == 0
     capped = ["sh", "-c", 'ulimit -v 2097152 && exec "$@"', "-", *SOJOURN, "run", "demo"]
@@ -69,6 +70,7 @@ def test_quick_commands_import_neither_dagster_nor_great_expectations(station, a
     assert not imported & {"dagster", "great_expectations"}
 
 
+@pytest.mark.slow
 def test_history_diff_retract_and_rebuild(station, command, tmp_path):
     deliver(station, "second", events()[80:])
     edit(station, "2.5", "3.5")
@@ -196,6 +198,7 @@ def test_a_raw_export_gives_results_in_two_commands(tmp_path, command):
     assert "120 sojourns" in command("run", tmp_path / "mine").out
 
 
+@pytest.mark.slow
 def test_a_broken_study_stops_no_other(station, tmp_path):
     make_study(tmp_path / "broken", "format: 1")
     deliver(station, "second", events()[80:])

@@ -138,6 +138,7 @@ def test_every_spaces_the_sensors_pulls_and_no_others(db, study, monkeypatch):
     assert (pull_if_free(store, 60), len(kept_rows(study))) == ([], 120)
 
 
+@pytest.mark.slow
 def test_the_commands(db, study, tmp_path, monkeypatch):
     def said(*arguments, code=0):
         done = sojourn(*arguments)

@@ -3,6 +3,7 @@ import shutil
 from contextlib import ExitStack
 
 import dagster as dg
+import pytest
 
 from fleet import free_port, service
 from kills import SOJOURN
@@ -11,6 +12,7 @@ from sojourn.store import latest
 from sojourn.store.layout import Store
 
 
+@pytest.mark.slow
 def test_the_real_daemon_runs_just_what_arrives(station, tmp_path):
     make_study(tmp_path / "broken", "format: 1")
     environment = os.environ | {"SOJOURN_SENSOR_SECONDS": "1", "SOJOURN_QUIET_SECONDS": "1"}

@@ -17,6 +17,7 @@ def waiting(station):
     return station
 
 
+@pytest.mark.slow
 def test_the_next_run_recovers_from_a_kill(waiting, tmp_path):
     expected = shutil.copytree(waiting, tmp_path / "expected/station", symlinks=True)
     length, _ = run(expected, publishing=True)
@@ -25,6 +26,7 @@ def test_the_next_run_recovers_from_a_kill(waiting, tmp_path):
     assert outcomes[0] == "version 1 committed, version 1 shown"
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_at_any_write_leaves_one_whole_version(waiting, tmp_path, monkeypatch):
     """The disk fills at the first write, then at a later one each time, until a run gets through."""
     monkeypatch.setattr(page, "render", lambda edition: f"version {edition.version.number}")
@@ -59,6 +61,7 @@ def test_a_full_disk_is_named_as_the_cause(waiting, monkeypatch):
     assert "disk is full" in result.findings[0].message
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_make_one_version(waiting):
     runs = [subprocess.Popen([*SOJOURN, "run", waiting], stdout=subprocess.PIPE, text=True) for _ in range(2)]
     outputs = [process.communicate()[0] for process in runs]

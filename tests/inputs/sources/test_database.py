@@ -89,6 +89,7 @@ def test_ties_come_in_the_order_of_the_primary_key_or_with_a_warning(db, tmp_pat
     assert said or kept_rows(study)["n"].tolist() == ["a", "b", "c"]
 
 
+@pytest.mark.slow
 def test_a_killed_pull_loses_and_doubles_nothing(db, tmp_path):
     rows = pd.DataFrame({"id": np.arange(3000) // 70, "state": np.arange(3000) % 3})
     db.append(rows)
