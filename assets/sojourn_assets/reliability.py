@@ -35,8 +35,9 @@ maintained_asset = StageAsset(
     [
         Check(
             "maintenance_is_plausible",
-            "Each crew has work, enough copies run for each state, and no repair outlasts a life.",
-            ("crew_without_work", "too_few_running", "repair_outlasts_life"),
+            "Each crew has work, enough copies run for each state, no repair outlasts a life, and an outage "
+            "that has a price is not nearly free.",
+            ("crew_without_work", "too_few_running", "repair_outlasts_life", "outage_nearly_free"),
         )
     ],
 )

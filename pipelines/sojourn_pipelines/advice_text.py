@@ -6,6 +6,7 @@ from sojourn.report.answers import Answers
 from sojourn.report.best_action import best_action
 from sojourn.report.outlook import caveats
 from sojourn.report.policies import policies
+from sojourn.report.rows import matching
 from sojourn.report.what_if import PRICE_NOT_COUNTED, WhatIfs
 from sojourn_pipelines.outlook_text import today
 from sojourn_pipelines.terminal import filled, grid
@@ -37,7 +38,9 @@ def choices(answers: Answers) -> Iterator[str]:
             rows.append([name, *(str(effects[each].value) if each in effects else "" for each in shown)])
             rows.append(["", *(str(effects[each].change) if each in effects else "" for each in shown)])
         header = ["What if", *(what_ifs.measures[each].title for each in shown)]
-        yield f"{grid(header, filter(any, rows), [False] * len(header))}\n{PRICE_NOT_COUNTED}"
+        waits = matching(answers.tables["findings"], code="what_if_wait_was_learnt")["message"]
+        assumed = filled(f"{PRICE_NOT_COUNTED} The failure and repair laws are taken as exact.", *waits)
+        yield f"{grid(header, filter(any, rows), [False] * len(header))}\n{assumed}"
     if found := policies(answers):
         lines = (f"{each.where}{': ' * bool(each.where)}{each.title}. {each.reason}" for each in found)
         yield f"Best policies\n{filled(*lines, indent='  ')}"

@@ -98,6 +98,7 @@ def on_a_terminal(folder, typed):
     return process.returncode, shown.decode()
 
 
+@pytest.mark.slow
 def test_a_terminal_is_asked_until_it_names_a_choice(tmp_path):
     code, shown = on_a_terminal(tmp_path, b"\n7\n2\n")
     assert code == 0
@@ -107,6 +108,7 @@ def test_a_terminal_is_asked_until_it_names_a_choice(tmp_path):
 
 
 @pytest.mark.parametrize("typed", [b"n\n", b"\x04"], ids=["none", "end of input"])
+@pytest.mark.slow
 def test_a_terminal_that_takes_no_choice_is_left_with_them_all(typed, tmp_path):
     assert on_a_terminal(tmp_path, typed)[0] == 2
     assert "## Choice 2:" in (tmp_path / "study.yaml").read_text()
@@ -129,5 +131,7 @@ def test_the_log_and_then_the_records_are_settled_and_check_shows_them(tmp_path,
     asked = command("init", folder, "--pick", 1, code=2)
     assert "failures are the rows with 'ZM01'" in asked.out
     suggested = re.search(r"`sojourn (.*?) NUMBER`", asked.err)[1]
-    assert "ASSUMED" in command(*shlex.split(suggested), 1).out
+    drafted = command(*shlex.split(suggested), 1).out
+    assert "ASSUMED" in drafted
+    assert "what each state really needs. Then: sojourn run" in drafted
     assert "6 failure(s) in 6 order(s) of 2 item(s)" in command("check", folder).out

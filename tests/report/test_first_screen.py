@@ -110,6 +110,14 @@ def test_what_ifs_and_policies_are_shown_with_their_noise_and_bounds():
     assert page.element("policies").find(".//svg") is not None
     for shown in (page.text("choices"), summary(edition.study, Stored(edition))):
         assert "Run 'pump' to failure" in shown and "within noise" in shown and "at most 1.00" in shown
+        assert "taken as exact" in " ".join(shown.split())
+    wait = {
+        "stage": "what_if",
+        "severity": "info",
+        "code": "what_if_wait_was_learnt",
+        "message": "Held twice.",
+    }
+    assert "Held twice." in summary(edition.study, Stored(having(edition, findings=[wait])))
     rough = having(edition, outages=[{"scenario": "current", "method": "bound"}])
     assert WhatIfs(rough.answers).as_it_is("unavailability") == "at most 87.6 hours"
 

@@ -139,7 +139,8 @@ def _start_from(files: dict[str, Path], folder: Path, flags: dict[str, str], pic
         for note in records.notes:
             say(f"  {one_line(note)}")
         tell_findings(records.warnings, "`sojourn check` lists them")
-    say(f"Next: sojourn run {shlex.quote(str(folder))}")
+    edit = f"write in {folder / STUDY_FILE} what each state really needs. Then: " * (records is not None)
+    say(f"Next: {edit}sojourn run {shlex.quote(str(folder))}")
     return 0
 
 

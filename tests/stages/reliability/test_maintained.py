@@ -118,6 +118,13 @@ def test_keys_that_are_likely_mistakes_are_pointed_out(study, code):
     assert code in said(solved(study))
 
 
+@pytest.mark.parametrize(("cost", "warned"), [("1000/year", True), ("1000/h", False), (0, False)])
+def test_an_outage_cost_in_the_wrong_unit_is_pointed_out(cost, warned):
+    study = one_state({"mean": 5000}, repair=48, costs={"repair": 4000})
+    study["states"]["on"]["outage_cost"] = cost
+    assert ("outage_nearly_free" in said(solved(study))) == warned
+
+
 @pytest.mark.parametrize(("slow", "harm"), [("steady", True), ("fragile", False)])
 def test_a_best_mix_that_does_harm_is_warned_of(slow, harm):
     """The published formula prefers the block that fails less, however long its repair takes."""

@@ -8,6 +8,8 @@ from sojourn.findings import Finding, listing
 from sojourn.models.maintained.equipment import Equipment
 from sojourn.study import STUDY_FILE
 
+_NEGLIGIBLE = 0.01
+
 
 def maintenance_checks(equipment: Equipment, unit: str) -> Iterator[Finding]:
     arrays, policies, maintenance = equipment.arrays, equipment.policies, equipment.maintenance
@@ -43,6 +45,17 @@ def maintenance_checks(equipment: Equipment, unit: str) -> Iterator[Finding]:
             f"{unit}s: if another unit was meant, write it, as in `repair: 36 h`."
         )
         yield Finding("warning", "repair_outlasts_life", message, STUDY_FILE)
+
+    dearest = max(maintenance.outage_costs.values(), default=0)
+    priced = [(p.costs.repair, mean) for p, mean in zip(policies, equipment.repair_means, strict=True)]
+    shares = [dearest * mean / cost for cost, mean in priced if cost and 0 < mean < np.inf]
+    if dearest and shares and max(shares) < _NEGLIGIBLE:
+        message = (
+            f"An outage as long as a repair costs under {_NEGLIGIBLE:.0%} of that repair, so the costs all "
+            f"but ignore downtime. A bare `outage_cost` is per {unit}: if another unit was meant, write it, "
+            "as in `outage_cost: 1000/h`."
+        )
+        yield Finding("warning", "outage_nearly_free", message, STUDY_FILE)
 
     stopped = np.array([policy.replace_takes > 0 for policy in policies], bool)
     if (in_step := stopped & (arrays.copies > 1) & ~equipment.on_standby).any():
