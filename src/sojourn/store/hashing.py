@@ -5,16 +5,20 @@ import pandas as pd
 import pyarrow as pa
 
 _ODD = np.uint64(0x9E3779B97F4A7C15)
+_CHUNK = 2**16  # rows that stay in the processor's cache
 
 
 def digest(rows: pa.Table, positions: np.ndarray) -> int:
     """The sum of the rows' hashes: equal for equal values at equal positions, however they are encoded."""
-    hashes = positions.astype(np.uint64)
-    _stir(hashes)
-    for column in rows.columns:
-        hashes ^= _bits(column.chunk(0) if column.num_chunks == 1 else column.combine_chunks())
-        _stir(hashes)
-    _stir(hashes)
+    hashes, first = positions.astype(np.uint64), 0
+    for batch in rows.to_batches(_CHUNK):
+        chunk = hashes[first : first + len(batch)]
+        _stir(chunk)
+        for column in batch.columns:
+            chunk ^= _bits(column)
+            _stir(chunk)
+        _stir(chunk)
+        first += len(batch)
     return int(hashes.sum())
 
 
