@@ -1,6 +1,7 @@
 """The opening of the report says the right things."""
 
 import math
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -132,14 +133,15 @@ def test_the_page_is_small_repeatable_and_refers_to_nothing_outside():
     links = {element.get(key) for element in page.root.iter() for key in ("href", "src")} - {None, "data:,"}
     assert links
     assert all(link.startswith("#") and page.element(link[1:]) is not None for link in links)
-    assert "url(" not in page.html
+    clips = re.findall(r"url\((.*?)\)", page.html)
+    assert all(clip.startswith("#") and page.element(clip[1:]) is not None for clip in clips)
     assert "http" not in page.html.replace("http-equiv", "")
     ids = [element.get("id") for element in page.root.iterfind(".//*[@id]")]
     assert len(ids) == len(set(ids))
 
 
-def test_the_terminals_summary_needs_no_heavy_library():
+def test_the_terminals_summary_needs_no_plotting_library():
     """The study's schema brings in scipy's bare package, which loads nothing until it is used."""
-    heavy = {"jinja2", "scipy.special", "scipy.stats", "scipy.linalg", "scipy.optimize"}
+    heavy = {"matplotlib", "scipy.special", "scipy.stats", "scipy.linalg", "scipy.optimize"}
     code = "import sys, sojourn.report.answers; print(*sys.modules)"
     assert not heavy & set(subprocess.check_output([sys.executable, "-c", code], text=True).split())

@@ -2,19 +2,20 @@
 
 import io
 import re
+import warnings
 from itertools import combinations
 from xml.etree import ElementTree
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
 
-from editions import Page, having, many_states, study_of, terminal
+from editions import Page, blank, having, many_states, study_of, terminal
 from sojourn.models.registry import AGEING, MIXTURE
-from sojourn.report.charts.axes import dated, linear, logarithmic
+from sojourn.report.charts import axes
 from sojourn.report.charts.block_diagram import diagrams
-from sojourn.report.charts.chart import Chart
 from sojourn.report.charts.palette import INK, MODEL_STROKES, RULE, badges
 from sojourn.report.charts.risk import risk_chart_png, risk_charts
 from sojourn.report.charts.svg import inline
@@ -29,7 +30,11 @@ def lines(chart, colour):
     root = ElementTree.fromstring(chart)
 
     def strokes(colour):
-        outlines = [path.get("d") for path in root.iter("path") if f"stroke: {colour}" in path.get("style")]
+        paths = (
+            path for path in root.iterfind(".//g/path[@d]") if f"stroke: {colour}" in path.get("style", "")
+        )
+        dots = (dot for dot in root.iter("use") if f"stroke: {colour}" in dot.get("style"))
+        outlines = [*(path.get("d") for path in paths), *(f"{dot.get('x')} {dot.get('y')}" for dot in dots)]
         return [np.array(re.findall(r"-?[\d.]+", outline), float).reshape(-1, 2) for outline in outlines]
 
     def scale(axis, anchor):
@@ -155,9 +160,10 @@ def test_the_png_is_small_and_needs_two_tables(models):
         assert ((np.abs(pixels - colour).sum(axis=2) < 30).sum() > 200) == (model.name in models)
 
 
-def test_a_chart_keeps_any_text_as_it_is():
-    chart = Chart((300, 200), linear("$a$ font: 1.2345 <b> 待機", 0, 1), linear("انتظار", 0, 1))
-    root = ElementTree.fromstring(inline(chart, '"odd"\x07'))
+def test_a_chart_keeps_any_text_as_it_is_and_warns_of_no_font():
+    figure, _ = axes.chart((300, 200), "$a$ font: 1.2345 <b> 待機", "انتظار")
+    with warnings.catch_warnings(action="error"):
+        root = ElementTree.fromstring(inline(figure, '"odd"\x07'))
     assert {"$a$ font: 1.2345 <b> 待機", "انتظار"} <= {text.text for text in root.iter("text")}
     assert root.attrib == {
         "class": "chart",
@@ -165,43 +171,12 @@ def test_a_chart_keeps_any_text_as_it_is():
         "role": "img",
         "aria-label": '"odd"\\x07',
     }
+    assert root.find(".//style") is None
 
 
-def test_a_line_breaks_where_a_value_has_no_place():
-    chart = Chart((300, 200), logarithmic("", 1, 100), linear("", 0, 1), left=50, right=50)
-    chart.line([0, 1, 10, 20, 30, 50, 100], [1, 1, 1, np.nan, np.inf, 0, 0], INK)
-    first, second = chart.shapes[-1].lines
-    assert first.tolist() == [[50, chart.top], [150, chart.top]]
-    assert second == pytest.approx(np.array([[50 + 100 * np.log10(50), chart.bottom], [250, chart.bottom]]))
-
-
-@pytest.mark.parametrize(
-    ("axis", "texts"),
-    [
-        (linear("", 0, 0.3), "0 0.05 0.1 0.15 0.2 0.25 0.3"),
-        (linear("", 51, 149, 4), "60 80 100 120 140"),
-        (linear("", 0, 1.06, 4, whole=True), "0 1"),
-        (linear("", 0.5, 1.5, whole=True), "1"),
-        (logarithmic("", 0.3, 12), "0.5 1 2 5 10"),
-        (logarithmic("", 1e-6, 1e3), "1e-06 0.0001 0.01 1 100"),
-        (logarithmic("", 2.9, 4.1), "3 3.2 3.4 3.6 3.8 4"),
-    ],
-)
-def test_ticks_stand_at_round_numbers(axis, texts):
-    assert list(axis.ticks.values()) == texts.split()
-    assert list(axis.ticks) == pytest.approx(list(map(float, texts.split())))
-
-
-@pytest.mark.parametrize(
-    ("begin", "end", "first", "count"),
-    [
-        ("2024-03-01 06:00", "2024-03-01 06:00:50", "2024-03-01 06:00:00", 4),
-        ("2024-03-01 05:10", "2024-03-02 05:10", "2024-03-01 06:00", 4),
-        ("2024-01-15", "2025-01-15", "2024-03-01", 6),
-        ("1961-07-01", "1984-01-01", "1965-01-01", 4),
-    ],
-)
-def test_dates_stand_at_round_times_and_are_read_as_utc(begin, end, first, count):
-    ticks = dated("", *(pd.Timestamp(time, tz="UTC").timestamp() for time in (begin, end))).ticks
-    assert (next(iter(ticks.values())), len(ticks)) == (first, count)
-    assert [pd.Timestamp(text, tz="UTC").timestamp() for text in ticks.values()] == list(ticks)
+def test_drawing_neither_changes_nor_trips_on_the_users_settings():
+    with matplotlib.rc_context({"text.usetex": True, "svg.fonttype": "path", "savefig.bbox": "tight"}):
+        before = dict(matplotlib.rcParams)
+        assert "Time since new" in Page(terminal()).text("lifetime")
+        assert risk_chart_png(terminal().study, blank(terminal().study).tables).startswith(b"\x89PNG")
+        assert dict(matplotlib.rcParams) == before

@@ -65,11 +65,12 @@ def test_each_law_stands_with_its_interval_beside_the_study_s_figure():
     "probabilities", [[0.05, 0.4, 0.97], [2e-6, 1e-4, 3e-3]], ids=["complete", "censored"]
 )
 def test_a_law_s_own_points_lie_on_its_line_and_the_axis_reads_their_probability(monkeypatch, probabilities):
-    monkeypatch.setattr(weibull, "inline", lambda chart, _: chart)
+    monkeypatch.setattr(weibull, "inline", lambda figure, _: figure.axes[0])
     law = Weibull(0.02, 2.5)
-    chart = weibull_plot(points_on(law, probabilities), {LEARNT: law, GIVEN: Weibull(1, 1)}, "year", "")
-    line, _, dots = (np.vstack(shape.lines).T for shape in chart.shapes[-3:])
-    assert dots[1] == pytest.approx(np.interp(dots[0], *line))
-    labelled = [float(label.rstrip("%")) / 100 for label in chart.y.ticks.values()]
+    axes = weibull_plot(points_on(law, probabilities), {LEARNT: law, GIVEN: Weibull(1, 1)}, "year", "")
+    line, _, dots = axes.lines
+    on_line = np.interp(np.log(dots.get_xdata()), np.log(line.get_xdata()), line.get_ydata())
+    assert dots.get_ydata() == pytest.approx(on_line)
+    labelled = [float(label.get_text().rstrip("%")) / 100 for label in axes.get_yticklabels()]
     assert len(labelled) >= 3
-    assert 1 - np.exp(-np.exp(list(chart.y.ticks))) == pytest.approx(labelled)
+    assert 1 - np.exp(-np.exp(axes.get_yticks())) == pytest.approx(labelled)

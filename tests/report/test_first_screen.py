@@ -137,10 +137,8 @@ def test_the_history_joins_only_like_with_like(middle, key):
     rows = HEADLINE.frame(pd.DataFrame([usual, usual | middle, usual]).assign(version=[1, 2, 3]))
     history = outlook_history(rows, outlooks_of(unit_rows(0.1, permitted=0.2))[0])
     assert list(history.keys.values()) == list(filter(None, ["within 7 days", key, "permitted now: 20%"]))
-    paths = ElementTree.fromstring(history.chart).iterfind(".//path")
-    assert any(
-        "L" in path.get("d") for path in paths if f"fill: none; stroke: {ACCENT}" in path.get("style")
-    ) == (key is None)
+    paths = ElementTree.fromstring(history.chart).iterfind(".//g/path")
+    assert any("L" in path.get("d") for path in paths if ACCENT in path.get("style", "")) == (key is None)
 
 
 def test_the_history_has_the_longest_period_too_since_the_limit_holds_for_it():

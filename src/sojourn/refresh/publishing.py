@@ -69,7 +69,7 @@ def _first_few(changes: list[str]) -> list[str]:
 
 def show(store: Store, version: Version, study: Study, tables: Tables) -> None:
     """Write the version's report and plain Parquet copies, then point results/latest at them."""
-    from sojourn.report.page import render  # Jinja takes a while to import
+    from sojourn.report.page import render  # matplotlib takes a while to import
 
     tables = {**tables, HEADLINE.name: StoredTables(store, version)[HEADLINE.name]}
     stored = StoredTables(store, version, tables)

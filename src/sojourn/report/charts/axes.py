@@ -1,93 +1,60 @@
-"""A chart's axes: what each spans, and where its ticks stand."""
+"""The frame that every chart shares."""
 
-import math
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import MaxNLocator
 
-import numpy as np
-from numpy.typing import ArrayLike
+from sojourn.report.charts.palette import MUTED, RULE
 
-_CALENDAR_STEPS = {
-    "s": (1, 5, 15, 30),
-    "m": (1, 5, 15, 30),
-    "h": (1, 2, 3, 6, 12),
-    "D": (1, 2, 4, 7, 14),
-    "M": (1, 2, 3, 6),
-    "Y": (1, 2, 5, 10, 20, 50, 100),
-}
-_MOST_DATES, _MOST_DECADES = 6, 7
-_ROUNDING = 1e-9  # so that a tick at the very end of an axis is not lost
+FONT = 12
+_BELOW = 42
 
 
-def plain(value: float) -> str:
+def chart(
+    size: tuple[float, float],
+    x_label: str,
+    y_label: str,
+    left: float = 58,
+    right: float = 22,
+    ticks: int = 6,
+    above: float = 10,
+) -> tuple[Figure, Axes]:
+    """A figure with one pair of axes. Sizes are in pixels, and fixed because automatic layout is slow."""
+    across, down = size
+    figure = Figure((across / 72, down / 72), dpi=72, frameon=False)
+    figure.set_layout_engine("none")
+    axes = figure.add_axes(
+        (left / across, _BELOW / down, 1 - (left + right) / across, 1 - (_BELOW + above) / down),
+        frameon=False,
+        axisbelow=True,
+    )
+    axes.tick_params(length=0, pad=5, labelsize=FONT, labelcolor=MUTED, bottom=False, left=False)
+    axes.grid(color=RULE, linewidth=1)
+    for axis, label in ((axes.xaxis, x_label), (axes.yaxis, y_label)):
+        axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(plain)
+        axis.set_label_text(label, fontsize=FONT, color=MUTED)
+    axes.xaxis.set_label_coords(0.5, -24 / (down - _BELOW - above))
+    axes.yaxis.set_label_coords((FONT + 3 - left) / (across - left - right), 0.5)
+    axes.set_title("", y=1)  # a title at a stated height spares matplotlib from measuring every label
+    return figure, axes
+
+
+def keep_text_literal(figure: Figure) -> None:
+    """So that a `$` in a name starts no formula, whatever the user's matplotlib settings."""
+    for text in figure.findobj(Text):
+        text.set_usetex(False)
+        text.set_parse_math(False)
+
+
+def plain(value: float, _position: object = None) -> str:
     """A tick's number in full, with no offset or factor to overlook at the axis' end."""
     return f"{value:,.0f}" if 1e6 <= abs(value) < 1e8 else f"{value:,.6g}"
 
 
-def in_percent(share: float) -> str:
+def in_percent(share: float, _position: object = None) -> str:
     """With no digit that it does not need, and no exponent unless it is extreme."""
     if 0 < share < 1e-8:
         return f"{100 * share:.8g}%"
     return f"{100 * share:.10f}".rstrip("0").rstrip(".") + "%"
-
-
-@dataclass(frozen=True)
-class Axis:
-    """It runs from `low` at the left or bottom to `high`. `ticks` has the text for each marked value."""
-
-    label: str
-    low: float
-    high: float
-    ticks: Mapping[float, str]
-    log: bool = False
-
-    def along(self, values: ArrayLike) -> np.ndarray:
-        """From 0 at `low` to 1 at `high`, and not finite for a value that has no place on it."""
-        scale = np.log if self.log else np.asarray
-        with np.errstate(all="ignore"):
-            return (scale(np.asarray(values, float)) - scale(self.low)) / (scale(self.high) - scale(self.low))
-
-
-def linear(
-    label: str,
-    low: float,
-    high: float,
-    most: int = 6,
-    text: Callable[[float], str] = plain,
-    whole: bool = False,
-) -> Axis:
-    """Ticks at 1, 2 or 5 times a power of ten: `most` steps or fewer, if that leaves two ticks."""
-    ticks = np.empty(0)
-    if 0 < high - low < math.inf:
-        least = (high - low) / most * (1 - _ROUNDING)
-        steps = 10.0 ** math.floor(math.log10(least)) * np.array([1, 2, 5, 10])
-        for step in steps[steps.searchsorted(least) :: -1].clip(whole):
-            ticks = step * np.arange(
-                math.ceil(low / step - _ROUNDING), math.floor(high / step + _ROUNDING) + 1
-            )
-            if len(ticks) > 1:
-                break
-    return Axis(label, low, high, {tick: text(tick) for tick in ticks.tolist()})
-
-
-def logarithmic(label: str, low: float, high: float) -> Axis:
-    """Ticks at powers of ten, and between them where those are few."""
-    powers = np.arange(math.floor(math.log10(low)), math.floor(math.log10(high)) + 1)
-    powers = powers[powers % math.ceil(len(powers) / _MOST_DECADES) == 0]
-    rounds = np.outer(10.0**powers, (1, 2, 5) if high < 300 * low else 1).ravel().tolist()
-    ticks = {tick: plain(tick) for tick in rounds if low <= tick <= high}
-    return Axis(label, low, high, ticks if len(ticks) > 1 else linear(label, low, high).ticks, log=True)
-
-
-def dated(label: str, low: float, high: float) -> Axis:
-    """Of seconds since 1970, with ticks at round times of the calendar."""
-    ends = np.array([math.ceil(low), math.floor(high)], "datetime64[s]")
-    times: Iterable[np.datetime64] = ()
-    for kind in (f"datetime64[{step}{unit}]" for unit, steps in _CALENDAR_STEPS.items() for step in steps):
-        before, last = (ends - [1, 0]).astype(kind).astype(int)
-        if last - before <= _MOST_DATES:
-            times = np.arange(before + 1, last + 1).astype(kind).astype(ends.dtype)
-            break
-    days = (high - low) / 86_400
-    form = "%Y-%m-%d" + ("" if days > 6 else " %H:%M" if days > 0.01 else " %H:%M:%S")
-    return Axis(label, low, high, {float(time.astype(int)): f"{time.item():{form}}" for time in times})

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
+from matplotlib.ticker import LogLocator, NullLocator
 
-from sojourn.report.charts.axes import linear, logarithmic
-from sojourn.report.charts.chart import Chart
+from sojourn.report.charts.axes import chart, plain
 from sojourn.report.charts.palette import ACCENT, MUTED
 from sojourn.report.charts.svg import inline
 from sojourn.report.policies import Policy
@@ -31,24 +31,22 @@ def cost_curve(curves: pd.DataFrame, policy: Policy) -> Markup | None:
     times, costs = rows["value"].to_numpy() * scale, rows["cost_rate"].to_numpy() * year
     errors = 2 * rows["standard_error"].fillna(0).to_numpy() * year
 
+    what = "Age at replacement" if policy.replaces else "Time between inspections"
+    figure, axes = chart((470, 220), f"{what} ({easy}s, logarithmic)", "Cost (a year)", left=86, ticks=5)
+    axes.plot(times, costs, color=ACCENT, lw=2, marker="o", ms=3)
+    if errors.any():
+        axes.fill_between(times, costs - errors, costs + errors, color=ACCENT, alpha=0.19, lw=0)
+    if not math.isnan(to_failure):
+        axes.axhline(to_failure, color=MUTED, lw=1.5, ls="dashed")
+    if found:
+        axes.plot(best["value"] * scale, least, "o", color=ACCENT, ms=11, mec="white", clip_on=False)
     top = min(np.nanmax([to_failure, *costs + errors]), _HIGHEST * np.nanmax([to_failure, costs.min()]))
     bottom = min(least, (costs - errors).min())
     margin = 0.1 * (top - bottom) or 0.1 * top or 1
     seen = np.flatnonzero(costs <= top)
     ends = times[max(seen[0] - 1, 0)], times[min(seen[-1] + 1, len(times) - 1)]
-    what = "Age at replacement" if policy.replaces else "Time between inspections"
-    chart = Chart(
-        (470, 220),
-        logarithmic(f"{what} ({easy}s, logarithmic)", *ends),
-        linear("Cost (a year)", max(0, bottom - margin), top + margin, 5),
-        left=86,
-    )
-    if errors.any():
-        chart.band(times, costs - errors, costs + errors, ACCENT, opacity=0.19)
-    chart.line(times, costs, ACCENT, 2)
-    chart.dots(times, costs, ACCENT, 4)
-    chart.level(to_failure, MUTED, 1.5, "dashed")
-    if found:
-        for colour, size in (("white", 12), (ACCENT, 10)):
-            chart.dots(best["value"] * scale, least, colour, size, clipped=False)
-    return inline(chart, f"The cost curve: {policy.title}. {policy.where}".strip())
+    axes.set(xscale="log", xlim=ends, ylim=(max(0, bottom - margin), top + margin))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if ends[1] < 300 * ends[0] else (1,)))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.xaxis.set_major_formatter(plain)
+    return inline(figure, f"The cost curve: {policy.title}. {policy.where}".strip())

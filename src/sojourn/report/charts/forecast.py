@@ -1,11 +1,9 @@
 """The probability of being in each state in the near future."""
 
-import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from sojourn.report.charts.axes import in_percent, linear
-from sojourn.report.charts.chart import Chart
+from sojourn.report.charts.axes import chart, in_percent
 from sojourn.report.charts.palette import COLOURED, OTHER, Badges
 from sojourn.report.charts.svg import inline
 from sojourn.report.quantities import easy_unit, in_unit
@@ -24,16 +22,18 @@ def forecast(rows: pd.DataFrame, badges: Badges, unit: str) -> Markup | None:
     bands = [probabilities.pop(badge.name).to_numpy() for badge in coloured]
     easy = easy_unit(rows["time"].max(), unit)
     times = probabilities.index.to_numpy() * in_unit(1, unit, easy)
-    chart = Chart(
-        (960, 280),
-        linear(f"Time from the start ({easy}s)", 0, times[-1]),
-        linear("Chance (%)", 0, 1, text=in_percent),
+    figure, axes = chart((960, 280), f"Time from the start ({easy}s)", "Chance (%)", ticks=6)
+    colours = [*(badge.colour for badge in coloured), OTHER]
+    axes.stackplot(
+        times, *bands, probabilities.sum(axis=1).to_numpy(), colors=colours, edgecolor="white", linewidth=0.6
     )
-    below = np.zeros(len(times))
+    below = 0.0
     for badge, band in zip(coloured, bands, strict=True):
-        chart.band(times, below, below + band, badge.colour, colour="white", width=0.6)
         if band[-1] >= _LEAST_MARKED:
-            chart.text(0.99 * times[-1], below[-1] + band[-1] / 2, badge.mark, "end", badge.ink)
-        below = below + band
-    chart.band(times, below, below + probabilities.sum(axis=1), OTHER, colour="white", width=0.6)
-    return inline(chart, "The chance of being in each state as time passes")
+            axes.text(
+                0.99 * times[-1], below + band[-1] / 2, badge.mark, color=badge.ink, ha="right", va="center"
+            )
+        below += band[-1]
+    axes.set(xlim=(0, times[-1]), ylim=(0, 1))
+    axes.yaxis.set_major_formatter(in_percent)
+    return inline(figure, "The chance of being in each state as time passes")

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
+from matplotlib.ticker import MaxNLocator
 
-from sojourn.report.charts.axes import in_percent, linear
-from sojourn.report.charts.chart import Chart, Shape
+from sojourn.report.charts.axes import chart, in_percent
 from sojourn.report.charts.palette import ACCENT, ALARM, MUTED, OTHER
 from sojourn.report.charts.svg import inline
 from sojourn.report.outlook import Outlook
@@ -15,7 +15,6 @@ from sojourn.report.quantities import short_span
 from sojourn.units import SECONDS
 
 _MOST_VERSIONS, _LEAST_ROOM = 90, 5
-_TRIANGLE = np.array([(-3, -3), (3, -3), (0, 3)])  # pixels round its point
 
 
 class History(NamedTuple):
@@ -42,27 +41,31 @@ def outlook_history(headline: pd.DataFrame, today: Outlook) -> History:
     longer = up & np.isclose(long_seconds, last.period * SECONDS[last.unit])
     long_chances = np.where(longer, rows["outlook_long_probability"].to_numpy(float), np.nan)
 
+    figure, axes = chart((470, 250), "Version (as of)", "Chance (%)", left=64, right=30, ticks=4)
+    axes.plot(versions, np.where(value, chances, np.nan), color=ACCENT, lw=2, marker="o", ms=5, clip_on=False)
+    if longer.any():
+        axes.plot(versions, long_chances, color=MUTED, lw=1.5, marker="s", ms=4, clip_on=False)
+    for chosen, marker, colour in (
+        (other & ~bound, "o", MUTED),
+        (other & bound, "v", MUTED),
+        (up & ~other & bound, "v", ACCENT),
+    ):
+        if chosen.any():
+            axes.plot(versions[chosen], chances[chosen], marker, color=colour, mfc="white", clip_on=False)
     top = min(1.0, 1.15 * np.nanmax([today.permitted or 0, *chances[up], *long_chances]) or 1)
-    labels = dict(zip(versions, map(_label, versions, rows["outlook_as_of"]), strict=True))
-    ends, most = (versions[0] - 0.5, max(versions[-1], _LEAST_ROOM) + 0.5), 4 + (len(rows) <= _LEAST_ROOM)
-    x = linear("Version (as of)", *ends, most, lambda version: labels.get(version, ""), whole=True)
-    chart = Chart((470, 250), x, linear("Chance (%)", 0, top, 4, in_percent), left=64, right=30)
     for chosen, colour in ((down, ALARM), (missing, OTHER)):
-        for version in versions[chosen]:
-            chart.band([version - 0.25, version + 0.25], 0, top, colour, opacity=0.35)
+        axes.bar(versions[chosen], top, width=0.5, color=colour, alpha=0.35, lw=0)
     for version in versions[down] if len(rows) < 3 * _LEAST_ROOM else ():  # lest it be read off the scale
-        chart.text(version, top / 3, "down", "middle", ALARM, turned=True)
-    chart.line(versions, np.where(value, chances, np.nan), ACCENT, 2)
-    chart.dots(versions[value], chances[value], ACCENT, 6, clipped=False)
-    chart.line(versions, long_chances, MUTED, 1.5)
-    chart.dots(versions, long_chances, MUTED, 5, "square", clipped=False)
-    for colour, size in ((MUTED, 7), ("white", 5)):
-        chart.dots(versions[other & ~bound], chances[other & ~bound], colour, size, clipped=False)
-    for chosen, colour in ((other & bound, MUTED), (up & ~other & bound, ACCENT)):
-        triangles = [point + _TRIANGLE for point in chart.pixels(versions[chosen], chances[chosen])]
-        chart.shapes.append(Shape(triangles, colour, fill="white", clipped=False))
+        axes.text(version, top / 3, "down", color=ALARM, rotation=90, ha="center", va="center")
     if today.permitted:
-        chart.level(today.permitted, ALARM, 1.5, "dashed")
+        axes.axhline(today.permitted, color=ALARM, lw=1.5, ls="dashed")
+    axes.set(xlim=(versions[0] - 0.5, max(versions[-1], _LEAST_ROOM) + 0.5), ylim=(0, top))
+    dates = dict(zip(versions, rows["outlook_as_of"], strict=True))
+    axes.xaxis.set_major_locator(MaxNLocator(4 + (len(rows) <= _LEAST_ROOM), integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_formatter(
+        lambda version, _: _label(version, dates[version]) if version in dates else ""
+    )
+    axes.yaxis.set_major_formatter(in_percent)
 
     periods = ", ".join(dict.fromkeys(short_span(each, "second") for each in seconds[other]))
     keys = {
@@ -75,7 +78,7 @@ def outlook_history(headline: pd.DataFrame, today: Outlook) -> History:
         "limit": (today.permitted, f"permitted now: {in_percent(today.permitted or 0)}"),
     }
     return History(
-        inline(chart, "The chance of an outage in each version"),
+        inline(figure, "The chance of an outage in each version"),
         {kind: words for kind, (drawn, words) in keys.items() if drawn},
         len(rows),
         len(headline) - len(rows),

@@ -1,5 +1,6 @@
 """The current mix's risk curves at the critical level."""
 
+import io
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -7,12 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator
+from PIL import Image
 
 from sojourn.models.registry import Model
-from sojourn.report.charts.axes import Axis, in_percent, linear, logarithmic
-from sojourn.report.charts.chart import Chart, Text, stroke
+from sojourn.report.charts.axes import FONT, chart, in_percent, keep_text_literal, plain
 from sojourn.report.charts.palette import INK, MODEL_STROKES, MUTED
-from sojourn.report.charts.png import picture
 from sojourn.report.charts.svg import inline
 from sojourn.report.quantities import easy_unit, in_unit
 from sojourn.report.rows import matching
@@ -61,7 +65,7 @@ def risk_charts(study: Study, tables: Mapping[str, pd.DataFrame]) -> RiskCharts 
         return None
     early = _early(study, curves)
     return RiskCharts(
-        inline(_whole(study, curves, _PANEL), "Risk over the plant's whole life, for each model"),
+        inline(_whole(study, curves, _PANEL)[0], "Risk over the plant's whole life, for each model"),
         None if early is None else inline(early, "Risk until it passes the permitted level, for each model"),
         [curve.model for curve in curves],
         [curve.model.name for curve in curves if curve.band is not None],
@@ -71,17 +75,17 @@ def risk_charts(study: Study, tables: Mapping[str, pd.DataFrame]) -> RiskCharts 
 
 def risk_chart_png(study: Study, tables: Mapping[str, pd.DataFrame]) -> bytes:
     """A small picture of the risk curves and the permitted level, from `risk_curve` and `lifetimes`."""
-    curves = _curves(study, tables)
-    keys = [(f"{each.model.title} ({each.model.name})", *MODEL_STROKES[each.model]) for each in curves]
-    keys.append((f"permitted risk, {in_percent(study.permitted)}", INK, "solid"))
-    chart = _whole(study, curves, (640, 380), above=10 + 17 * math.ceil(len(keys) / 2))
-    for place, (words, colour, dashes) in enumerate(keys):
-        x, y = chart.left + 280 * (place % 2), 12 + 17 * (place // 2)
-        chart.shapes.append(
-            stroke([np.array([(x, y), (x + 24, y)])], colour, 2, dashes)._replace(clipped=False)
-        )
-        chart.texts.append(Text(x + 32, y + 4, words, "start", INK))
-    return picture(chart)
+    figure, axes = _whole(study, _curves(study, tables), (640, 380), above=52)
+    axes.legend(
+        loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize=FONT, labelcolor=INK, frameon=False
+    )
+    figure.set(frameon=True, facecolor="white")
+    keep_text_literal(figure)
+    canvas, file = FigureCanvasAgg(figure), io.BytesIO()
+    canvas.draw()
+    # A palette makes it a third of the size.
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").quantize(128).save(file, "PNG")
+    return file.getvalue()
 
 
 def _curves(study: Study, tables: Mapping[str, pd.DataFrame]) -> list[_Curve]:
@@ -98,8 +102,8 @@ def _curves(study: Study, tables: Mapping[str, pd.DataFrame]) -> list[_Curve]:
     return curves
 
 
-def _whole(study: Study, curves: list[_Curve], size: tuple[int, int], above: int = 10) -> Chart:
-    unit = study.time_units.lifetime
+def _whole(study: Study, curves: list[_Curve], size: tuple[int, int], above: int = 10) -> tuple[Figure, Axes]:
+    figure, axes = _drawn(study, curves, size, study.time_units.lifetime, above)
     rising = [curve for curve in curves if curve.risks[-1] > 0]
     ends = [curve.reaches(0.99) or curve.times[-1] for curve in rising] or [study.horizon_length]
     if max(ends) > _WIDE_RANGE * min(ends):
@@ -107,13 +111,19 @@ def _whole(study: Study, curves: list[_Curve], size: tuple[int, int], above: int
             max(curve.reaches(min(0.01, study.permitted / 2)), curve.times[curve.times > 0][0])
             for curve in rising
         )
-        x = logarithmic(f"Time since new ({unit}s, logarithmic)", min(*starts, min(ends) / 10), max(ends))
+        axes.set_xscale("log", nonpositive="mask")
+        axes.set_xlim(min(*starts, min(ends) / 10), max(ends))
+        axes.xaxis.set_major_locator(LogLocator(numticks=7))
+        axes.xaxis.set_minor_locator(NullLocator())
+        axes.xaxis.set_major_formatter(plain)
+        axes.xaxis.label.set_text(f"Time since new ({study.time_units.lifetime}s, logarithmic)")
     else:
-        x = linear(f"Time since new ({unit}s)", 0, max(ends))
-    return _drawn(study, curves, size, unit, x, 1.02, above)
+        axes.set_xlim(0, max(ends))
+    axes.set_ylim(0, 1.02)
+    return figure, axes
 
 
-def _early(study: Study, curves: list[_Curve]) -> Chart | None:
+def _early(study: Study, curves: list[_Curve]) -> Figure | None:
     times = [curve.risk_time for curve in curves if 0 < curve.risk_time < math.inf]
     if not times:
         return None
@@ -123,27 +133,32 @@ def _early(study: Study, curves: list[_Curve]) -> Chart | None:
     close = [
         replace(curve, times=nothing, risks=nothing, band=None) if curve.coarse else curve for curve in curves
     ]
-    end = in_unit(1.6 * max(time for time in times if time <= 4 * times[0]), unit, easy)
-    x = linear(f"Time since new ({easy}s)", 0, end)
-    return _drawn(study, close, _PANEL, easy, x, min(1.02, 2.5 * study.permitted))
+    figure, axes = _drawn(study, close, _PANEL, easy)
+    axes.set_xlim(0, in_unit(1.6 * max(time for time in times if time <= 4 * times[0]), unit, easy))
+    axes.set_ylim(0, min(1.02, 2.5 * study.permitted))
+    return figure
 
 
 def _drawn(
-    study: Study, curves: list[_Curve], size: tuple[int, int], unit: str, x: Axis, top: float, above: int = 10
-) -> Chart:
+    study: Study, curves: list[_Curve], size: tuple[int, int], unit: str, above: int = 10
+) -> tuple[Figure, Axes]:
     factor = in_unit(1, study.time_units.lifetime, unit)
     left = max(58, 30 + 7 * len(in_percent(study.permitted / 2)))
-    chart = Chart(size, x, linear("Risk of failure (%)", 0, top, text=in_percent), left, above=above)
-    for curve in curves:
-        if curve.band is not None:
-            times, low, high = curve.band[["time", "low", "high"]].to_numpy().T
-            chart.band(factor * times, low, high, MODEL_STROKES[curve.model].colour, opacity=0.18)
+    figure, axes = chart(size, f"Time since new ({unit}s)", "Risk of failure (%)", left, above=above)
+    axes.yaxis.set_major_formatter(in_percent)
     for curve in curves:
         colour, dashes = MODEL_STROKES[curve.model]
+        if curve.band is not None:
+            times, low, high = curve.band[["time", "low", "high"]].to_numpy().T
+            axes.fill_between(factor * times, low, high, color=colour, alpha=0.18, linewidth=0)
+        label = f"{curve.model.title} ({curve.model.name})"
         width = 3 if curve is curves[0] else 1.5  # the leading model's curve stands out
-        chart.line(factor * curve.times, curve.risks, colour, width, dashes)
-    chart.level(study.permitted, INK)
-    chart.level(0, MUTED, 1.5)
-    for curve in (*curves[1:], *curves[:1]):  # the leading model's dot lies on top
-        chart.dots(factor * curve.risk_time, study.permitted, MODEL_STROKES[curve.model].colour, 8)
-    return chart
+        axes.plot(factor * curve.times, curve.risks, color=colour, linestyle=dashes, lw=width, label=label)
+        if math.isfinite(curve.risk_time):
+            layer = 4 if curve is curves[0] else 3  # the leading model's dot lies on top
+            axes.plot(factor * curve.risk_time, study.permitted, "o", color=colour, ms=7, zorder=layer)
+    axes.axhline(
+        study.permitted, color=INK, linewidth=1, label=f"permitted risk, {in_percent(study.permitted)}"
+    )
+    axes.axhline(0, color=MUTED, linewidth=1.5)
+    return figure, axes

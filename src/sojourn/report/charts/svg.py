@@ -1,51 +1,50 @@
-"""A chart as SVG, to stand in a page. Text stays text, for the reader's fonts to draw."""
+"""Matplotlib's SVG, made fit to stand in a page beside other charts."""
 
-from collections.abc import Iterable
-from itertools import groupby
+import io
+import re
+import threading
+import warnings
+from xml.etree import ElementTree
 
+import matplotlib
 from markupsafe import Markup
+from matplotlib.backends.backend_svg import FigureCanvasSVG
+from matplotlib.figure import Figure
 
-from sojourn.report.charts.chart import Chart, Shape, Text
+from sojourn.report.charts.axes import keep_text_literal
 from sojourn.report.text import visible
 
-# With no width or height, the page's style scales it.
-_CHART = Markup('<svg class="chart" viewBox="0 0 {:g} {:g}" role="img" aria-label="{}">{}</svg>')
-# An inner picture, in the same coordinates, hides what lies outside it.
-_CLIPPED = Markup(
-    '<svg x="{0:g}" y="{1:g}" width="{2:g}" height="{3:g}" viewBox="{0:g} {1:g} {2:g} {3:g}">{4}</svg>'
-)
+_GLOBAL_SETTINGS = threading.Lock()  # matplotlib's and the warning filters are shared by all threads
 
 
-def inline(chart: Chart, description: str) -> Markup:
-    """The chart as an element. The description is for those who cannot see it."""
-    area = chart.left, chart.top, chart.right - chart.left, chart.bottom - chart.top
-    parts = []
-    for clipped, shapes in groupby(chart.shapes, lambda shape: shape.clipped):
-        paths = _joined(_path(shape) for shape in shapes if shape.lines)
-        parts.append(_CLIPPED.format(*area, paths) if clipped else paths)
-    return _CHART.format(*chart.size, visible(description), _joined([*parts, *map(_text, chart.texts)]))
+def inline(figure: Figure, description: str) -> Markup:
+    """The figure as an element. The description is for those who cannot see it, and is unique in a page."""
+    keep_text_literal(figure)
+    file, description = io.StringIO(), visible(description)
+    # Text stays text, for the reader's fonts to draw. The salt makes ids repeatable, and this chart's own.
+    settings = matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": description})
+    with _GLOBAL_SETTINGS, settings, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not support")
+        FigureCanvasSVG(figure).print_svg(file, metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
+    root = ElementTree.fromstring(file.getvalue())
+    root.remove(root[0])  # a style sheet for `*`, which would apply to the whole page
+    # With no width or height, the page's style scales it.
+    root.attrib = {"class": "chart", "viewBox": root.attrib["viewBox"], "role": "img"}
+    root.set("aria-label", description)
+    for element in root.iter():
+        _trim(element)
+    return Markup(ElementTree.tostring(root, encoding="unicode"))
 
 
-def _joined(parts: Iterable[Markup]) -> Markup:
-    return Markup().join(parts)
-
-
-def _path(shape: Shape) -> Markup:
-    filled = shape.fill != "none"
-    outline = "".join(
-        "M" + "L".join(f"{x:g} {y:g}" for x, y in line.round(1).tolist()) + "z" * (filled or len(line) == 1)
-        for line in shape.lines
-    )
-    style = f"fill: {shape.fill}; stroke: {shape.colour}"
-    style += f"; stroke-width: {shape.width:g}" * (shape.width != 1)
-    style += f"; stroke-linecap: {shape.cap}" * (shape.cap != "butt")
-    style += f"; stroke-dasharray: {','.join(f'{each:g}' for each in shape.dashes)}" * bool(shape.dashes)
-    style += f"; {'fill' if filled else 'stroke'}-opacity: {shape.opacity:g}" * (shape.opacity < 1)
-    return Markup('<path d="{}" style="{}"/>').format(outline, style)
-
-
-def _text(text: Text) -> Markup:
-    x, y = f"{round(text.x, 1):g}", f"{round(text.y, 1):g}"
-    turn = Markup(' transform="rotate(-90 {} {})"').format(x, y) if text.turned else ""
-    element = Markup('<text x="{}" y="{}" style="text-anchor: {}; fill: {}"{}>{}</text>')
-    return element.format(x, y, text.anchor, text.colour, turn, visible(text.words))
+def _trim(element: ElementTree.Element) -> None:
+    """Drop namespaces, which HTML lacks, and the fonts and digits that would double a chart's size."""
+    element.tag, element.tail = element.tag.rpartition("}")[2], None
+    element.attrib = {name.rpartition("}")[2]: value for name, value in element.items()}
+    if element.tag == "text":
+        element.set("style", re.sub(r"font[^;]*;? ?", "", element.get("style", "")))
+    elif element.tag == "g":
+        element.text = None
+        element.attrib.pop("id", None)  # every chart counts its groups from 1
+    elif outline := element.get("d"):
+        outline = re.sub(r"\d+\.\d+", lambda number: f"{round(float(number[0]), 1):g}", outline)
+        element.set("d", re.sub(r"\s*([MLQCz])\s*", r"\1", outline).strip())

@@ -1,13 +1,17 @@
 """The log as coloured lanes: one for each unit, or for each state where there is a single unit."""
 
 from dataclasses import dataclass
+from datetime import UTC
 
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, DateFormatter
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
-from sojourn.report.charts.axes import Axis, dated, linear
-from sojourn.report.charts.chart import FONT, Chart, Shape
+from sojourn.report.charts.axes import FONT, chart
 from sojourn.report.charts.palette import COLOURED, OTHER, Badges
 from sojourn.report.charts.svg import inline
 from sojourn.report.text import told_apart, width
@@ -55,13 +59,12 @@ def timeline(sojourns: pd.DataFrame, badges: Badges, unit: str) -> Timeline | No
     while np.count_nonzero(np.diff(ranks)) > _MOST_BARS and ranks.shape[1] % 2 == 0:
         ranks, grid = ranks[:, ::2], grid[::2]
 
+    dated = timed and pd.notna(shown["started_at"].iloc[0])
     units = ["(no unit)" if pd.isna(name) else name for name in shown["unit"].take(firsts)]
-    if timed and pd.notna(shown["started_at"].iloc[0]):
-        grid = grid * SECONDS[unit]
-        x, right = dated("Date and time (UTC)", grid[0], grid[-1]), 62
-    else:
-        x, right = linear(f"{'Time' if timed else 'Logged time'} ({unit}s)", grid[0], grid[-1], 8), 30
-    drawn = _draw(ranks, grid, units, badges, x, right)
+    x_label = "Date and time (UTC)" if dated else f"{'Time' if timed else 'Logged time'} ({unit}s)"
+    drawn = _draw(
+        ranks, grid * (SECONDS[unit] / SECONDS["day"] if dated else 1), units, badges, x_label, dated
+    )
     return Timeline(drawn, len(edges) - 1, len(firsts), ranks.shape[1], timed)
 
 
@@ -80,7 +83,7 @@ def _holding(starts: np.ndarray, moments: np.ndarray) -> np.ndarray:
 
 
 def _draw(
-    ranks: np.ndarray, grid: np.ndarray, units: list[str], badges: Badges, x: Axis, right: int
+    ranks: np.ndarray, grid: np.ndarray, units: list[str], badges: Badges, x_label: str, dated: bool
 ) -> Markup:
     coloured = [badge for badge in badges.values() if badge.rank < COLOURED]
     kinds = [(badge.rank, badge.colour, f"{badge.mark} {badge.brief}".rstrip()) for badge in coloured]
@@ -89,11 +92,27 @@ def _draw(
     labels = [name for *_, name in kinds] if by_state else told_apart(units, _LABEL_EMS)
     left = 32 + FONT * max(map(width, labels))
     down = 52 + max(60, len(labels) * (26 if len(labels) <= 12 else 14))
-    y = Axis("State" if by_state else "Unit", len(labels) - 0.5, -0.5, dict(enumerate(labels)))
-    chart = Chart((960, down), x, y, left, right)
+    figure, axes = chart((960, down), x_label, "State" if by_state else "Unit", left, 62 if dated else 30, 8)
     for place, (rank, colour, _) in enumerate(kinds):
-        lanes, columns = np.nonzero(np.diff(ranks == rank, prepend=False, append=False))
-        # As thick strokes, which take half the bytes of rectangles.
-        bars = chart.pixels(grid[columns], place if by_state else lanes).reshape(-1, 2, 2)
-        chart.shapes.append(Shape(list(bars), colour, 0.8 * (down - 52) / len(labels)))
-    return inline(chart, "The operation states in the log over time")
+        steps = np.diff(ranks == rank, prepend=False, append=False)
+        lanes, columns = np.nonzero(steps)
+        lanes = np.full(len(lanes) // 2, place) if by_state else lanes[::2]
+        _bars(axes, grid[columns[::2]], grid[columns[1::2]], lanes, colour, 0.8 * (down - 52) / len(labels))
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set(xlim=(grid[0], grid[-1]), ylim=(len(labels) - 0.5, -0.5))
+    if dated:
+        days = grid[-1] - grid[0]
+        form = "%Y-%m-%d" + ("" if days > 6 else " %H:%M" if days > 0.01 else " %H:%M:%S")
+        axes.xaxis.set_major_locator(AutoDateLocator(UTC, minticks=3, maxticks=6))
+        axes.xaxis.set_major_formatter(DateFormatter(form, UTC, usetex=False))
+    return inline(figure, "The operation states in the log over time")
+
+
+def _bars(
+    axes: Axes, begins: np.ndarray, ends: np.ndarray, lanes: np.ndarray, colour: str, height: float
+) -> None:
+    """As thick strokes in one path, which take half the bytes of rectangles."""
+    if len(lanes):
+        points = np.column_stack([begins, lanes, ends, lanes]).reshape(-1, 2)
+        path = Path(points, np.tile([Path.MOVETO, Path.LINETO], len(lanes)))
+        axes.add_artist(PathPatch(path, fill=False, edgecolor=colour, linewidth=height))

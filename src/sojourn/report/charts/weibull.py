@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from markupsafe import Markup
+from matplotlib.ticker import LogLocator, NullLocator
 
-from sojourn.report.charts.axes import Axis, in_percent, logarithmic
-from sojourn.report.charts.chart import Chart
+from sojourn.report.charts.axes import chart, in_percent, plain
 from sojourn.report.charts.palette import INK, Stroke
 from sojourn.report.charts.svg import inline
 from sojourn.report.quantities import easy_unit, in_unit
@@ -28,21 +28,24 @@ def weibull_plot(points: pd.DataFrame, laws: dict[Stroke, Weibull], unit: str, d
     easy = easy_unit(points["age"].median(), unit)
     factor = in_unit(1, unit, easy)
     ages, heights = points["age"].to_numpy() * factor, _height(points["probability"].to_numpy())
+    figure, axes = chart((470, 290), f"Age ({easy}s, log scale)", "Failed by that age (%)", left=70)
     ends = np.array([ages.min() / _MARGIN, ages.max() * _MARGIN])
-    lines = {stroke: law.shape * np.log(ends / (law.scale * factor)) for stroke, law in laws.items()}
-    # So that no line misses the chart.
-    low = min(heights.min(), _height(0.1), *(line[1] - 1 for line in lines.values())) - np.log(_MARGIN)
-    high = max([heights.max(), *(line[0] + 1 for line in lines.values())]) + np.log(_MARGIN)
+    low, high = min(heights.min(), _height(0.1)), heights.max()
+    for (colour, dashes), law in laws.items():
+        line = law.shape * np.log(ends / (law.scale * factor))
+        axes.plot(ends, line, color=colour, ls=dashes, lw=2)
+        low, high = min(low, line[1] - 1), max(high, line[0] + 1)  # so that no line misses the chart
+    axes.plot(ages, heights, "o", ms=4.5, color=INK, mew=0, alpha=0.75)
+
+    low, high = low - np.log(_MARGIN), high + np.log(_MARGIN)
     shares = _SHARES[(low <= _height(_SHARES)) & (_height(_SHARES) <= high)]
-    ticks = {
-        float(_height(share)): in_percent(share) for share in shares[:: 1 + len(shares) // (_MOST_SHARES + 1)]
-    }
-    x = logarithmic(f"Age ({easy}s, log scale)", *ends)
-    chart = Chart((470, 290), x, Axis("Failed by that age (%)", low, high, ticks), left=70)
-    for (colour, dashes), line in lines.items():
-        chart.line(ends, line, colour, 2, dashes)
-    chart.dots(ages, heights, INK, 4.5, opacity=0.75)
-    return inline(chart, description)
+    shares = shares[:: 1 + len(shares) // (_MOST_SHARES + 1)]
+    axes.set(xscale="log", xlim=ends, ylim=(low, high))
+    axes.set_yticks(_height(shares), list(map(in_percent, shares)))
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if ends[1] < 300 * ends[0] else (1,), numticks=7))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.xaxis.set_major_formatter(plain)
+    return inline(figure, description)
 
 
 def _height(probability: np.ndarray | float) -> np.ndarray:

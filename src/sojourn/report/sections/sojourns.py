@@ -1,6 +1,6 @@
 """Each transition's sojourn distribution, the most often seen first."""
 
-from sojourn.report.charts.histogram import histogram
+from sojourn.report.charts.histogram import Histograms
 from sojourn.report.edition import Edition
 from sojourn.report.rows import Context, first, matching
 
@@ -17,13 +17,13 @@ def context(edition: Edition) -> Context | None:
     bins = tables["sojourn_histograms"]
     with_spread = bins.loc[bins["high"] > bins["low"], _TRANSITION].drop_duplicates()
     histograms = first(laws.merge(with_spread, on=_TRANSITION), _MOST_CHARTS)
+    charts = Histograms(edition.study.sojourn_unit)
     for row in histograms.rows:
         transition = {column: row[column] for column in _TRANSITION}
-        row["chart"] = histogram(
+        row["chart"] = charts.draw(
             matching(bins, **transition),
             matching(tables["transition_distributions"], **transition),
             edition.badges[row["from_state"]].colour,
-            edition.study.sojourn_unit,
             f"Sojourns in {row['from_state']} before {row['to_state']}",
         )
     return {
