@@ -14,11 +14,12 @@ from pathlib import Path
 from scale import EXAMPLE, Cost, measure, run
 
 ROUNDS = 5
-A_WHAT_IF = {"oil-terminal": "what_if:\n  quicker: {maintenance: {repair: 1 day}}\n", "pump-station": ""}
 EDITS = {
     "oil-terminal": {
-        "one what-if changed": ("repair: 1 day", "repair: 36 h"),
         "one rate changed": ("0.0062", "0.0065"),
+        "one what-if added": ("optimize:", "what_if: {quicker: {maintenance: {repair: 1 day}}}\noptimize:"),
+        "that what-if changed": ("repair: 1 day", "repair: 36 h"),
+        "one rate, with it in": ("0.0065", "0.0062"),
     },
     "pump-station": {
         "one what-if changed": ("fitters: 2", "fitters: 3"),
@@ -38,8 +39,6 @@ def one_round(example: str, folder: Path) -> Iterator[tuple[str, Cost]]:
 
     yield "import", measure("import", sys.executable, "-c", "import dagster, great_expectations")
     yield run_with("first run", study.read_text())
-    if A_WHAT_IF[example]:
-        yield run_with("one what-if added", study.read_text() + A_WHAT_IF[example])
     for label, (old, new) in EDITS[example].items():
         assert old in study.read_text()
         yield run_with(label, study.read_text().replace(old, new))

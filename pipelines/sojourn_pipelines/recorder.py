@@ -14,6 +14,7 @@ from multiprocessing.connection import Connection
 
 import pandas as pd
 
+import sojourn.report.charts.risk  # noqa: F401 (both processes draw, so matplotlib is imported before they part)
 from sojourn.findings import InputError
 from sojourn.refresh.intake import Intake
 from sojourn.refresh.run import Result, StudyRun
