@@ -3,7 +3,8 @@
 Each format-N.tar.xz is the made-up station at its second version, as a release stored it, less its cache.
 From format 2 on, its second delivery was pulled from a database. From format 3 on, it learns its rate from
 work orders, in a file that has the first log's name. Add one for each new format, and never remake a
-released one.
+released one. format-3-maintained is from a later release of that format, with the tables of repair, the
+outlook and a what-if. The folder's own path is cut from its Delta logs.
 """
 
 import json
@@ -25,7 +26,8 @@ def test_no_public_name_has_gone():
     assert not any(gone.values()), gone
 
 
-@pytest.mark.parametrize("format", range(1, FORMAT + 1))
+@pytest.mark.parametrize("format", [*range(1, FORMAT + 1), "3-maintained"])
+@pytest.mark.slow
 def test_a_released_store_opens_whole_and_carries_on(tmp_path, format):
     shutil.unpack_archive(Path(__file__).with_name(f"format-{format}.tar.xz"), tmp_path, filter="data")
     folder = tmp_path / "station"
