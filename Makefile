@@ -14,7 +14,7 @@ test: .venv/installed
 test-slow: .venv/installed
 	$(PYTEST) -m slow
 
-# The tests of `make test`, with each direct dependency at the floor that pyproject.toml gives.
+# The tests but those of tests/system, with each direct dependency at the floor that pyproject.toml gives.
 LOWEST := .venv/lowest
 test-lowest:
 	test -x $(LOWEST)/tools/bin/uv || { $(PYTHON) -m venv $(LOWEST)/tools && $(LOWEST)/tools/bin/pip install --quiet uv; }
@@ -23,7 +23,7 @@ test-lowest:
 		--python $(LOWEST)/env --no-header --no-annotate --quiet >$(LOWEST)/pins.txt
 	$(LOWEST)/tools/bin/uv pip install --quiet --compile-bytecode --python $(LOWEST)/env \
 		--constraint $(LOWEST)/pins.txt --editable '.[dev,s3,fleet]'
-	$(LOWEST)/env/bin/pytest $(TESTS)
+	$(LOWEST)/env/bin/pytest --ignore tests/system -m "not browser" $(TESTS)
 
 ui: .venv/installed
 	$(BIN)/sojourn ui data

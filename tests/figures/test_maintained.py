@@ -75,6 +75,7 @@ def test_the_channels_of_iec_61508(needs, copies, beta, expected):
     )
 
 
+@pytest.mark.slow
 def test_the_ieee_reliability_test_system_from_its_log_of_load(monkeypatch):
     monkeypatch.setattr(solver, "STEPS", 1e6)  # for the first outage, which is not compared
     log, names = pd.read_csv(HERE / "rts-load.csv"), [f"{row[1]} MW" for row in GENERATORS]

@@ -17,6 +17,8 @@ from sojourn_pipelines import outcome, run_history
 from sojourn_pipelines.definitions import build_defs
 from sojourn_pipelines.home import prepare_home
 
+pytestmark = pytest.mark.slow
+
 Status = dg.DagsterRunStatus
 
 

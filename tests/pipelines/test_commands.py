@@ -113,6 +113,7 @@ def test_a_run_that_lacks_failure_records_names_the_source_that_is_down(station,
     assert "source 'orders'" in said
 
 
+@pytest.mark.slow
 def test_a_name_in_both_folders_is_retracted_and_rebuilt_apart(station, command, tmp_path, without_dagster):
     learn_from(station, first=work_orders()[:2], more=work_orders()[2:6])
     command("run", station)
@@ -130,17 +131,20 @@ def test_a_name_in_both_folders_is_retracted_and_rebuilt_apart(station, command,
     assert_same_results(stored(tmp_path / "again"), stored(station, 3))
 
 
+@pytest.mark.slow
 def test_retracting_the_only_file_leaves_no_stale_result(station, command):
     assert "no logged sojourn" in command("retract", station, "first.csv", code=2).err
     assert stored(station)["lifetimes"].empty
 
 
+@pytest.mark.slow
 def test_a_held_file_exits_2_until_it_is_settled(station, command):
     deliver(station, "bad", events(3).assign(state="bost"))
     for _ in range(2):
         assert "bad.csv, row 2, column 'state'" in command("run", station, code=2).err
 
 
+@pytest.mark.slow
 def test_the_summary_says_that_a_file_replaced_its_rows(station, command):
     deliver(station, "first", events()[60:])
     printed = command("run", station)
@@ -148,6 +152,7 @@ def test_the_summary_says_that_a_file_replaced_its_rows(station, command):
     assert "replace" in printed.err
 
 
+@pytest.mark.slow
 def test_the_summary_marks_every_simulated_figure(station, command):
     assert "simulated" not in command("show", station).out
     edit(station, "rate: 2.5", "weibull: {scale: 0.4, shape: 2}")
@@ -155,6 +160,7 @@ def test_the_summary_marks_every_simulated_figure(station, command):
     assert command("show", station).out.count("simulated, standard error") == 4
 
 
+@pytest.mark.slow
 def test_check_finds_faults_and_writes_nothing(tmp_path, command):
     folder = make_study(tmp_path / "station", log=events())
     assert "valid. 3 states" in command("check", folder).out
@@ -217,6 +223,7 @@ def test_show_keeps_names_as_text_and_marks_what_json_cannot_hold(awkward, comma
     assert (mixture["model"], mixture["mean"], mixture["standard_error"]) == ("mixture", "inf", None)
 
 
+@pytest.mark.slow
 def test_exports_hold_every_table_of_every_study(awkward, station, tmp_path, command, monkeypatch):
     shutil.copytree(awkward, tmp_path / "other", symlinks=True)
     monkeypatch.setattr(export, "SHEET_ROWS", 1000)

@@ -135,6 +135,7 @@ def test_folders_and_sources_are_upstream_of_the_raw_logs(tmp_path):
     assert specs["source_plant_db"].metadata["studies"] == "north: plant db\nsouth: plant db"
 
 
+@pytest.mark.slow
 def test_a_stale_study_and_a_source_that_is_down_each_fail_a_check(station, instance):
     assert (
         failed_checks(materialize(station, instance))

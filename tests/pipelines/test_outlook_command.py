@@ -1,6 +1,9 @@
+import pytest
+
 from plants import events, learn_from, make_study, refresh, work_orders
 
 
+@pytest.mark.slow
 def test_a_case_that_is_not_in_the_records_is_answered_and_nothing_is_written(tmp_path, command):
     folder = make_study(tmp_path / "station", log=events())
     learn_from(folder, orders=work_orders())

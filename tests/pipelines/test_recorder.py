@@ -58,6 +58,7 @@ def shown(folder):
     return assets, checks, {step for step, _ in kinds[Kind.STEP_FAILURE]}
 
 
+@pytest.mark.slow
 def test_the_record_is_that_of_a_run_in_one_process(station, tmp_path):
     deliver(station, "second", events()[80:])
     twin = shutil.copytree(station, tmp_path / "twin/station", symlinks=True)
@@ -70,6 +71,7 @@ def test_the_record_is_that_of_a_run_in_one_process(station, tmp_path):
     assert PUBLISHED_TAG in run.tags
 
 
+@pytest.mark.slow
 def test_bad_input_fails_its_own_asset_and_blocking_check(tmp_path):
     folder = make_study(tmp_path / "station", log=events().replace("flush", "unheard of"))
     result = outcome.refresh(folder, False, alone=True)
@@ -82,6 +84,7 @@ def test_bad_input_fails_its_own_asset_and_blocking_check(tmp_path):
     assert BAD_INPUT_TAG in record(folder)[0].tags
 
 
+@pytest.mark.slow
 def test_a_fault_in_a_stage_reaches_the_user_and_the_record(station, monkeypatch):
     def faulty(**_):
         raise ArithmeticError("no number", lambda: "which cannot be pickled")
@@ -97,6 +100,7 @@ def test_a_fault_in_a_stage_reaches_the_user_and_the_record(station, monkeypatch
     assert stored(station).version.number == 1
 
 
+@pytest.mark.slow
 def test_a_record_that_cannot_be_kept_is_said_and_costs_no_result(station):
     (station.parent / HOME).mkdir()
     (station.parent / HOME / "dagster.yaml").write_text("no_such_setting: 1")

@@ -12,6 +12,7 @@ from sojourn import InputError
 from sojourn_pipelines.definitions import build_defs, table_input
 
 
+@pytest.mark.slow
 def test_the_manuals_assets_take_tables_with_lineage_and_collide_with_nothing(station, tmp_path, monkeypatch):
     (tmp_path / "studies").mkdir()
     north, south = (

@@ -8,6 +8,8 @@ from sojourn.refresh.standing import staleness
 from sojourn.store.layout import Store
 from sojourn_pipelines import outcome
 
+pytestmark = pytest.mark.slow
+
 
 def news(webhook):
     heard, webhook.heard = webhook.heard, []

@@ -61,6 +61,7 @@ def test_a_changed_rate_recomputes_reliability_but_not_ingestion_or_fits(station
     assert after.version.tables["sojourns"] == before.version.tables["sojourns"]
 
 
+@pytest.mark.slow
 def test_a_new_file_is_the_only_one_read(station, ran):
     deliver(station, "second", events()[80:])
     refresh(station)
@@ -68,6 +69,7 @@ def test_a_new_file_is_the_only_one_read(station, ran):
     assert not ran & {"first.csv", "component_laws", "state_reliability"}
 
 
+@pytest.mark.slow
 def test_a_changed_mapping_rereads_the_kept_original(station, ran):
     (station / "logs/first.csv").unlink()
     edit(station, "components:", "log: {where: {unit: A}}\ncomponents:")
@@ -90,6 +92,7 @@ def test_an_upgrade_recomputes_everything(station, ran, monkeypatch):
     assert "Sojourn changed" in run.version.changes
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_recomputed_to_the_same_tables(station):
     for path in (station / "results/cache").rglob("*"):
         if path.is_file() and path.suffix != ".json":
@@ -131,6 +134,7 @@ def order(folder, name, row):
     (folder / f"failures/{name}.csv").write_text(f"unit,item,failed,restored\n{row}\n")
 
 
+@pytest.mark.slow
 def test_a_work_order_renews_the_laws_and_a_cost_or_repair_time_no_older_model(learning, ran):
     order(learning, "second", "B,L2,2026-01-05 08:00,2026-01-05 09:00")
     run = refresh(learning)

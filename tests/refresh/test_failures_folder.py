@@ -31,6 +31,7 @@ def test_the_sensor_sees_a_new_file(station):
     assert inputs_stamp(Store(station), 0) != before
 
 
+@pytest.mark.slow
 def test_a_bad_file_is_held_under_its_own_folder_and_reaches_no_table(station, webhook):
     learn_from(station, good=work_orders()[:6], first=BACKWARDS)  # the log is first.csv too
     refresh(station, "report")
@@ -63,6 +64,7 @@ def test_with_no_good_file_nothing_is_published(station):
     assert stored(station).version.number == 1
 
 
+@pytest.mark.slow
 def test_work_orders_date_the_results_only_where_the_log_cannot(station):
     def newest(log):
         return analyse(load_study(station), log, orders)["headline"]["newest_record"].item().tz_localize(None)
@@ -74,6 +76,7 @@ def test_work_orders_date_the_results_only_where_the_log_cannot(station):
     assert newest(log[["unit", "state"]].assign(duration=1)) == orders["restored"].max()
 
 
+@pytest.mark.slow
 def test_data_frames_give_what_the_files_do(station):
     learn_from(station, orders=work_orders()[:6])
     refresh(station)

@@ -62,6 +62,7 @@ def test_a_log_of_durations_goes_on_from_one_pull_to_the_next(db, study):
     assert stored(study)["sojourns"][["duration", "censored"]].to_numpy().tolist() == [[4, False], [2, True]]
 
 
+@pytest.mark.slow
 def test_a_restored_store_goes_on_from_its_own_place(db, study, tmp_path):
     refresh(study)
     shutil.copytree(Store(study).root, tmp_path / "backup")
@@ -90,6 +91,7 @@ def test_a_ledger_of_format_one_takes_a_source(db, station):
     assert len(stored(station)["sojourns"]) == 120
 
 
+@pytest.mark.slow
 def test_a_held_batch_is_kept_and_goes_through_once_the_study_allows(db, study):
     refresh(study)
     db.append(ROWS[80:].assign(state=[None, *ROWS["state"][81:]]))

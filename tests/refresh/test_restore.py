@@ -8,6 +8,8 @@ from kills import shown_version
 from plants import deliver, events, refresh, stored
 from sojourn.store.layout import Store
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def restore(station, tmp_path):

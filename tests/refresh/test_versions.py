@@ -29,6 +29,7 @@ def assert_same_but_for_sources(left, right):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_any_split_order_and_repetition_gives_the_tables_of_one_delivery(tmp_path, whole, seed):
     rng, log = np.random.default_rng(seed), events()
     cuts = [0, *sorted(rng.choice(np.arange(1, len(log)), 4, replace=False)), len(log)]
@@ -42,6 +43,7 @@ def test_any_split_order_and_repetition_gives_the_tables_of_one_delivery(tmp_pat
     assert_same_but_for_sources(stored(folder), whole)
 
 
+@pytest.mark.slow
 def test_the_api_gives_the_pipelines_tables(whole):
     tables = analyse(load_study(whole.store.folder), events())
     assert tables.keys() == whole.keys()
@@ -59,6 +61,7 @@ def test_a_changed_file_replaces_only_its_span_and_old_versions_stay(station, wh
     assert stored(station)["headline"]["version"].tolist() == [1, 2]
 
 
+@pytest.mark.slow
 def test_a_bad_file_is_held_whole_while_good_ones_go_through(station, whole):
     bad = events(10, seed=1).assign(unit="C")
     bad.loc[3, "state"] = "bost"
@@ -76,6 +79,7 @@ def test_a_bad_file_is_held_whole_while_good_ones_go_through(station, whole):
 
 
 @pytest.mark.parametrize("mistake", ["copys", "log: {columns: {state: Absent}}\n"])
+@pytest.mark.slow
 def test_a_broken_study_leaves_the_results_and_loses_no_arrival(station, whole, mistake):
     (station / "study.yaml").write_text(STUDY + mistake)
     deliver(station, "second", events()[80:])
@@ -114,6 +118,7 @@ def test_a_store_in_a_newer_format_is_refused_untouched(station):
     assert listing() == before
 
 
+@pytest.mark.slow
 def test_a_copy_that_followed_the_link_carries_on(station, tmp_path):
     copy = shutil.copytree(station, tmp_path / "żółw's #1 [copy]")
     refresh(copy, "report")

@@ -75,6 +75,7 @@ def test_a_mix_is_recommended_only_as_far_as_the_figures_go(factor, error, gain,
     assert advice.context(edition)["verdict"].endswith(verdict)
 
 
+@pytest.mark.slow
 def test_simulated_figures_carry_their_standard_error():
     study = pumps(["a", "b"], components={"pump": {"weibull": {"scale": 0.5, "shape": 2}}})
     edition = analysed(study, walk(["a", "b"], 60))
@@ -89,6 +90,7 @@ def test_simulated_figures_carry_their_standard_error():
     assert "imulated" not in page.answer("mixture_mean")
 
 
+@pytest.mark.slow
 def test_a_file_that_was_held_back_comes_before_every_figure(station):
     deliver(station, "second", events()[80:])
     deliver(station, "broken", pd.DataFrame({"unit": "A", "state": ["normal", "boost"], "time": "soon"}))
@@ -126,6 +128,7 @@ def test_the_matrix_has_the_published_row_of_z1(page):
     assert [bool(cell) for cell in page.rows("matrix")[0]] == [False, True, True, False, True, True, True]
 
 
+@pytest.mark.slow
 def test_the_page_is_small_repeatable_and_refers_to_nothing_outside():
     page = Page(terminal())
     assert len(page.html.encode()) < 300_000

@@ -79,6 +79,7 @@ def test_a_log_with_next_to_nothing_in_it(durations):
     assert_no_gaps(page)
 
 
+@pytest.mark.slow
 def test_expert_figures_and_no_log():
     edition = analysed(sojourn.load_study(DATA / "eight-states"))
     page = Page(edition)

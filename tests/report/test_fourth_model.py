@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from sojourn.models import registry
 
@@ -25,6 +26,7 @@ states: {running: {needs: line}}
 """
 
 
+@pytest.mark.slow
 def test_a_fourth_model_is_in_the_summary_history_diff_and_report(tmp_path):
     paths = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     run = subprocess.run([sys.executable, __file__, tmp_path], env=paths, capture_output=True, text=True)

@@ -48,6 +48,7 @@ def lifetime(lifetimes, model="ageing", scenario="current"):
     return lifetimes.set_index(["model", "scenario"]).loc[model, scenario]
 
 
+@pytest.mark.slow
 def test_first_row():
     whole, cut = (analysed(study("first-row"), log("first-row")[rows:]) for rows in (0, 1))
     times = [lifetime(each.tables["lifetimes"]).risk_time for each in (whole, cut)]
@@ -90,6 +91,7 @@ def test_the_starting_rule(realizations, initial, start, running, words, unused)
 @pytest.mark.parametrize(
     ("stage", "model"), [("switching_lifetimes", "ageing"), ("maintained", "maintained")]
 )
+@pytest.mark.slow
 def test_only_a_start_from_the_long_run_follows_the_best_mix(initial, running, stage, model):
     """A sojourn outlasts any life, so the plant fails in its first `run`, and waits for it if laid up."""
     years = {"mean": 1000, "law": {"family": "fixed", "value": 1}}
@@ -104,6 +106,7 @@ def test_only_a_start_from_the_long_run_follows_the_best_mix(initial, running, s
     assert best["mean"] == pytest.approx(0.5 + (1 - running) * 1800, rel=1e-6 if model == "ageing" else 0.2)
 
 
+@pytest.mark.slow
 def test_rare_state_last(tmp_path):
     folder = shutil.copytree(STUDIES / "rare-state-last", tmp_path / "study")
     done = sojourn("run", folder)
@@ -236,6 +239,7 @@ GIVEN_OFF = {"rate": 0.1, "in_state": {"off": {"rate": 0.3}}}
         ({"learn": "rate", **GIVEN_OFF}, 0.5, True),
     ],
 )
+@pytest.mark.slow
 def test_rates_learnt_by_state_are_neither_scaled_twice_nor_demanding(tmp_path, seal, idle_wear, warned):
     days = pd.date_range("2024-01-01", periods=21)
     events = pd.DataFrame({"time": days, "state": np.resize(["on", "off"], 21)}).to_csv(index=False)

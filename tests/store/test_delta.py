@@ -34,6 +34,7 @@ def rows_on_disk(folder):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_every_version_reads_back_after_any_edits(tmp_path, seed, monkeypatch):
     monkeypatch.setattr(delta, "_FILE_ROWS", 7)
     monkeypatch.setattr(delta, "_TINY_FILES", 9)
@@ -68,6 +69,7 @@ def test_deltas_own_reader_sees_the_current_rows(tmp_path):
     assert DeltaTable(tmp_path).metadata().configuration["delta.enableExpiredLogCleanup"] == "false"
 
 
+@pytest.mark.slow
 def test_old_versions_outlive_deltas_checkpoints_and_a_half_made_table(tmp_path):
     (tmp_path / "_delta_log").mkdir()
     versions = [delta.commit(tmp_path, ROWS, series({"A": [number]})) for number in range(105)]

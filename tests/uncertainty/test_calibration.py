@@ -8,6 +8,8 @@ from check_trials import doubling_caught, false_alarms
 from coverage_trials import MODEL_FIGURES, OPERATION_FIGURES, trials
 from known_plants import INTERVAL_PLANTS, PLANTS, SOUND_PLANTS
 
+pytestmark = pytest.mark.slow
+
 
 def faults(rows, factor=1.0):
     """Of the models' intervals, once made so many times as wide.

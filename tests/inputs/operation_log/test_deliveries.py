@@ -172,6 +172,7 @@ def table(deliveries, log, drop=("file", "row")):
     return plain(result.sojourns, drop)
 
 
+@pytest.mark.slow
 def test_any_split_order_and_repetition_gives_the_table_of_one_delivery():
     def split(rng, rows):
         cuts = sorted({0, len(rows), *(rng.randrange(len(rows)) for _ in range(rng.randint(1, 6)))})

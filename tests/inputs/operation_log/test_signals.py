@@ -274,6 +274,7 @@ def cached(delivery):
 
 @pytest.mark.parametrize("layout", [as_tags, as_columns])
 @pytest.mark.parametrize(("ruled", "min_stay"), [(True, 0), (False, 0), (True, 2)])
+@pytest.mark.slow
 def test_any_split_gives_the_sojourns_of_a_reading_hour_by_hour(layout, ruled, min_stay):
     columns = {**(TAGS if layout is as_tags else {}), **({} if ruled else {"state": ["A", "B", "I"]})}
     keys = {"columns": columns, "rules": RULES if ruled else {}, "unobserved": "?", "min_stay": min_stay}

@@ -44,6 +44,7 @@ def history(folder):
 
 @pytest.mark.parametrize(("seed", "order"), [(0, "time"), (1, "time"), (2, "time"), (3, "file")])
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.slow
 def test_any_cuts_give_the_sojourns_of_one_file(tmp_path, monkeypatch, shape, seed, order):
     rng, db = np.random.default_rng(seed), sqlite(tmp_path, monkeypatch)
     rows = made_up(rng)[["id", *SHAPES[shape].split()]]

@@ -64,6 +64,7 @@ def test_exact_plants_differ_exactly():
         assert (each.method, np.isnan([each.standard_error, each.value_error]).all()) == ("exact", True)
 
 
+@pytest.mark.slow
 def test_the_errors_are_the_true_spread_and_smaller_than_those_of_independent_runs():
     study = edited(PUMPS_AND_VALVE, "pump", costs={"repair": 3}, repair=150)
     study["states"]["on"]["outage_cost"] = 1

@@ -31,6 +31,7 @@ def honest(scores):
 @pytest.mark.parametrize(
     "study", [random_study(3), one_state(WEIBULL, copies=2, repair=SKEWED)], ids=["crew", "ageing"]
 )
+@pytest.mark.slow
 def test_the_long_runs_standard_errors_are_honest(study):
     model = model_of(study)
     runs = [

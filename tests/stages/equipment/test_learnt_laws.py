@@ -103,6 +103,7 @@ def test_simulated_records_give_their_laws_back():
     assert points["probability"][:-1].tolist() == pytest.approx(true[:-1], abs=0.04)
 
 
+@pytest.mark.slow
 def test_the_intervals_cover_and_the_check_seldom_cries_wolf():
     """A short run of benchmarks/learning_coverage.py. Its bounds would catch 99.9% or 85% intervals."""
     in_state = {state: {"rate": rate} for state, rate in RATES.items()}

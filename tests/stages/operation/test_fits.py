@@ -180,6 +180,7 @@ DURATIONS = st.sampled_from([0, 1e-9, 1, 1.00001, 2, 3, 1e9]) | st.floats(0.001,
 @pytest.mark.filterwarnings("error")
 @settings(max_examples=15, deadline=None, derandomize=True, database=None)
 @given(st.lists(DURATIONS, min_size=1, max_size=12), st.integers(1, 6), st.lists(DURATIONS, max_size=3))
+@pytest.mark.slow
 def test_any_sample_gives_finite_tables_and_laws_that_a_study_takes(values, repeats, censored):
     run = Run(shuttle(values * repeats, censored), censoring="adjust")
     for table in (SOJOURN_FITS, SOJOURN_HISTOGRAMS, TRANSITION_DISTRIBUTIONS, STATE_DISTRIBUTIONS):
