@@ -13,7 +13,7 @@ from pathlib import Path
 
 from scale import EXAMPLE, Cost, measure, run
 
-ROUNDS = 5
+ROUNDS = {"oil-terminal": 5, "pump-station": 1}
 EDITS = {
     "oil-terminal": {
         "one rate changed": ("0.0062", "0.0065"),
@@ -49,8 +49,8 @@ def main(examples: list[str]) -> None:
     for example in examples or EDITS:
         with tempfile.TemporaryDirectory() as scratch:
             # One round more, to compile the kernels and set up Dagster, which happens once on a machine.
-            _, *rounds = (dict(one_round(example, Path(scratch, str(n)))) for n in range(ROUNDS + 1))
-        print(f"\n{example}: the median of {ROUNDS} rounds, and each round's ratio to its own import")
+            _, *rounds = (dict(one_round(example, Path(scratch, str(n)))) for n in range(ROUNDS[example] + 1))
+        print(f"\n{example}: the median of {len(rounds)} round(s), and each round's ratio to its own import")
         for label in rounds[0]:
             seconds = statistics.median(each[label].seconds for each in rounds)
             ratios = sorted(each[label].seconds / each["import"].seconds for each in rounds)
