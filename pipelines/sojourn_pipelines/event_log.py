@@ -15,8 +15,8 @@ from dagster._core.storage.sqlite import SQLITE_BUSY_TIMEOUT_SECONDS
 def connections_kept(instance: dg.DagsterInstance) -> Iterator[None]:
     """One engine for each of the log's files. Another kind of storage is left as it is.
 
-    Dagster makes an engine for each of a run's two thousand statements. So it compiles each one anew, and
-    SQLite checkpoints the file after each. That is over half of what Dagster costs a run.
+    Dagster makes an engine for each connection, so it opens the file and compiles each statement anew. That
+    is over half of what Dagster costs a run.
     """
     events = instance.event_log_storage
     with ExitStack() as kept:
