@@ -84,7 +84,7 @@ class Inversion:
         """With its error. Windows close in on the crossing, and then gain terms, until that is small."""
         if permitted >= self._limit * (1 - 1e-9) and math.isinf(self._exact.summary.mean):
             return math.inf, 0.0
-        window, terms, best = whole, 2 * _FIRST_TERMS, (math.nan, math.inf)
+        window, terms, best = whole, _FIRST_TERMS, (math.nan, math.inf)
         for _ in range(_MAX_WINDOWS):
             times, risks, errors = window
             past = np.flatnonzero(risks - errors >= permitted)
