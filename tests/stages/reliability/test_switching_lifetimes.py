@@ -104,6 +104,11 @@ def test_the_restart_simulations_tables_add_up(optimized):
     )
 
 
+def test_the_restart_check_has_the_published_number_of_lives_unless_more_are_asked_for():
+    for simulation, runs in (({}, 1000), ({"runs": 1500}, 1500)):
+        assert set(run(simulation=simulation)[RESTART_SIMULATION]["runs"]) == {runs}
+
+
 def test_a_rerun_gives_the_same_tables_and_another_seed_other_lives():
     first, again, other = (
         run(components=WEIBULL, simulation={"runs": 300, "seed": seed}) for seed in (1, 1, 2)

@@ -37,6 +37,7 @@ from sojourn.plant.structure.errors import TooComplex
 
 # Caps on simulated steps, shared among the levels: for a result, and for the check of an exact mean.
 RESULT_STEPS, CHECK_STEPS = 3e8, 1.5e8
+CHECK_RUNS = 1_000  # the lives of such a check, as many as in E. Kuligowska's simulation
 REQUESTED_STEPS = 3e9  # where the study sets the number of lives
 MAX_CURVE_NODES = 500_000  # of the sojourn laws, for an exact `ageing` curve
 RARE_RISK = 1e-4  # simulation may miss a smaller one, so the limits on an exact curve are eased
@@ -122,7 +123,7 @@ class Switching:
         if solution.sample or min_sojourns * simulator.sojourn_steps > MAX_RESTART_STEPS:
             return solution
         runs, levels = self.problem.runs, self.problem.lifetimes.plant.levels
-        size = SampleSize(runs or MAX_RUNS, (REQUESTED_STEPS if runs else CHECK_STEPS) / levels)
+        size = SampleSize(runs or CHECK_RUNS, (REQUESTED_STEPS if runs else CHECK_STEPS) / levels)
         return replace(solution, sample=sample_lives(simulator, self.transitions, size))
 
     def equipment(self, plant: Plant, idle_wear: float) -> PlantArrays:
