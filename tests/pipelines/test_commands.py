@@ -175,6 +175,15 @@ def test_check_finds_faults_and_writes_nothing(tmp_path, command):
     }
 
 
+def test_check_makes_the_maintenance_checks_without_seeking_a_best_value(tmp_path, command):
+    kept = "{pump: 1}, repair: 6 h, inspect: {every: best}, costs: {inspect: 10}}"
+    folder = make_study(tmp_path / "station", STUDY.replace("{pump: 1}}", kept), log=events())
+    edit(folder, "{series: [line]}", "{series: [line]}, outage_cost: 1000/h")
+    assert "takes longer than a copy usually lasts" not in command("check", folder).err
+    edit(folder, "6 h", "6")
+    assert "A repair of 'line' takes longer than a copy usually lasts" in command("check", folder).err
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from sojourn.findings import Finding, InputError
 from sojourn.inputs.failure_records.description import describe_failures
+from sojourn.refresh.checking import input_findings
 from sojourn.refresh.intake import Intake
 from sojourn.refresh.pulling import unset_variables
 from sojourn.refresh.run import StudyRun
@@ -32,7 +33,7 @@ def check_studies(paths: list[Path]) -> int:
 
 
 def _inspect(store: Store) -> tuple[list[Finding], str]:
-    """Go as far as the last stage that can find fault with the input."""
+    """The findings, and a few words on what the records hold."""
     store.require_readable()
     unset = list(unset_variables(load_study(store.study_file)))
     try:
@@ -41,16 +42,8 @@ def _inspect(store: Store) -> tuple[list[Finding], str]:
         if error.findings[-1].code != "nothing_pulled":
             raise
         return [*error.findings[:-1], *unset], "Nothing has been pulled yet, so no row was checked."
-    states = run.output("limit_probabilities")[STATES]
-    run.output("failures")
-    if run.intake.study.failure_options is not None:
-        run.output("component_laws")
-        run.output("repair_laws")
-    if run.intake.study.optimize is not None:
-        run.output("optimization")
-    outputs = {name: output for name, output in run.outputs.items() if run.stages[name].published}
-    findings = [finding for output in outputs.values() for finding in output.findings]
-    findings += [finding for entry in run.study.what_if_entries for finding in entry.findings]
+    findings, outputs = input_findings(run), run.outputs
+    states = outputs["limit_probabilities"][STATES]
     transitions = outputs["transition_probabilities"][TRANSITIONS]["count"].sum()
     contents = (
         f"{len(states)} states, {len(outputs['sojourns'][SOJOURNS]):,} sojourns, {transitions:,} transitions."

@@ -6,7 +6,10 @@ import numpy as np
 
 from sojourn.findings import Finding, listing
 from sojourn.models.maintained.equipment import Equipment
+from sojourn.stages.reliability.scenarios import current_problem, upkeep_from
+from sojourn.stages.run import Run
 from sojourn.study import STUDY_FILE
+from sojourn.tables.output import Output
 
 _NEGLIGIBLE = 0.01
 
@@ -66,3 +69,22 @@ def maintenance_checks(equipment: Equipment, unit: str) -> Iterator[Finding]:
             "better than both."
         )
         yield Finding("info", "replaced_together", message)
+
+
+def checks_without_solving(run: Run) -> Iterator[Finding]:
+    """Those that `maintained` would make. None of them rests on the value of a `best` key."""
+    study = run.study
+    if study.upkeep is None:
+        return
+    problem = current_problem(
+        (run.output("transition_probabilities"), run.output("limit_probabilities"), run.output("fit_tests")),
+        run.output("component_laws"),
+        study.time_units,
+        study.idle_wear,
+        study.permitted,
+        study.simulation,
+    )
+    if problem is not None:
+        given = study.upkeep.with_values(dict.fromkeys(study.upkeep.sought, np.inf))
+        upkeep = upkeep_from(given, run.output("repair_laws"), Output(), study.duties, study.critical_level)
+        yield from maintenance_checks(Equipment.of(problem, upkeep), study.time_units.lifetime)
