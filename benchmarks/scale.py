@@ -59,7 +59,7 @@ def measure(label: str, *command: object, code: int = 0) -> Cost:
         threading.Thread(target=watch_children, args=(process.pid, children, ended)).start()
         _, status, usage = os.wait4(process.pid, 0)
         ended.set()
-        kilobytes = usage.ru_maxrss + max(children.values(), default=0)
+        kilobytes = usage.ru_maxrss + sum(children.values())
         cost = Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, kilobytes * 1024 / 1e9)
         output.seek(0)
         assert os.waitstatus_to_exitcode(status) == code, output.read().decode()

@@ -49,16 +49,12 @@ def describe(run: StudyRun, stage: Stage) -> dict[str, Any]:
             metadata[f"preview of {table.name}"] = _table(output[table].head(PREVIEW_ROWS))
     if output.findings:
         metadata["findings"] = findings_table(output.findings)
-    readers = [each.name for each in (sojourns, failures) if _rests_on(run, stage, each)]
+    readers = [each.name for each in (sojourns, failures) if run.rests_on(stage.name, each.name)]
     inputs = INPUTS.joined([run.outputs[name][INPUTS].tail(PREVIEW_ROWS) for name in readers])
     if not inputs.empty:
         metadata["newest input files"] = _table(inputs[["folder", "file", "status", "sha256"]])
     metadata["study file"] = dg.MetadataValue.path(run.intake.store.study_file)
     return metadata
-
-
-def _rests_on(run: StudyRun, stage: Stage, earlier: Stage) -> bool:
-    return any(name == earlier.name or _rests_on(run, run.stages[name], earlier) for name in stage.upstream)
 
 
 def _table(rows: pd.DataFrame) -> dg.MetadataValue:

@@ -1,14 +1,15 @@
 """Runs a study's stages here, while a second process runs the Dagster job on their results.
 
 Importing Dagster and writing its events take about as long as a small study's own work. Both are Python, so
-a thread would gain nothing. Only this process writes to the store.
+a thread would gain nothing. The second process writes nothing to the store.
 """
 
 import multiprocessing
+import pickle
 import signal
 import traceback
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 
@@ -19,12 +20,10 @@ from sojourn.findings import InputError
 from sojourn.refresh.intake import Intake
 from sojourn.refresh.run import Result, StudyRun
 from sojourn.stages.stage import Stage
-from sojourn.tables.lifetimes import LIFETIMES, RISK_CURVE
 from sojourn.tables.output import Output
-from sojourn_assets import PREVIEW_ROWS
+from sojourn_assets import CHARTED, PREVIEW_ROWS
+from sojourn_pipelines.second_core import in_turn
 from sojourn_pipelines.settings import Settings
-
-_CHARTED = (LIFETIMES.name, RISK_CURVE.name)
 
 
 @dataclass(frozen=True)
@@ -46,10 +45,10 @@ def materialize_beside(run: StudyRun, settings: Settings, verbose: bool) -> None
     there.close()
     try:
         with here:
-            with ThreadPoolExecutor(1) as sender:  # a full pipe must not hold up the stages
-                for name, stage in run.stages.items():
-                    if run.outputs.keys() >= set(stage.upstream):
-                        sender.submit(here.send, (name, _attempt(run, name)))
+            # A full pipe must not hold up the stages. The thread only writes, so a fork beside it is safe.
+            with ThreadPoolExecutor(1) as sender, closing(in_turn(run)) as names:
+                for name in names:
+                    sender.submit(here.send_bytes, pickle.dumps((name, _attempt(run, name))))
             try:
                 trouble = here.recv()
             except (EOFError, OSError):
@@ -69,7 +68,7 @@ def _attempt(run: StudyRun, name: str) -> _Done | Exception:
         return error
     except Exception as error:  # as text, since not every error can be pickled
         return RuntimeError("".join(traceback.format_exception(error)))
-    tables = {name: rows if name in _CHARTED else _ends(rows) for name, rows in output.tables.items()}
+    tables = {name: rows if name in CHARTED else _ends(rows) for name, rows in output.tables.items()}
     files_read = {folder: files.files_read for folder, files in run.deliveries.items()}
     return _Done(replace(output, tables=tables), run.results[name], files_read)
 

@@ -58,6 +58,11 @@ class StudyRun(Run):
         self.on_result(stage.name, self.results[stage.name])
         return output
 
+    def adopt(self, name: str, output: Output, result: Result) -> None:
+        """Take a stage from a copy of this run in another process."""
+        self.outputs[name], self.results[name] = output, result
+        self.on_result(name, result)
+
     def _key(self, stage: Stage, **instead: object) -> str:
         # An empty output is the same whatever it was made from. So the log reaches the equipment's stages
         # only in a study that has failure records.

@@ -51,6 +51,9 @@ class Run:
     def compute(self, stage: Stage) -> Output:
         return stage(**self.arguments(stage))
 
+    def rests_on(self, name: str, earlier: str) -> bool:
+        return any(each == earlier or self.rests_on(each, earlier) for each in self.stages[name].upstream)
+
     def arguments(self, stage: Stage) -> dict[str, Any]:
         settings = {name: self.setting(name) for name in stage.settings}
         return settings | {name: self.outputs[name] for name in stage.upstream}
