@@ -11,6 +11,11 @@ from plants import events, make_study, refresh  # noqa: E402
 from webhooks import listening  # noqa: E402
 
 
+def pytest_collection_modifyitems(items):
+    """The tests that take minutes come first, or one worker would end long after the other."""
+    items.sort(key=lambda item: not item.nodeid.startswith(("tests/system/", "tests/test_tutorial")))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _no_outside_settings():
     for name in [name for name in os.environ if name == "DAGSTER_HOME" or name.startswith("SOJOURN_")]:

@@ -14,5 +14,6 @@ def input_findings(run: Run) -> list[Finding]:
     if run.study.optimize is not None:
         run.output("optimization")
     outputs = [output for name, output in run.outputs.items() if run.stages[name].published]
-    findings = [finding for each in (*outputs, *run.study.what_if_entries) for finding in each.findings]
+    findings = [finding for output in outputs for finding in output.findings]
+    findings += [finding for entry in run.study.what_if_entries for finding in entry.findings]
     return [*findings, *checks_without_solving(run)]
