@@ -3,6 +3,7 @@
 Usage: python benchmarks/scale.py [rows] [files] [studies]. All three parts by default.
 """
 
+import compileall
 import itertools
 import multiprocessing
 import os
@@ -28,6 +29,10 @@ EXAMPLE = Path(__file__).parents[1] / "data/oil-terminal"
 DAY = 10_000
 UNITS = 100
 STATES = 7
+
+# An installed package has its bytecode, as the baselines' do. A checkout gets it here, outside every timing.
+for package in ("src", "assets", "pipelines"):
+    compileall.compile_dir(EXAMPLE.parents[1] / package, quiet=1)
 
 
 @dataclass(frozen=True)
