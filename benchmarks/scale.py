@@ -47,24 +47,28 @@ class Cost:
         )
 
 
-def watch_children(parent: int, peaks: dict[str, int], ended: threading.Event) -> None:
-    """The most kilobytes that each child has had to itself, which the parent's own peak leaves out."""
-    while not ended.wait(0.2):
+def watch_memory(parent: int, samples: list[int], ended: threading.Event) -> None:
+    """Kilobytes in use at each moment: the parent's, and what each child has to itself."""
+
+    def kilobytes(process: object, file: str, field: str) -> int:
+        return sum(map(int, re.findall(rf"{field}:\s+(\d+)", Path(f"/proc/{process}/{file}").read_text())))
+
+    while not ended.wait(0.1):
         with suppress(OSError):
-            for child in Path(f"/proc/{parent}/task/{parent}/children").read_text().split():
-                own = re.findall(r"Private_\w+: +(\d+)", Path(f"/proc/{child}/smaps_rollup").read_text())
-                peaks[child] = max(peaks.get(child, 0), sum(map(int, own)))
+            children = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()
+            own = sum(kilobytes(child, "smaps_rollup", r"Private_\w+") for child in children)
+            samples.append(kilobytes(parent, "status", "VmRSS") + own)
 
 
 def measure(label: str, *command: object, code: int = 0) -> Cost:
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output)
-        children, ended = {}, threading.Event()
-        threading.Thread(target=watch_children, args=(process.pid, children, ended)).start()
+        samples, ended = [], threading.Event()
+        threading.Thread(target=watch_memory, args=(process.pid, samples, ended)).start()
         _, status, usage = os.wait4(process.pid, 0)
         ended.set()
-        kilobytes = usage.ru_maxrss + sum(children.values())
+        kilobytes = max([usage.ru_maxrss, *samples])
         cost = Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, kilobytes * 1024 / 1e9)
         output.seek(0)
         assert os.waitstatus_to_exitcode(status) == code, output.read().decode()
