@@ -12,9 +12,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import threading
 import time
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -47,28 +45,21 @@ class Cost:
         )
 
 
-def watch_memory(parent: int, samples: list[int], ended: threading.Event) -> None:
-    """Kilobytes in use at each moment: the parent's, and what each child has to itself."""
-
-    def kilobytes(process: object, file: str, field: str) -> int:
-        return sum(map(int, re.findall(rf"{field}:\s+(\d+)", Path(f"/proc/{process}/{file}").read_text())))
-
-    while not ended.wait(0.1):
-        with suppress(OSError):
-            children = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()
-            own = sum(kilobytes(child, "smaps_rollup", r"Private_\w+") for child in children)
-            samples.append(kilobytes(parent, "status", "VmRSS") + own)
+def kilobytes_in_use() -> int:
+    """By all processes of the machine, so that a page which a run's processes share counts once."""
+    return sum(map(int, re.findall(r"\n(?:AnonPages|Mapped): +(\d+)", Path("/proc/meminfo").read_text())))
 
 
 def measure(label: str, *command: object, code: int = 0) -> Cost:
     with tempfile.TemporaryFile() as output:
+        before = most = kilobytes_in_use()
         started = time.perf_counter()
         process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output)
-        samples, ended = [], threading.Event()
-        threading.Thread(target=watch_memory, args=(process.pid, samples, ended)).start()
-        _, status, usage = os.wait4(process.pid, 0)
-        ended.set()
-        kilobytes = max([usage.ru_maxrss, *samples])
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            most = max(most, kilobytes_in_use())
+            time.sleep(0.02)
+        _, status, usage = ended
+        kilobytes = max(most - before, usage.ru_maxrss)
         cost = Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, kilobytes * 1024 / 1e9)
         output.seek(0)
         assert os.waitstatus_to_exitcode(status) == code, output.read().decode()
