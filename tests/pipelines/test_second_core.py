@@ -75,15 +75,17 @@ def test_a_fault_is_the_runs_own_and_stops_only_what_rests_on_it(station, instea
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
 def test_the_process_and_its_hold_on_the_study_end_with_the_run(station, instead, ending):
-    def end_the_run_and_go_on():
-        os.kill(os.getppid(), ending)
-        time.sleep(120)
-
     def run():
+        own = os.getpid()
+
+        def end_the_run_and_go_on():
+            os.kill(own, ending)
+            time.sleep(120)
+
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        instead(APART[0], end_the_run_and_go_on)
         take_turns(station)
 
-    instead(APART[0], end_the_run_and_go_on)
     process = multiprocessing.get_context("fork").Process(target=run)
     process.start()
     assert wait_for(lambda: process.exitcode, seconds=60)
