@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import dagster as dg
-import pandas as pd
 
 from sojourn.findings import Finding
 from sojourn.refresh.run import StudyRun
+from sojourn.report.rows import Row, records
 from sojourn.stages.ingestion.failures import failures
 from sojourn.stages.ingestion.sojourns import sojourns
 from sojourn.stages.stage import Stage
@@ -32,7 +32,8 @@ def column_schema(table: Table) -> dg.TableSchema:
 
 
 def findings_table(findings: Sequence[Finding]) -> dg.MetadataValue:
-    return _table(FINDINGS.frame(map(finding_row, findings[:_LISTED_ROWS])).drop(columns="stage"))
+    columns = [column.name for column in FINDINGS.columns if column.name != "stage"]
+    return _table([*map(finding_row, findings[:_LISTED_ROWS])], columns)
 
 
 def describe(run: StudyRun, stage: Stage) -> dict[str, Any]:
@@ -45,26 +46,23 @@ def describe(run: StudyRun, stage: Stage) -> dict[str, Any]:
         metadata["dagster/row_count"] = result.rows
         metadata["dagster/column_schema"] = column_schema(tables[0])
     for table in tables:
-        if not output[table].empty:
-            metadata[f"preview of {table.name}"] = _table(output[table].head(PREVIEW_ROWS))
+        if rows := records(output[table].head(PREVIEW_ROWS)):
+            metadata[f"preview of {table.name}"] = _table(rows, list(rows[0]))
     if output.findings:
         metadata["findings"] = findings_table(output.findings)
     readers = [each.name for each in (sojourns, failures) if run.rests_on(stage.name, each.name)]
-    inputs = INPUTS.joined([run.outputs[name][INPUTS].tail(PREVIEW_ROWS) for name in readers])
-    if not inputs.empty:
-        metadata["newest input files"] = _table(inputs[["folder", "file", "status", "sha256"]])
+    if inputs := [row for name in readers for row in records(run.outputs[name][INPUTS].tail(PREVIEW_ROWS))]:
+        metadata["newest input files"] = _table(inputs, ["folder", "file", "status", "sha256"])
     metadata["study file"] = dg.MetadataValue.path(run.intake.store.study_file)
     return metadata
 
 
-def _table(rows: pd.DataFrame) -> dg.MetadataValue:
-    records = [
-        dg.TableRecord({name: _cell(value) for name, value in row.items()}) for row in rows.to_dict("records")
-    ]
-    return dg.MetadataValue.table(records, dg.TableSchema([dg.TableColumn(name) for name in rows.columns]))
+def _table(rows: list[Row], columns: Sequence[str]) -> dg.MetadataValue:
+    shown = [dg.TableRecord({name: _cell(row[name]) for name in columns}) for row in rows]
+    return dg.MetadataValue.table(shown, dg.TableSchema([*map(dg.TableColumn, columns)]))
 
 
 def _cell(value: Any) -> str:
-    if pd.isna(value):
+    if value is None:
         return ""
     return f"{value:.6g}" if isinstance(value, float) else str(value)[:_CELL_WIDTH]
