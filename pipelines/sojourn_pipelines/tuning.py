@@ -5,7 +5,7 @@ import gc
 import os
 import resource
 
-_M_ARENA_MAX = -8  # from glibc's malloc.h
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from glibc's malloc.h
 
 
 def tune_process() -> None:
@@ -14,6 +14,9 @@ def tune_process() -> None:
     gc.set_threshold(200_000)
     # OpenBLAS's threads spin while they wait for each other, so beside other work they are slower than one.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # By default glibc gives each array of a few megabytes back to the system, and faults in the next one.
+    _mallopt(_M_MMAP_THRESHOLD, 2**25)
+    _mallopt(_M_TRIM_THRESHOLD, 2**27)
     _reserve_little_if_capped()
 
 
@@ -22,5 +25,9 @@ def _reserve_little_if_capped() -> None:
     if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
         os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
         os.environ.setdefault("MALLOC_ARENA_MAX", "2")  # for child processes; this one has read it already
-        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-            mallopt(_M_ARENA_MAX, 2)
+        _mallopt(_M_ARENA_MAX, 2)
+
+
+def _mallopt(parameter: int, value: int) -> None:
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(parameter, value)
