@@ -5,6 +5,7 @@ a thread would gain nothing. The second process writes nothing to the store.
 """
 
 import multiprocessing
+import os
 import pickle
 import signal
 import traceback
@@ -24,6 +25,10 @@ from sojourn.tables.output import Output
 from sojourn_assets import CHARTED, PREVIEW_ROWS
 from sojourn_pipelines.second_core import in_turn
 from sojourn_pipelines.settings import Settings
+
+# The stages come first while they keep all cores busy. The record catches up during the last ones, which use
+# only one. A greater niceness would starve it on a machine that has other work.
+_NICENESS = 5
 
 
 @dataclass(frozen=True)
@@ -106,6 +111,7 @@ class _Follower(StudyRun):
 def _record(follower: _Follower, other_end: Connection, settings: Settings, verbose: bool) -> None:
     other_end.close()  # or this process would not notice the other's death
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.nice(_NICENESS)
     trouble = ""
     try:
         from sojourn_pipelines.materializing import materialize

@@ -1,4 +1,4 @@
-"""The process that computes some stages beside the run may save time, and must change nothing else."""
+"""The processes that compute some stages beside the run may save time, and must change nothing else."""
 
 import dataclasses
 import multiprocessing
@@ -45,14 +45,14 @@ def take_turns(folder):
     return run, given
 
 
-def test_each_stage_has_one_turn_and_two_come_from_another_process(station, instead):
-    for name in (*APART, "maintained"):
+def test_each_stage_has_one_turn_and_two_come_from_other_processes(station, instead):
+    for name in (*APART, "switching_lifetimes"):
         instead(name, os.getpid)
     run, given = take_turns(station)
     assert sorted(given) == sorted(run.stages)
     assert all(given.index(each) < given.index(name) for name in given for each in run.stages[name].upstream)
-    assert run.outputs["maintained"].metrics["is"] == os.getpid()
-    assert os.getpid() not in {run.outputs[name].metrics["is"] for name in APART}
+    assert run.outputs["switching_lifetimes"].metrics["is"] == os.getpid()
+    assert len({os.getpid(), *(run.outputs[name].metrics["is"] for name in APART)}) == 3
     assert not any(run.results[name].reused for name in APART)
     assert not multiprocessing.active_children()
 
@@ -74,16 +74,12 @@ def test_a_fault_is_the_runs_own_and_stops_only_what_rests_on_it(station, instea
 
 
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT])
-def test_the_process_and_its_hold_on_the_study_end_with_the_run(station, instead, ending):
+def test_the_processes_and_their_hold_on_the_study_end_with_the_run(station, instead, ending):
     def run():
-        own = os.getpid()
-
-        def end_the_run_and_go_on():
-            os.kill(own, ending)
-            time.sleep(120)
-
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        instead(APART[0], end_the_run_and_go_on)
+        for name in APART:
+            instead(name, lambda: time.sleep(120))
+        instead("switching_lifetimes", lambda: signal.raise_signal(ending))
         take_turns(station)
 
     process = multiprocessing.get_context("fork").Process(target=run)
