@@ -274,6 +274,7 @@ def test_exports_hold_every_table_of_every_study(awkward, station, tmp_path, com
     ],
     ids=["machine tool", "server faults"],
 )
+@pytest.mark.slow
 def test_real_logs_run_unchanged(tmp_path, command, file, log, unit, sojourns, transitions, state, share):
     source = SHARED / "real-logs" / file
     if not source.exists():

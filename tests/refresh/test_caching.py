@@ -78,6 +78,7 @@ def test_a_changed_mapping_rereads_the_kept_original(station, ran):
     assert set(stored(station)["sojourns"]["unit"]) == {"A"}
 
 
+@pytest.mark.slow
 def test_an_upgrade_recomputes_everything(station, ran, monkeypatch):
     real = fingerprint.metadata.version
     monkeypatch.setattr(

@@ -50,6 +50,7 @@ def test_the_api_gives_the_pipelines_tables(whole):
     assert_same_results(tables, whole, but=("sojourns", "inputs", "findings"))
 
 
+@pytest.mark.slow
 def test_a_changed_file_replaces_only_its_span_and_old_versions_stay(station, whole):
     first = {name: frame.copy() for name, frame in stored(station).items()}
     deliver(station, "first", events()[60:])

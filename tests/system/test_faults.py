@@ -51,6 +51,7 @@ def test_a_disk_that_fills_at_any_write_leaves_one_whole_version(waiting, tmp_pa
     assert_same_results(stored(waiting), stored(expected))
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_as_the_cause(waiting, monkeypatch):
     def full(descriptor):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))

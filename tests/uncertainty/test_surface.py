@@ -35,6 +35,7 @@ def test_lognormal_rates_give_nearly_the_figure_s_own_quantiles(name, sigma):
 
 
 @pytest.mark.parametrize(("name", "rates"), [("series life", 12), ("product", 3)])
+@pytest.mark.slow
 def test_small_counts_do_not_add_up_to_a_bias(name, rates):
     covered = []
     for counts in np.random.default_rng(1).poisson(3, (150, rates)):

@@ -84,6 +84,7 @@ def test_a_changed_object_replaces_its_rows_and_a_copy_adds_none(s3, study):
     assert pull_once(study, again=True).deliveries == 1
 
 
+@pytest.mark.slow
 def test_a_held_object_stays_until_it_is_corrected(s3, study):
     put(s3, "a.csv", events()[:60])
     put(s3, "b.csv", events()[60:].assign(time="never"))

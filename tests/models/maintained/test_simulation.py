@@ -41,6 +41,7 @@ def test_the_long_runs_standard_errors_are_honest(study):
         assert not exact or honest([(run.figures[figure] - exact) / run.errors[figure] for run in runs])
 
 
+@pytest.mark.slow
 def test_the_first_outages_standard_errors_are_honest():
     model, size, means, times = model_of(PUMPS_AND_VALVE), SampleSize(400, 1e6), [], []
     for seed in range(150):

@@ -183,6 +183,7 @@ def test_a_mistake_in_a_mapping_spoils_nothing_else_and_fails_the_check():
     assert not check.result(study.what_if["bad"].findings).passed
 
 
+@pytest.mark.slow
 def test_each_entry_is_solved_once_and_no_other_stage_runs(tmp_path, monkeypatch, capsys):
     def run_with(*lines, rate=2.5):
         text = study.replace("2.5", str(rate)) + "what_if:\n" + "".join(f"  {line}\n" for line in lines)

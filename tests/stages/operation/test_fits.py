@@ -86,6 +86,7 @@ def test_only_the_largest_samples_are_cut_to_meet_a_budget():
 
 
 @pytest.mark.parametrize("family", [family.name for family in CONTINUOUS])
+@pytest.mark.slow
 def test_calibrated_tests_raise_3_to_7_percent_false_alarms(family):
     assert 0.03 <= false_alarms(family, size=100, trials=1_200)[1] <= 0.07
 
