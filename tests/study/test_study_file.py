@@ -135,13 +135,21 @@ def test_a_mapping_loads_like_the_file():
     assert load_study(YAML(typ="safe").load(STUDY)) == parse_study(STUDY.encode())
 
 
+@pytest.fixture(scope="module")
+def validator():
+    schema = json.loads(schema_text())
+    draft = jsonschema.validators.validator_for(schema)
+    draft.check_schema(schema)
+    return draft(schema)
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("data/*/study.yaml")), ids=lambda path: path.parent.name)
-def test_the_json_schema_takes_the_examples_and_spots_a_misspelling(path):
-    schema, content = json.loads(schema_text()), YAML(typ="safe").load(path)
-    jsonschema.validate(content, schema)
-    jsonschema.validate(YAML(typ="safe").load(STUDY), schema)
+def test_the_json_schema_takes_the_examples_and_spots_a_misspelling(path, validator):
+    content = YAML(typ="safe").load(path)
+    validator.validate(content)
+    validator.validate(YAML(typ="safe").load(STUDY))
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(content | {"risk": {"permited": 0.1}}, schema)
+        validator.validate(content | {"risk": {"permited": 0.1}})
 
 
 @pytest.mark.parametrize("condition", ["!= 0", ">= 5", "> 5"])
