@@ -13,7 +13,7 @@ from pathlib import Path
 
 from scale import EXAMPLE, Cost, measure, run
 
-ROUNDS = {"oil-terminal": 5, "pump-station": 1}
+ROUNDS = {"oil-terminal": 5, "pump-station": 3}
 EDITS = {
     "oil-terminal": {
         "one rate changed": ("0.0062", "0.0065"),
